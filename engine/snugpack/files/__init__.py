@@ -1,0 +1,1 @@
+"""Reading meshes and jobs, exporting layouts, and project files."""

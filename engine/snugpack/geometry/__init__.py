@@ -1,0 +1,1 @@
+"""Parts, containers, layouts, and the questions that can be asked of them. Lengths are millimetres."""

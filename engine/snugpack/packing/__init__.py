@@ -1,0 +1,1 @@
+"""The job, the overlap back ends and the search."""

@@ -1,0 +1,38 @@
+"""Files that another file refers to."""
+
+import unicodedata
+from pathlib import Path
+
+from snugpack.errors import InputError
+
+
+def find_file(folder: Path, reference: str) -> Path | None:
+    """Follow a path written on any system: with either slash, in any letter case or Unicode form."""
+    portable = reference.replace("\\", "/")
+    # On Windows, merely asking whether such a path exists contacts the host.
+    if portable.startswith(("//", "/??/")) or "://" in portable:
+        raise InputError(f"{reference!r} is a network address. Only local files are read.")
+    try:
+        if (folder / portable).is_file():
+            return folder / portable
+        found = folder / Path(portable).anchor
+        for name in Path(portable).relative_to(Path(portable).anchor).parts:
+            found = _entry(found, name)
+        return found if found.is_file() else None
+    except InputError:
+        raise
+    except (OSError, ValueError):
+        return None
+
+
+def _entry(folder: Path, name: str) -> Path:
+    if (folder / name).exists():
+        return folder / name
+    matches = sorted(entry for entry in folder.iterdir() if _folded(entry.name) == _folded(name))
+    if len(matches) > 1:
+        raise InputError(f"{name!r} is ambiguous: it could be {matches[0].name} or {matches[1].name}.")
+    return matches[0] if matches else folder / name
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name).casefold()

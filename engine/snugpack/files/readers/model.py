@@ -1,0 +1,60 @@
+"""What a reader finds in a file, before any repair."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from snugpack.arrays import Floats, Integers, Matrix
+from snugpack.errors import InputError
+from snugpack.files import limits
+
+NOT_FINITE = "it has a coordinate that is not a finite number (NaN or infinity)."
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """The triangles of one object. `names` gives the name that holds from a face index onward."""
+
+    vertices: Floats
+    faces: Integers
+    names: Mapping[int, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        limits.require_within(len(self.faces), limits.TRIANGLES, "triangles")
+        require_sound(self.vertices, self.faces)
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    """One placed copy of a surface."""
+
+    surface: Surface
+    matrix: Matrix = field(default_factory=lambda: np.eye(4))
+    name: str = ""
+
+
+@dataclass(frozen=True)
+class Model:
+    instances: Sequence[Instance]
+    unit: str | None = None  # a key of UNITS, if the file declares one
+    warnings: Sequence[str] = ()
+
+
+def require_sound(vertices: Floats, corners: Integers) -> None:
+    if not np.isfinite(vertices).all():
+        raise InputError(NOT_FINITE)
+    if corners.size and (corners.min() < 0 or corners.max() >= len(vertices)):
+        raise InputError(f"a face refers to a vertex that is not among its {len(vertices):,} vertices.")
+
+
+def no_faces(points: int) -> InputError:
+    if points:
+        return InputError(
+            f"it is a point cloud: {points:,} points and no faces. Turn it into a surface mesh first."
+        )
+    return InputError("it holds no triangles. Export it again, with the part selected.")
+
+
+def cut_short(detail: str) -> InputError:
+    return InputError(f"the file is cut short: {detail}. Copy or export it again.")

@@ -1,0 +1,1 @@
+"""From triangles as found to a welded, outward-facing surface, with what was wrong."""

@@ -1,0 +1,106 @@
+"""Text as people and their programs save and type it."""
+
+import codecs
+import json
+import math
+import re
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from snugpack.errors import InputError
+from snugpack.files import limits
+
+# UTF-32 first: its little-endian mark begins with that of UTF-16.
+_WIDE_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
+_COMMA_OR_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([ '’.,])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d*))?")
+
+
+@contextmanager
+def naming(subject: str) -> Iterator[None]:
+    """Put `subject`, a file or a line, before the message of any refusal."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{subject}: {error}") from None
+
+
+def narrowed(data: bytes) -> bytes:
+    """The same text with ASCII in single bytes, LF line ends, and no byte-order or end-of-file mark."""
+    if encoding := _wide_encoding(data):
+        data = data.decode(encoding, errors="replace").encode()
+    while data.startswith(codecs.BOM_UTF8):
+        data = data[len(codecs.BOM_UTF8) :]
+    if b"\r" in data:
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return data.rstrip(b"\x1a\0")
+
+
+def decoded(data: bytes) -> str:
+    """Narrow text as UTF-8 or, failing that, in the Western code page of Windows."""
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        return data.decode("cp1252", errors="replace")
+
+
+def read_narrowed(path: Path) -> bytes:
+    data = narrowed(limits.read_bytes(path, limits.TEXT_BYTES))
+    if not data.strip():
+        raise InputError(f"{path.name}: the file is empty.")
+    if b"\0" in data:
+        raise InputError(f"{path.name}: this is not a text file.")
+    return data
+
+
+def read_text(path: str | Path) -> str:
+    return decoded(read_narrowed(Path(path)))
+
+
+def read_json(path: str | Path) -> Any:
+    text = read_text(path)
+    with naming(Path(path).name):
+        return parse_json(text)
+
+
+def parse_json(text: str) -> Any:
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        if error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated"):
+            raise InputError("the file is cut short: its JSON stops in the middle.") from None
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"this is not valid JSON: {error.msg} at {place}.") from None
+    except (RecursionError, ValueError):
+        raise InputError("its JSON is nested too deeply, or holds a number that is too long.") from None
+
+
+def parse_number(text: str, field: str) -> float:
+    """A finite number with a decimal point or comma. "1,234" could be either kind, and is refused."""
+    plain = unicodedata.normalize("NFKC", text).strip().replace("−", "-")
+    if _COMMA_OR_THOUSANDS.fullmatch(plain):
+        whole, fraction = plain.split(",")
+        raise InputError(f"{field} is ambiguous: for {plain}, write {whole}{fraction} or {whole}.{fraction}.")
+    if not _NUMBER.fullmatch(plain) and (grouped := _GROUPED.fullmatch(plain)):
+        plain = f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}"
+    plain = plain.replace(",", ".")
+    if not _NUMBER.fullmatch(plain) or not math.isfinite(float(plain)):
+        raise InputError(f"{field} must be a number, not {text.strip()!r}.")
+    return float(plain)
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for encoding in _WIDE_ENCODINGS:
+        if data.startswith("\ufeff".encode(encoding)):
+            return encoding
+    if b"\0" in data[:256]:
+        # No mark: in the right encoding, most of the start reads as ASCII.
+        for encoding in _WIDE_ENCODINGS:
+            start = data[:256].decode(encoding, errors="replace")
+            if "\0" not in start and 2 * sum(letter.isascii() for letter in start) > len(start):
+                return encoding
+    return None

@@ -60,7 +60,12 @@ class Mesh:
     @property
     def volume(self) -> float:
         """In mm³. For an open mesh this is an estimate."""
-        return abs(self._volume_and_centroid[0])
+        return abs(self.signed_volume)
+
+    @property
+    def signed_volume(self) -> float:
+        """Negative if the mesh is wound inside out."""
+        return self._volume_and_centroid[0]
 
     @property
     def centroid(self) -> Floats:

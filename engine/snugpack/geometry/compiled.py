@@ -1,0 +1,94 @@
+"""Decorators for numba code: `kernel` is called from Python, `routine` and `inlined` from kernels."""
+
+import hashlib
+import re
+import shutil
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import cgutils, types
+from numba.core.caching import FunctionCache
+from numba.extending import intrinsic, register_jitable
+
+from snugpack import __version__
+from snugpack.folders import cache_folder
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+STACK_DEPTH = 256
+# Without reference counts these cannot allocate, but passing arrays to them costs no atomic operations.
+_INNER_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use, release the GIL while running, and keep the machine code in the user's cache."""
+    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    previous = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(_machine_code_folder(function.__module__))
+    try:
+        with suppress(RuntimeError):  # no writable folder anywhere: compile in every process
+            dispatcher._cache = _ForgivingCache(function)
+    finally:
+        numba.config.CACHE_DIR = previous
+    return cast(Function, dispatcher)
+
+
+def routine(function: Function) -> Function:
+    """For use inside kernels. It may not allocate arrays or return them."""
+    return cast(Function, register_jitable(**_INNER_OPTIONS)(function))
+
+
+def inlined(function: Function) -> Function:
+    """A `routine` that is small or hot enough to be copied into each caller."""
+    return cast(Function, register_jitable(forceinline=True, **_INNER_OPTIONS)(function))
+
+
+def is_cached(function: Callable[..., Any]) -> bool:
+    """Whether this kernel's first call will be quick."""
+    folder = _machine_code_folder(function.__module__)
+    return bool(cast(Any, function).signatures) or any(folder.glob(f"*/*.{function.__name__}-*.nbc"))
+
+
+@intrinsic
+def node_stack(typing_context: Any) -> Any:
+    """Room for `STACK_DEPTH` integers on the machine's stack, for walking a tree."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return cgutils.alloca_once(builder, context.get_data_type(types.int64), size=STACK_DEPTH)
+
+    return types.CPointer(types.int64)(), generate
+
+
+class _ForgivingCache(FunctionCache):
+    """A damaged entry is compiled again, and a full disk only costs time."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:  # unpickling damaged bytes can raise anything
+            shutil.rmtree(self.cache_path, ignore_errors=True)
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(OSError):
+            super().save_overload(sig, data)
+
+
+@cache
+def _machine_code_folder(module: str) -> Path:
+    # numba notices a change to a kernel's own file only, not to the routines that it imports.
+    fingerprint = hashlib.sha256(__version__.encode())
+    waiting, seen = [module], {module}
+    while waiting:
+        path = Path(getattr(sys.modules.get(waiting.pop()), "__file__", None) or "")
+        source = path.read_bytes() if path.is_file() else b""
+        fingerprint.update(source)
+        for name in map(bytes.decode, re.findall(rb"^from (snugpack\.[\w.]+) import", source, re.MULTILINE)):
+            if name not in seen:
+                seen.add(name)
+                waiting.append(name)
+    return cache_folder() / "kernels" / fingerprint.hexdigest()[:16]

@@ -1,0 +1,213 @@
+"""Where two meshes touch, nearly touch or cross, and which way to move the first to part them."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from snugpack.arrays import Floats
+from snugpack.geometry.compiled import inlined, kernel, routine
+from snugpack.geometry.pair_queries import closest_of_nodes, list_near_patches
+from snugpack.geometry.point_queries import cast_ray, closest_on_mesh, is_in_solid
+from snugpack.geometry.triangle_tree import TriangleTree
+from snugpack.geometry.triangles import (
+    FEATURE_PAIRS,
+    Triangle,
+    area_normal,
+    closest_of_features,
+    edge_crossing,
+    posed_triangle,
+    triangle_of,
+)
+from snugpack.geometry.vectors import (
+    ZERO,
+    Pose,
+    Vector,
+    along,
+    dot,
+    inverse,
+    length,
+    pose_of,
+    posed,
+    posed_back,
+    scaled,
+    subtract,
+    turned,
+    turned_back,
+    unit,
+)
+
+# Columns of a table of contacts, in the second mesh's coordinates.
+POINT = slice(0, 3)  # on the first mesh
+NORMAL = slice(3, 6)  # the way out for the first mesh
+GAP = 6  # along the normal; negative where they overlap
+DEPTH = 7  # of the deepest point below the nearest surface; 0 where they are apart
+COLUMNS = 8
+
+
+class Contact(NamedTuple):
+    point: Vector
+    normal: Vector
+    gap: float
+    depth: float
+
+
+class _Probe(NamedTuple):
+    """A point of an edge inside a solid: how far along the edge, how deep, and the nearest way out."""
+
+    place: float
+    depth: float
+    normal: Vector
+
+
+@inlined
+def _outward(tree: TriangleTree, triangle: int) -> Vector:
+    return scaled(unit(area_normal(triangle_of(tree.corners, triangle))), -1.0 if tree.hollow else 1.0)
+
+
+@routine
+def _probe(tree: TriangleTree, start: Vector, direction: Vector, place: float) -> _Probe:
+    point = along(start, direction, place)
+    depth, closest = closest_on_mesh(tree, point, math.inf)
+    return _Probe(place, depth, unit(subtract(closest, point)))
+
+
+@routine
+def _deepest_on_edge(tree: TriangleTree, entered: int, start: Vector, end: Vector) -> Contact:
+    """Follow an edge from where it pierces triangle `entered` to its deepest point inside the solid.
+
+    Depth along the edge is a roof of planes. Each step probes below the ridge of the two best planes so far.
+    """
+    direction, span = unit(subtract(end, start)), length(subtract(end, start))
+    leaves, left_through, _ = cast_ray(tree, start, direction, 1e-9 * span)
+    if not is_in_solid(tree, along(start, direction, min(leaves, span) / 2)):
+        return Contact(start, ZERO, 0.0, 0.0)
+    before = _Probe(0.0, 0.0, _outward(tree, entered))
+    beyond = (
+        _Probe(leaves, 0.0, _outward(tree, left_through))
+        if leaves < span
+        else _probe(tree, start, direction, span)
+    )
+    deepest, place = beyond, beyond.place / 2
+    rising = falling = 0.0
+    for _ in range(6):
+        probe = _probe(tree, start, direction, place)
+        if probe.depth > deepest.depth:
+            deepest = probe
+        if dot(probe.normal, direction) < 0.0:
+            before = probe
+        else:
+            beyond = probe
+        rising, falling = -dot(before.normal, direction), dot(beyond.normal, direction)
+        if min(rising, falling) <= 1e-9:
+            break
+        width = beyond.place - before.place
+        ridge = (beyond.depth - before.depth + falling * width) / (rising + falling)
+        if not 1e-4 * width < ridge < (1 - 1e-4) * width:
+            break
+        place = before.place + ridge
+    normal = deepest.normal
+    if min(rising, falling) > 1e-9:
+        # On a ridge the way out is the mix of both planes' normals that is square to the edge.
+        mixed = scaled(along(scaled(before.normal, falling), beyond.normal, rising), 1 / (rising + falling))
+        if length(mixed) > 0.1:  # otherwise the edge runs straight through a wall
+            normal = mixed
+    gap = -deepest.depth / max(length(normal), 0.1)
+    return Contact(along(start, direction, deepest.place), unit(normal), gap, deepest.depth)
+
+
+@routine
+def _piercing_contact(own: Triangle, edge: int, tree: TriangleTree, pierced: int) -> Contact:
+    """The overlap that one edge of `own` makes through one triangle of `tree`; its depth is 0 if none."""
+    share = edge_crossing(own, edge, triangle_of(tree.corners, pierced))
+    start, end = own[edge], own[(edge + 1) % 3]
+    if share == math.inf:
+        return Contact(start, ZERO, 0.0, 0.0)
+    crossing = along(start, subtract(end, start), share)
+    inward = dot(subtract(end, start), _outward(tree, pierced)) < 0.0
+    return _deepest_on_edge(tree, pierced, crossing, end if inward else start)
+
+
+@routine
+def _faces(tree: TriangleTree, point: Vector, direction: Vector, step: float) -> bool:
+    """Whether the surface at `point` faces this way. A seam inside a flat face only faces straight out."""
+    return closest_on_mesh(tree, along(point, direction, step), step)[0] > 0.97 * step
+
+
+@routine
+def _near_contact(
+    a: TriangleTree, b: TriangleTree, pose: Pose, on_a: Vector, on_b: Vector, crossing: bool
+) -> Contact:
+    """The contact between two closest points; its normal is zero if they do not block each other."""
+    gap, normal = length(subtract(on_a, on_b)), unit(subtract(on_a, on_b))
+    towards_b = turned_back(pose[0], scaled(normal, -1.0))
+    blocks = _faces(b, on_b, normal, gap / 8) and _faces(a, posed_back(pose, on_a), towards_b, gap / 8)
+    if blocks and crossing:
+        middle = along(on_b, normal, gap / 2)
+        blocks = not is_in_solid(b, middle) and not is_in_solid(a, posed_back(pose, middle))
+    return Contact(on_a, normal if blocks else ZERO, gap, 0.0)
+
+
+@routine
+def _record(table: Floats, count: int, contact: Contact, spacing: float) -> int:
+    """Add a contact, unless it is void or a like one lies within `spacing`; then the worse of them stays."""
+    if dot(contact.normal, contact.normal) == 0.0:
+        return count
+    row = count
+    for other in range(max(0, count - 64), count):
+        offset = subtract((table[other, 0], table[other, 1], table[other, 2]), contact.point)
+        normal = (table[other, 3], table[other, 4], table[other, 5])
+        if dot(offset, offset) <= spacing**2 and dot(normal, contact.normal) > 0.99:
+            if table[other, GAP] <= contact.gap:
+                return count
+            row = other
+            break
+    table[row, 0], table[row, 1], table[row, 2] = contact.point
+    table[row, 3], table[row, 4], table[row, 5] = contact.normal
+    table[row, GAP], table[row, DEPTH] = contact.gap, contact.depth
+    return max(count, row + 1)
+
+
+@kernel
+def find_contacts(
+    a: TriangleTree, b: TriangleTree, matrix: Floats, reach: float, patch_size: float
+) -> Floats:
+    """A table of the contacts with a gap below `reach`. `matrix` takes a's coordinates to b's.
+
+    Triangles much smaller than `patch_size` share one contact; with 0, every crossing is followed.
+    """
+    pose = pose_of(matrix)
+    patches = np.empty((1024, 2), dtype=np.int64)
+    patch_count = list_near_patches(a, b, pose, reach, patch_size, patches)
+    if patch_count > len(patches):
+        patches = np.empty((patch_count, 2), dtype=np.int64)
+        list_near_patches(a, b, pose, reach, patch_size, patches)
+    nearest = [
+        closest_of_nodes(a, b, pose, (patches[k, 0], patches[k, 1]), reach) for k in range(patch_count)
+    ]
+    crossing, rows = False, 0
+    for closest in nearest:
+        crossing |= closest.distance == 0.0
+        rows += FEATURE_PAIRS + 6 if closest.triangle_a >= 0 else 0
+    table, count, spacing = np.empty((rows, COLUMNS)), 0, patch_size / 4
+    for index, closest in enumerate(nearest):
+        if closest.triangle_a < 0:
+            continue
+        own = posed_triangle(pose, triangle_of(a.corners, closest.triangle_a))
+        other = triangle_of(b.corners, closest.triangle_b)
+        if closest.distance == 0.0:
+            for edge in range(3):
+                count = _record(table, count, _piercing_contact(own, edge, b, closest.triangle_b), spacing)
+                found = _piercing_contact(posed_triangle(inverse(pose), other), edge, a, closest.triangle_a)
+                normal = scaled(turned(pose[0], found.normal), -1.0)
+                point = along(posed(pose, found.point), normal, found.gap)
+                count = _record(table, count, Contact(point, normal, found.gap, found.depth), spacing)
+        elif a.links[patches[index, 0]] >= 0 and b.links[patches[index, 1]] >= 0:
+            contact = _near_contact(a, b, pose, closest.on_a, closest.on_b, crossing)
+            count = _record(table, count, contact, spacing)
+        else:  # a large triangle can touch in several places at once
+            for pair in range(FEATURE_PAIRS):
+                on_a, on_b = closest_of_features(own, other, pair)
+                if length(subtract(on_a, on_b)) < reach:
+                    count = _record(table, count, _near_contact(a, b, pose, on_a, on_b, crossing), spacing)
+    return table[:count]

@@ -1,0 +1,65 @@
+"""Points drawn on a mesh's surface and just beneath it. The draws are seeded, so they repeat."""
+
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from scipy.sparse import coo_array, csgraph
+
+from snugpack.arrays import Floats, Integers
+from snugpack.geometry.edges import directed_edges
+from snugpack.geometry.mesh import Mesh
+from snugpack.geometry.point_queries import ray_lengths
+from snugpack.geometry.triangle_tree import tree_of
+
+_probes: WeakKeyDictionary[Mesh, Floats] = WeakKeyDictionary()
+
+
+def area_normals(corners: Floats) -> Floats:
+    """Outward, and twice as long as each triangle's area."""
+    return np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+
+
+def unit_rows(vectors: Floats) -> Floats:
+    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-300)
+
+
+def spread_over(sizes: Floats, count: int) -> Integers:
+    """`count` indices, each as often as its share of the sizes."""
+    running = np.cumsum(sizes)
+    return np.minimum(
+        np.searchsorted(running, (np.arange(count) + 0.5) * running[-1] / count), len(sizes) - 1
+    )
+
+
+def sample_surface(mesh: Mesh, count: int) -> tuple[Floats, Floats]:
+    """Points spread evenly by area, and the outward normal at each."""
+    corners = tree_of(mesh).corners
+    normals = area_normals(corners)
+    faces = spread_over(np.linalg.norm(normals, axis=1), count)
+    shares = np.random.default_rng(0).dirichlet(np.ones(3), count)
+    return np.einsum("ij,ijk->ik", shares, corners[faces]), unit_rows(normals[faces])
+
+
+def wall_thicknesses(mesh: Mesh, points: Floats, normals: Floats) -> Floats:
+    """How much material lies behind each surface point; 0 behind a lone sheet."""
+    lengths = ray_lengths(tree_of(mesh), points, -normals, 1e-6 * mesh.extents.max())
+    return np.where(np.isfinite(lengths), lengths, 0.0)
+
+
+def material_probes(mesh: Mesh) -> Floats:
+    """Points that reveal an overlap in which no triangles cross, as when one part lies inside another.
+
+    They are one vertex of each connected piece, and points within the material at three depths.
+    """
+    if mesh not in _probes:
+        points, normals = sample_surface(mesh, 128)
+        depths = wall_thicknesses(mesh, points, normals) * np.resize([0.5, 0.05, 0.003], len(points))
+        beneath = (points - normals * depths[:, None])[depths > 0]
+        _probes[mesh] = np.concatenate([mesh.vertices[_one_vertex_per_piece(mesh)], beneath])
+    return _probes[mesh]
+
+
+def _one_vertex_per_piece(mesh: Mesh) -> Integers:
+    edges = directed_edges(mesh.faces)
+    graph = coo_array((np.ones(len(edges), dtype=bool), edges.T), shape=(len(mesh.vertices),) * 2)
+    return np.unique(csgraph.connected_components(graph, directed=False)[1], return_index=True)[1]

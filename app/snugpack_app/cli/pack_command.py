@@ -1,0 +1,73 @@
+"""`snugpack pack`: its options. `pack_request` reads what they name, and `pack_flow` does the work."""
+
+from typing import Any
+
+import click
+
+from snugpack.files.formats import FORMATS
+from snugpack.packing.settings import DEVICES, METHODS, ROTATIONS, Settings
+
+_DEFAULTS = Settings()
+
+
+def _one_of(choices: tuple[str, ...]) -> click.Choice[str]:
+    return click.Choice(choices, case_sensitive=False)
+
+
+# No option has a default here: one that is left out keeps the value in the project.
+@click.command(short_help="Pack parts, and write the layout.")
+@click.argument("inputs", metavar="INPUT...", nargs=-1, required=True)
+@click.option(
+    "-o",
+    "--output",
+    "outputs",
+    metavar="[KIND:]FILE",
+    multiple=True,
+    required=True,
+    help="Where to write; may be repeated. The ending picks the format: .json (layout), .snugpack (project), "
+    f".3mf, .stl, .glb, .obj, .ply, .csv (poses), .png or .html. KIND overrides it: {', '.join(FORMATS)}.",
+)
+@click.option(
+    "--container",
+    metavar="SHAPE",
+    help="auto (smallest box; the default), XxY (lowest height), XxYxZ (fixed box), cylinder:D, "
+    "cylinder:DxH, or an enclosure's mesh file.",
+)
+@click.option("--cavity", is_flag=True, help="The container is a housing with walls: pack into its cavity.")
+@click.option("--clearance", metavar="MM", help="Least gap between parts.  [default: 0]")
+@click.option("--wall-clearance", metavar="MM", help="Least gap to the walls.  [default: 0]")
+@click.option("--rotation", type=_one_of(ROTATIONS), help="How parts may turn.  [default: free]")
+@click.option("--removable/--no-removable", default=None, help="Allow only layouts that come apart.")
+@click.option("--overflow", is_flag=True, help="Pack what does not fit into further containers.")
+@click.option("--unit", metavar="UNIT", help="Of the mesh files named here: mm, cm, m, inch, foot or micron.")
+@click.option("--split", is_flag=True, help="Make each body of a mesh file a part of its own.")
+@click.option("--restart", is_flag=True, help="Ignore the layout that a project has saved.")
+@click.option("--method", type=_one_of(METHODS), help=f"[default: {_DEFAULTS.method}]")
+@click.option("--time", metavar="SECONDS", help=f"For search and final check.  [default: {_DEFAULTS.time:g}]")
+@click.option("--iterations", metavar="N", help="A bound on work, in place of time.")
+@click.option("--seed", metavar="N", help=f"[default: {_DEFAULTS.seed}]")
+@click.option("--threads", metavar="N", help="[default: every core]")
+@click.option("--device", type=_one_of(DEVICES), help=f"[default: {_DEFAULTS.device}]")
+@click.option("--spheres", metavar="N", help=f"For each part.  [default: {_DEFAULTS.spheres}]")
+@click.pass_context
+def pack_command(ctx: click.Context, /, **options: Any) -> None:
+    """Pack parts, and write the best layout that passes the exact check. Lengths are millimetres.
+
+    \b
+    An INPUT is one of:
+      gear.stl             a mesh: STL, OBJ, PLY, OFF, GLB, glTF, 3MF or STEP
+      gear.stl:4           four copies
+      gear.stl:max         as many copies as fit
+      gear.stl:4:inch      with the file's unit
+      gearbox.step:split   each body as a part of its own
+      parts.csv            a parts list
+      job.snugpack         a project, continued from its saved layout; options override it
+      instance.json        an ESICUP strip-packing instance
+
+    Ctrl-C ends the search and writes the best layout so far. Exits with 0 if every part is placed, 1 if some
+    are not, and 2 on bad input.
+    """
+    from snugpack_app.cli.pack_flow import pack_and_write
+    from snugpack_app.cli.pack_request import Options, read_request
+
+    ctx.exit(pack_and_write(read_request(Options(**options))))

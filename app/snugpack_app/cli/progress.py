@@ -1,0 +1,54 @@
+"""Shows a run on standard error: a bar on a terminal, and a line now and then in a log."""
+
+import sys
+import time
+from collections.abc import Iterable
+
+from tqdm import tqdm
+
+from snugpack.files.summary import millimetres
+from snugpack.packing.progress import Snapshot
+
+LOG_INTERVAL_SECONDS = 5.0
+
+
+def follow(snapshots: Iterable[Snapshot]) -> Snapshot | None:
+    """Run to the end, and return the last snapshot."""
+    last = None
+    said: set[str] = set()
+    logged, logged_at = None, 0.0
+    shape = "{percentage:3.0f}% |{bar:20}| {desc}"
+    with tqdm(
+        total=1.0, bar_format=shape, file=sys.stderr, leave=False, disable=None, dynamic_ncols=True
+    ) as bar:
+        for last in snapshots:
+            # The reason for a long wait gets a line of its own, which a narrow terminal does not cut.
+            for text in (*last.notices, *([last.message] if last.phase == "compiling" else [])):
+                if text not in said:
+                    said.add(text)
+                    bar.write(text, file=sys.stderr)
+            if last.phase in ("finished", "stopped"):
+                continue
+            if not bar.disable:
+                bar.n = min(max(last.progress, 0.0), 1.0)
+                bar.set_description_str(_status(last))
+                continue
+            stage = (last.phase, last.best is None)
+            if stage != logged or time.monotonic() - logged_at >= LOG_INTERVAL_SECONDS:
+                logged, logged_at = stage, time.monotonic()
+                bar.write(f"{last.progress:4.0%} {_status(last)}", file=sys.stderr)
+    return last
+
+
+def _status(snapshot: Snapshot) -> str:
+    if snapshot.phase != "searching":
+        return "Compiling" if snapshot.phase == "compiling" else snapshot.message
+    words = ["Searching"]
+    if snapshot.seconds_left is not None:
+        words.append(f"{snapshot.seconds_left:.0f} s left")
+    if snapshot.best is not None:
+        layout = snapshot.best.layout
+        words += [f"best valid {millimetres(*layout.size.round(2))}", f"{100 * layout.density:.1f} % dense"]
+        if layout.unplaced:
+            words.append(f"{len(layout.placements)} placed")
+    return ", ".join(words)

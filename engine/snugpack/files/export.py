@@ -1,0 +1,155 @@
+"""Writes a layout in the formats that other tools open. docs/exporting.md describes them."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from snugpack.errors import InputError
+from snugpack.files.atomic import refuse_inputs, require_writable, write_errors, write_together
+from snugpack.files.formats import FORMATS as FORMATS
+from snugpack.files.formats import format_of
+from snugpack.files.layout_file import layout_files
+from snugpack.files.project import source_files
+from snugpack.files.summary import name_list
+from snugpack.files.writers import glb, plain_meshes, precision, three_mf
+from snugpack.files.writers.names import distinct, file_stem
+from snugpack.geometry.layout import Layout, Placement
+from snugpack.geometry.report import Report
+from snugpack.packing.settings import Settings
+
+_PLACED_MESHES = ("3mf", "3mf-single", "stl", "stl-parts", "obj", "ply")
+
+
+def export(
+    layout: Layout,
+    path: str | Path,
+    *,
+    kind: str | None = None,
+    inputs: Iterable[str | Path] = (),
+    picture: bytes | None = None,
+    settings: Settings | None = None,
+    report: Report | None = None,
+    goals: Mapping[str, float] | None = None,
+) -> tuple[str, ...]:
+    """Write `layout`, valid or not, and return notices that are fit to show.
+
+    `kind` is a key of `FORMATS`, and by default follows from the suffix. Neither the layout's mesh files nor
+    `inputs` are ever overwritten. `picture` is a PNG that replaces the built-in drawing. `settings` gives
+    the number of spheres; it, `goals` and `report` (by default a new check) also go into the HTML report.
+    """
+    path = Path(path)
+    chosen = format_of(path, kind)
+    if chosen.needs_parts and not layout.placements:
+        raise InputError(f"{path} was not written: no part is placed.")
+    own_files = source_files(
+        layout.container, [solid.part for solid in (*layout.placements, *layout.keep_outs)]
+    )
+    names = [placement.name for placement in layout.placements]
+    check_output(path, [*inputs, *own_files], kind=chosen.kind, names=names)
+    if chosen.kind in _PLACED_MESHES:
+        return _export_meshes(layout, path, chosen.kind)
+    if chosen.kind == "layout":
+        files = layout_files(layout, path)
+        _write_into(files[0][0].parent, files)
+    else:
+        write_together([(path, _encode(layout, path.stem, chosen.kind, picture, settings, report, goals))])
+    return ()
+
+
+def check_output(
+    path: str | Path, inputs: Iterable[str | Path], *, kind: str | None = None, names: Iterable[str] = ()
+) -> None:
+    """Refuse an output that cannot be written or is an input. For a folder, give the copies' `names`."""
+    path, inputs = Path(path), list(inputs)
+    with write_errors(path):
+        into_folder = kind == "stl-parts" and path.exists()
+        if into_folder and not path.is_dir():
+            raise InputError(f"{path} cannot take a file for each part: it is not a folder.")
+        targets = [file for file in _part_files(path, names) if file.exists()] if into_folder else []
+    for target in [*targets, path / "part.stl.new"] if into_folder else [path]:
+        refuse_inputs(target, inputs)
+        require_writable(target)
+
+
+def _encode(
+    layout: Layout,
+    title: str,
+    kind: str,
+    picture: bytes | None,
+    settings: Settings | None,
+    report: Report | None,
+    goals: Mapping[str, float] | None,
+) -> bytes:
+    # The imports are here since each loads a library that the other formats do without.
+    if kind == "glb":
+        return glb.glb_bytes(layout)
+    if kind in ("poses", "spheres"):
+        from snugpack.files.writers.tables import poses_bytes, spheres_bytes
+
+        return (
+            poses_bytes(layout)
+            if kind == "poses"
+            else spheres_bytes(layout, (settings or Settings()).spheres)
+        )
+    if picture is None:
+        from snugpack.files.writers.picture import png_bytes
+
+        picture = png_bytes(layout)
+    if kind == "png":
+        return picture
+    from snugpack.files.writers.report import html_bytes
+    from snugpack.geometry.check import check
+
+    return html_bytes(layout, title, picture, report or check(layout), settings, goals)
+
+
+def _export_meshes(layout: Layout, path: Path, kind: str) -> tuple[str, ...]:
+    placements, notices = layout.placements, []
+    rounded = precision.with_rounded_position if kind == "3mf" else precision.with_rounded_vertices
+    if (shift := precision.safe_shift(layout, rounded)) is not None:
+        placements = tuple(precision.shifted(placement, shift) for placement in placements)
+        notices.append(
+            f"In {path.name} the parts are moved by ({', '.join(f'{step:.15g}' for step in shift)}) mm: "
+            "so far from the origin, rounding to 32 bits would deform them or make them overlap."
+        )
+    match kind:
+        case "stl-parts":
+            return (*notices, *_export_each_part(placements, path))
+        case "3mf":
+            data = three_mf.instances_bytes(placements)
+        case "3mf-single":
+            data = three_mf.single_object_bytes(placements, path.stem)
+        case "obj":
+            data = plain_meshes.obj_bytes(placements)
+        case "ply":
+            data = plain_meshes.ply_bytes(plain_meshes.merged(placements))
+        case _:
+            data = plain_meshes.stl_bytes(placements)
+    write_together([(path, data)])
+    return tuple(notices)
+
+
+def _export_each_part(placements: Sequence[Placement], folder: Path) -> Iterator[str]:
+    files = _part_files(folder, [placement.name for placement in placements])
+    _write_into(folder, zip(files, (plain_meshes.stl_bytes([one]) for one in placements), strict=True))
+    if others := sorted(file.stem for file in set(folder.glob("*.stl")) - set(files)):
+        yield f"{folder} also holds STL files that are not part of this layout: {name_list(others)}."
+
+
+def _part_files(folder: Path, names: Iterable[str]) -> list[Path]:
+    return [folder / f"{stem}.stl" for stem in distinct(map(file_stem, names))]
+
+
+def _write_into(folder: Path, files: Iterable[tuple[Path, bytes]]) -> None:
+    """Make the folder if need be, and remove it again if the files cannot be written."""
+    with write_errors(folder):
+        is_new = not folder.is_dir()
+        if is_new:
+            folder.mkdir()
+    try:
+        write_together(files)
+    except BaseException:
+        if is_new:
+            with suppress(OSError):
+                folder.rmdir()
+        raise

@@ -1,0 +1,98 @@
+"""The project file: parts, rules, settings and poses in one JSON file. docs/projects.md describes it."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from snugpack.errors import InputError
+from snugpack.files.atomic import refuse_inputs, write_atomically
+from snugpack.files.project_reading import ProjectReader
+from snugpack.files.project_schema import FORMAT, ProjectRecord
+from snugpack.files.project_writing import project_content
+from snugpack.files.records import json_bytes, locate, read_record
+from snugpack.geometry.containers import Container, Enclosure
+from snugpack.geometry.layout import Layout
+from snugpack.geometry.part import Part
+from snugpack.packing.job import Job
+from snugpack.packing.settings import Settings
+
+SUFFIX = ".snugpack"
+
+
+@dataclass(frozen=True, eq=False)
+class Project:
+    """Its layouts are as they were saved, and need not be valid."""
+
+    job: Job
+    settings: Settings = field(default_factory=Settings)
+    layout: Layout | None = None
+    overflow: tuple[Layout, ...] = ()  # the second container's layout, the third's and so on
+    notices: tuple[str, ...] = ()  # what loading found, fit to show
+
+
+class MissingMeshes(InputError):
+    """A project's mesh files are gone. Load it again with `relink`, whose keys are these `paths`."""
+
+    def __init__(self, project: Path, paths: Sequence[Path]) -> None:
+        self.paths = tuple(paths)
+        super().__init__(f"{project} needs mesh files that are missing: {', '.join(map(str, paths))}.")
+
+
+def save_project(project: Project, path: str | Path) -> None:
+    path = Path(path)
+    refuse_inputs(path, job_files(project.job))
+    content = project_content(project.job, project.settings, project.layout, project.overflow, path.parent)
+    write_atomically(path, json_bytes(content))
+
+
+def load_project(path: str | Path, relink: Mapping[Path, Path] | None = None) -> Project:
+    """Read a project and its meshes. `relink` maps the paths of missing meshes to their new places."""
+    path = Path(path)
+    record = read_record(path, ProjectRecord, "project file", FORMAT)
+    try:
+        reader = ProjectReader(_find_files(record, path, relink or {}))
+        job = reader.job(record)
+        settings = Settings(**record.settings.model_dump())
+        layout = None if record.layout is None else reader.first_layout(record.layout, job)
+        overflow = tuple(reader.layout(further, job) for further in record.overflow)
+    except MissingMeshes:
+        raise
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+    notices = [
+        f"{file.name} has changed since the project was saved, and was read again." for file in reader.changed
+    ]
+    if layout is not None and record.layout is not None:
+        if strays := [pose.name for pose in record.layout.placements if pose.name not in job.copies]:
+            notices.append(f"The saved poses of {', '.join(strays)} were dropped: the job has no such parts.")
+        if reader.changed:
+            notices.append(_verdict([layout, *overflow]))
+    return Project(job, settings, layout, overflow, tuple(notices))
+
+
+def job_files(job: Job) -> list[Path]:
+    """The mesh files that a job was read from."""
+    return source_files(job.container, [holder.part for holder in (*job.items, *job.keep_outs)])
+
+
+def source_files(container: Container, parts: Iterable[Part]) -> list[Path]:
+    walls = [container.part, getattr(container, "housing", None)] if isinstance(container, Enclosure) else []
+    return list(dict.fromkeys(part.source.path for part in (*parts, *walls) if part and part.source))
+
+
+def _find_files(record: ProjectRecord, path: Path, relink: Mapping[Path, Path]) -> dict[str, Path]:
+    names = [shape.file for shape in record.shapes() if shape.file is not None]
+    expected = {name: locate(name, path.parent) for name in names}
+    files = {name: Path(relink.get(file, file)) for name, file in expected.items()}
+    if missing := [expected[name] for name, file in files.items() if not file.is_file()]:
+        raise MissingMeshes(path, list(dict.fromkeys(missing)))
+    return files
+
+
+def _verdict(layouts: Sequence[Layout]) -> str:
+    from snugpack.geometry.check import check  # slow to import, and seldom needed
+
+    faults = [fault for layout in layouts for fault in check(layout).faults]
+    if not faults:
+        return "The saved layout was checked again, and is still valid."
+    return f"The saved layout was checked again, and is no longer valid. {faults[0].message}"

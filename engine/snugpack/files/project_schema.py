@@ -1,0 +1,130 @@
+"""The fields of a project file. docs/projects.md describes them."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from snugpack.files.records import AnyCase, Record, Rows, Triple
+from snugpack.packing.settings import Device, Method, Rotation, Settings
+
+FORMAT = 1
+_DEFAULTS = Settings()
+
+Corners = Annotated[list[Annotated[int, Field(ge=0, lt=2**31)]], Field(min_length=3, max_length=3)]
+
+
+class Shape(Record):
+    """Where a mesh comes from: a file, a plain box, or triangles that the project itself holds."""
+
+    name: str | None = None
+    file: str | None = None
+    unit: Annotated[str, AnyCase] | None = None
+    body: Annotated[int, Field(ge=0)] | None = None
+    sha256: Annotated[str, AnyCase] | None = None
+    box: Triple | None = None
+    vertices: list[Triple] | None = None
+    faces: list[Corners] | None = None
+
+    @model_validator(mode="after")
+    def _has_one_origin(self) -> Self:
+        origins = [self.file, self.box, self.vertices]
+        if origins.count(None) != 2 or (self.vertices is None) != (self.faces is None):
+            raise ValueError("needs exactly one of: file; box; vertices with faces")
+        if self.file is None and (self.unit, self.body, self.sha256) != (None, None, None):
+            raise ValueError("has no file, so it takes no unit, body or sha256")
+        return self
+
+
+class PartRecord(Shape):
+    count: int = 1
+    rotation: Annotated[Rotation, AnyCase] | None = None
+    clearance: float = 0.0
+    mass: float | None = None
+    priority: int = 0
+
+
+class KeepOutRecord(Shape):
+    matrix: Rows | None = None
+
+
+class ContainerRecord(Record):
+    kind: Annotated[Literal["box", "cylinder", "mesh", "cavity"], AnyCase]
+    size: Annotated[list[float], Field(min_length=2, max_length=3)] | None = None
+    diameter: float | None = None
+    height: float | None = None
+    mesh: Shape | None = None
+
+    @model_validator(mode="after")
+    def _fits_its_kind(self) -> Self:
+        allowed = {"box": {"size"}, "cylinder": {"diameter", "height"}}.get(self.kind, {"mesh"})
+        given = {field for field, value in self if value is not None} - {"kind"}
+        if wrong := given - allowed:
+            raise ValueError(f"is of kind {self.kind}, which takes no {min(wrong)}")
+        if missing := allowed - given - {"size", "height"}:
+            raise ValueError(f"is of kind {self.kind}, which needs a {min(missing)}")
+        return self
+
+
+class PoseRecord(Record):
+    name: str
+    matrix: Rows
+
+
+class PlacementRecord(PoseRecord):
+    part: Annotated[int, Field(ge=0)] | None = None  # an index into the parts, where the name does not tell
+
+
+class LayoutRecord(Record):
+    container: ContainerRecord | None = None  # None is the job's
+    placements: list[PlacementRecord]
+    unplaced: list[str] = Field(
+        default_factory=list
+    )  # of a further container; the first one's follow from the job
+
+
+class ConnectionRecord(Record):
+    name: str
+    first: str
+    first_point: Triple
+    second: str
+    second_point: Triple
+    weight: float = 1.0
+
+
+class BalanceRecord(Record):
+    target: Triple
+    weight: float = 1.0
+
+
+class SettingsRecord(Record):
+    method: Annotated[Method, AnyCase] = _DEFAULTS.method
+    time: float = _DEFAULTS.time
+    iterations: int | None = _DEFAULTS.iterations
+    seed: int = _DEFAULTS.seed
+    threads: int | None = _DEFAULTS.threads
+    device: Annotated[Device, AnyCase] = _DEFAULTS.device
+    spheres: int = _DEFAULTS.spheres
+
+
+class ProjectRecord(Record):
+    format: Literal[1]
+    units: Annotated[Literal["mm"], AnyCase] = "mm"
+    parts: list[PartRecord]
+    container: ContainerRecord = ContainerRecord(kind="box")
+    clearance: float = 0.0
+    wall_clearance: float = 0.0
+    rotation: Annotated[Rotation, AnyCase] = "free"
+    removable: bool = False
+    fixed: list[PoseRecord] = Field(default_factory=list)
+    keep_outs: list[KeepOutRecord] = Field(default_factory=list)
+    connections: list[ConnectionRecord] = Field(default_factory=list)
+    balance: BalanceRecord | None = None
+    settings: SettingsRecord = SettingsRecord()
+    layout: LayoutRecord | None = None
+    overflow: list[LayoutRecord] = Field(default_factory=list)
+
+    def shapes(self) -> list[Shape]:
+        layouts = [layout for layout in (self.layout, *self.overflow) if layout]
+        containers = [self.container, *(layout.container for layout in layouts)]
+        enclosures = [container.mesh for container in containers if container and container.mesh]
+        return [*self.parts, *self.keep_outs, *enclosures]

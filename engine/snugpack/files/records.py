@@ -1,0 +1,112 @@
+"""What the layout file and the project file share: versions, validation, paths and readable JSON."""
+
+import json
+import os
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+
+from snugpack.errors import InputError
+from snugpack.files.paths import find_file
+from snugpack.files.text import read_json
+
+LINE_LENGTH = 110
+
+# For the annotation of a field that holds a keyword, whose letter case does not matter.
+AnyCase = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
+Triple = Annotated[list[float], Field(min_length=3, max_length=3)]
+Row = Annotated[list[float], Field(min_length=4, max_length=4)]
+Rows = Annotated[list[Row], Field(min_length=4, max_length=4)]
+Distance = Annotated[float, Field(ge=0)]
+
+
+class Record(BaseModel):
+    """A JSON object, with keys in any letter case. No value is converted from another type."""
+
+    model_config = ConfigDict(strict=True, allow_inf_nan=False, extra="forbid")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _lower_keys(cls, value: Any) -> Any:
+        if not isinstance(value, dict):
+            return value
+        lowered = {key.strip().lower(): entry for key, entry in value.items()}
+        if len(lowered) < len(value):
+            raise ValueError("has two keys that differ only in letter case or spaces")
+        return lowered
+
+
+AnyRecord = TypeVar("AnyRecord", bound=Record)
+
+
+def read_record(path: Path, model: type[AnyRecord], what: str, newest: int) -> AnyRecord:
+    """Read a versioned JSON file. `what` names its kind in messages."""
+    content = read_json(path)
+    if not isinstance(content, dict):
+        raise InputError(f"{path} is not a {what}: it holds no JSON object.")
+    version = next((value for key, value in content.items() if key.strip().lower() == "format"), None)
+    if isinstance(version, int | float) and version > newest:
+        raise InputError(
+            f"{path} was saved by a newer version of Snugpack: its format is {version}, "
+            f"and this version reads up to {newest}. Update Snugpack to open it."
+        )
+    try:
+        return model.model_validate(content)
+    except ValidationError as error:
+        problems = [_describe(problem) for problem in error.errors()]
+        more = f"; and {len(problems) - 3} more" if len(problems) > 3 else ""
+        raise InputError(f"{path} is not a usable {what}: {'; '.join(problems[:3])}{more}.") from None
+
+
+def _describe(problem: Any) -> str:
+    steps = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in problem["loc"])
+    field = steps.removeprefix(".") or "it"
+    match problem["type"]:
+        case "missing":
+            return f"{field} is missing"
+        case "extra_forbidden":
+            return f"{field} is not a known field"
+        case "value_error":
+            return f"{field} {problem['ctx']['error']}"
+        case "too_short" | "too_long":
+            return f"{field}: {problem['msg'].replace(' after validation', '').lower()}"
+        case "model_type":
+            return f"{field} should be an object in braces, not {problem['input']!r:.40}"
+    return f"{field} {problem['msg'].removeprefix('Input ')}, not {problem['input']!r:.40}"
+
+
+def locate(name: str, folder: Path) -> Path:
+    """The file that a file in `folder` refers to or, if there is none, where it should be."""
+    return find_file(folder, name) or Path(os.path.normpath(folder.absolute() / name.replace("\\", "/")))
+
+
+def relative_name(file: Path, folder: Path) -> str:
+    """How a file in `folder` refers to `file`: relatively, unless it is on another drive."""
+    with suppress(ValueError):
+        name = os.path.relpath(file, folder)
+        # From a folder reached through a link, ".." leads somewhere else than its name suggests.
+        if os.path.realpath(folder / name) != os.path.realpath(file):
+            name = os.path.relpath(os.path.realpath(file), os.path.realpath(folder))
+        return Path(name).as_posix()
+    return file.absolute().as_posix()
+
+
+def json_bytes(content: dict[str, Any]) -> bytes:
+    """JSON for people to read: what is short stays on one line, and so does a matrix."""
+    # A file name that is not valid Unicode becomes a JSON escape, and is read back as it was.
+    return (_indented(content, "") + "\n").encode("utf-8", "backslashreplace")
+
+
+def _indented(value: Any, margin: str) -> str:
+    line = json.dumps(value, ensure_ascii=False, allow_nan=False, default=lambda number: number.item())
+    inner = margin + "  "
+    if len(inner) + len(line) <= LINE_LENGTH:
+        return line
+    if isinstance(value, dict):
+        entries = [f'{inner}"{key}": {_indented(entry, inner)}' for key, entry in value.items()]
+        return "{\n" + ",\n".join(entries) + f"\n{margin}}}"
+    if isinstance(value, list) and isinstance(value[0], dict | str):
+        return "[\n" + ",\n".join(inner + _indented(entry, inner) for entry in value) + f"\n{margin}]"
+    return line

@@ -1,0 +1,26 @@
+"""Writes the sample parts and jobs. From the checkout's root: python -m meshes.make_samples"""
+
+from pathlib import Path
+
+import trimesh
+
+from meshes.recipes.jobs import make_jobs
+from meshes.recipes.parts import RECIPES, make_part
+from snugpack import Settings
+from snugpack.files.atomic import write_atomically
+from snugpack.files.project import Project, save_project
+
+
+def write_samples(folder: Path) -> None:
+    parts = folder / "parts"
+    parts.mkdir(exist_ok=True)
+    for name in RECIPES:
+        mesh = make_part(name)
+        surface = trimesh.Trimesh(mesh.vertices, mesh.faces, process=False)
+        write_atomically(parts / f"{name}.stl", trimesh.exchange.stl.export_stl(surface))
+    for name, job in make_jobs(parts).items():
+        save_project(Project(job, Settings(), None), folder / f"{name}.snugpack")
+
+
+if __name__ == "__main__":
+    write_samples(Path(__file__).parent)

@@ -1,0 +1,108 @@
+"""The sample parts and jobs in meshes/."""
+
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+import trimesh
+from scipy.spatial import KDTree
+
+from meshes.make_samples import write_samples
+from meshes.recipes import cooling_parts
+from meshes.recipes.drive_parts import gear_outline
+from meshes.recipes.parts import RECIPES
+from snugpack import Box, Enclosure, Layout, Placement
+from snugpack.files.project import load_project
+from snugpack.geometry.check import check
+from snugpack_app.samples import sample_jobs
+
+ROOT = Path(__file__).resolve().parents[2]
+MESHES = ROOT / "meshes"
+
+
+@pytest.fixture(scope="module")
+def remade(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("samples")
+    write_samples(folder)
+    return folder
+
+
+@pytest.mark.parametrize("name", RECIPES)
+def test_each_part_is_one_closed_solid_as_its_recipe_makes_it(name, remade):
+    kept, fresh = (trimesh.load(folder / "parts" / f"{name}.stl") for folder in (MESHES, remade))
+    assert kept.is_volume
+    assert kept.body_count == 1
+    assert 100 < len(kept.faces) < 3000
+    # Not byte for byte: another processor may round, and so triangulate, differently.
+    assert (kept.volume, kept.area) == pytest.approx((fresh.volume, fresh.area), rel=1e-4)
+    assert np.median(KDTree(kept.vertices).query(fresh.vertices)[0]) < 1e-4
+    assert kept.bounds == pytest.approx(fresh.bounds, abs=1e-3)
+
+
+def test_gear_teeth_fill_half_the_pitch_circle():
+    angles = np.linspace(0, 2 * np.pi, 7919, endpoint=False)
+    pitch_circle = 30 * np.column_stack([np.cos(angles), np.sin(angles)])
+    assert np.mean(gear_outline(30, 2).winding_number(pitch_circle)) == pytest.approx(0.5, abs=0.01)
+
+
+def test_the_folder_holds_what_the_script_writes_and_the_app_offers(remade):
+    for pattern in ("*.snugpack", "parts/*"):
+        assert {path.name for path in MESHES.glob(pattern)} == {path.name for path in remade.glob(pattern)}
+    assert sorted(sample_jobs()) == sorted(MESHES.glob("*.snugpack"))
+
+
+@pytest.mark.parametrize("path", sample_jobs(), ids=lambda path: path.stem)
+def test_each_job_loads_without_a_remark_and_is_the_scripts(path, remade):
+    project = load_project(path)
+    assert not project.notices
+    assert not any(item.part.warnings for item in project.job.items)
+    kept, fresh = (
+        [
+            line
+            for line in (folder / path.name).read_text(encoding="utf-8").splitlines()
+            if "sha256" not in line
+        ]
+        for folder in (MESHES, remade)
+    )
+    assert kept == fresh
+
+
+def test_the_first_sample_asks_for_the_smallest_box():
+    job = load_project(sample_jobs()[0]).job
+    assert (job.container, len(job.copies)) == (Box(), 20)
+
+
+def test_the_cooling_unit_shows_every_kind_of_rule():
+    job = load_project(MESHES / "cooling-unit.snugpack").job
+    assert isinstance(job.container, Enclosure)
+    assert job.container.volume < 0.9 * cooling_parts.housing().hull().volume()
+    assert job.copies["battery 1"].rotation == "z"
+    assert (len(job.fixed), len(job.keep_outs), len(job.connections)) == (1, 1, 3)
+    assert 0.24 < sum(item.part.mesh.volume for item in job.copies.values()) / job.container.volume < 0.3
+
+    pump = Placement("pump 1", job.copies["pump 1"].part, job.fixed["pump 1"])
+    assert check(Layout(job.container, (pump,), (), job.clearance, job.wall_clearance, job.keep_outs)).valid
+
+    for link in job.connections:
+        for name, point in ((link.first, link.first_point), (link.second, link.second_point)):
+            assert KDTree(job.copies[name].part.mesh.vertices).query(point)[0] < 13, f"{link.name} at {name}"
+
+
+def test_the_wheel_brings_its_own_samples(tmp_path):
+    build = [sys.executable, "-m", "hatchling", "build", "--target", "wheel", "--directory", tmp_path]
+    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
+    site = tmp_path / "site"
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(site)
+    script = (
+        "from pathlib import Path\n"
+        "from snugpack.files.project import load_project\n"
+        "from snugpack_app.samples import sample_jobs\n"
+        "for path in sample_jobs():\n"
+        "    print(load_project(path).job.items[0].part.source.path.is_relative_to(Path.cwd()))"
+    )
+    done = subprocess.run([sys.executable, "-c", script], cwd=site, capture_output=True, text=True)
+    assert done.stdout.split() == ["True"] * len(sample_jobs()), done.stderr

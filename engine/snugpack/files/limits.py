@@ -9,11 +9,16 @@ MESH_BYTES = 1_000_000_000
 STEP_BYTES = 250_000_000
 TEXT_BYTES = 100_000_000
 UNPACKED_BYTES = 1_000_000_000
+UNPACKED_REGARDLESS = 32_000_000  # beyond this size, the next limit holds too
+COMPRESSION = 100  # real meshes shrink about tenfold
 TRIANGLES = 10_000_000  # copies included
 VERTICES = 3 * TRIANGLES
 POLYGON_CORNERS = 100_000
 NESTING = 64
-PLACED_OBJECTS = 100_000
+PLACED_OBJECTS = 20_000
+NODES = 200_000  # entries of a tree of objects, before any is copied
+JSON_VALUES = 5_000_000
+STEP_SECONDS = 600
 COORDINATE = 1e12  # in mm; beyond this, a float64 is coarser than 0.1 micron
 
 

@@ -1,40 +1,68 @@
-"""Mesh files into parts."""
+"""Mesh files into parts. A part's mesh is the file's own coordinates times `source.scale`."""
 
 import hashlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
+import numpy as np
+
 from snugpack.errors import InputError
-from snugpack.files import limits
-from snugpack.files.bodies import is_flat, placed
-from snugpack.files.readers.obj import read_obj
-from snugpack.files.readers.off import read_off
-from snugpack.files.readers.ply import read_ply
-from snugpack.files.readers.stl import read_stl
-from snugpack.files.repair.solid import solid_from
+from snugpack.files.mesh_file import MeshFile
+from snugpack.files.readers.formats import MESH_SUFFIXES, read_file
 from snugpack.files.text import naming
-from snugpack.files.units import UNITS, unit_name
-from snugpack.geometry.mesh import Mesh
-from snugpack.geometry.part import Part, Source
+from snugpack.files.units import unit_name
+from snugpack.geometry.part import Part
 from snugpack.packing.job import Item
 
-_READERS = {".stl": read_stl, ".obj": read_obj, ".ply": read_ply, ".off": read_off}
-MESH_SUFFIXES = tuple(_READERS)
+__all__ = ["MESH_SUFFIXES", "open_mesh_file", "read_part", "split_parts"]
+
+# A project asks for the bodies of a split file one by one, so the last such file is kept.
+_last_split: dict[tuple[Path, bytes, str | None], MeshFile] = {}
 
 
 def read_part(path: str | Path, *, unit: str | None = None, body: int | None = None) -> Part:
-    path = Path(path)
-    data = limits.read_bytes(path, limits.MESH_BYTES)
-    with naming(path.name):
-        if path.suffix.lower() not in _READERS:
-            raise InputError("this is not a mesh format that can be read.")
-        instance = _READERS[path.suffix.lower()](data).instances[0]
-        solid = solid_from(instance.surface.vertices, instance.surface.faces)
-        unit = unit_name(unit or "mm")
-        mesh = Mesh(*placed(instance, solid.vertices, solid.faces, UNITS[unit]))
-        if is_flat(mesh.vertices):
-            raise InputError("it is a flat sheet with no thickness.")
-    return Part(path.stem, mesh, Source(path.resolve(), hashlib.sha256(data).hexdigest(), unit, UNITS[unit]))
+    """The whole file as one rigid part, or one of its bodies. `unit` overrides the file's own."""
+    if body is None:
+        return open_mesh_file(path, unit=unit).whole
+    file = _open_for_splitting(Path(path), unit)
+    with _refusals_naming(Path(path)):
+        return file.body(body)
 
 
 def split_parts(path: str | Path, *, unit: str | None = None) -> list[Item]:
-    return [Item(read_part(path, unit=unit))]
+    """One item for each distinct body of the file, with the number of its copies."""
+    file = _open_for_splitting(Path(path), unit)
+    with _refusals_naming(Path(path)):
+        return file.items()
+
+
+def open_mesh_file(path: str | Path, *, unit: str | None = None) -> MeshFile:
+    return _parse(Path(path), read_file(Path(path)), unit)
+
+
+def _open_for_splitting(path: Path, unit: str | None) -> MeshFile:
+    data = read_file(path)
+    key = (path.absolute(), hashlib.sha256(data).digest(), unit)
+    file = _last_split.get(key) or _parse(path, data, unit)
+    _last_split.clear()
+    if file.self_contained:
+        _last_split[key] = file
+    return file
+
+
+def _parse(path: Path, data: bytes, unit: str | None) -> MeshFile:
+    with _refusals_naming(path):
+        # A link keeps its own name, which gives the format and the name of the part.
+        location = path.parent.resolve() / path.name
+        return MeshFile(location, data, None if unit is None else unit_name(unit, "its unit"))
+
+
+@contextmanager
+def _refusals_naming(path: Path) -> Iterator[None]:
+    # Damaged numbers are refused once they are checked; numpy need not print about them before that.
+    with naming(path.name), np.errstate(all="ignore"):
+        try:
+            yield
+        except MemoryError:
+            raise InputError("there is not enough memory to read it.") from None

@@ -39,11 +39,14 @@ class Model:
     instances: Sequence[Instance]
     unit: str | None = None  # a key of UNITS, if the file declares one
     warnings: Sequence[str] = ()
+    outside_digests: Sequence[str] = ()  # of other files that hold some of its data
 
 
 def require_sound(vertices: Floats, corners: Integers) -> None:
     if not np.isfinite(vertices).all():
         raise InputError(NOT_FINITE)
+    if vertices.size and max(vertices.max(), -vertices.min()) > limits.COORDINATE:
+        raise InputError(f"it has a coordinate beyond the limit of {limits.COORDINATE:g}. It may be damaged.")
     if corners.size and (corners.min() < 0 or corners.max() >= len(vertices)):
         raise InputError(f"a face refers to a vertex that is not among its {len(vertices):,} vertices.")
 

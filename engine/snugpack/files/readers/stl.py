@@ -19,10 +19,14 @@ _SOLID = re.compile(rb"solid(.*?)(?=\sfacet\s+normal\s|$)", re.MULTILINE)
 _VERTEX = re.compile(rb"vertex\s+(\S+\s+\S+\s+\S+)")
 
 
+def is_whole_binary_stl(data: bytes) -> bool:
+    return len(data) == _HEADER_BYTES + _declared_count(data) * _RECORD.itemsize
+
+
 def read_stl(data: bytes) -> Model:
     # Many binary files begin with "solid" too, so the first word settles nothing.
-    declared = int.from_bytes(data[80:_HEADER_BYTES], "little")
-    if len(data) == _HEADER_BYTES + declared * _RECORD.itemsize:
+    declared = _declared_count(data)
+    if is_whole_binary_stl(data):
         return _binary(data, declared)
     start = narrowed(data[:4096] + b" " * 4)
     if _CONTROL.search(start) and len(data) >= _HEADER_BYTES:
@@ -30,6 +34,10 @@ def read_stl(data: bytes) -> Model:
     if not _ASCII_START.search(start):
         raise InputError("this is not an STL file, or it is cut short within its header.")
     return _ascii(narrowed(data))
+
+
+def _declared_count(data: bytes) -> int:
+    return int.from_bytes(data[80:_HEADER_BYTES], "little")
 
 
 def _true_count(data: bytes, declared: int) -> int:

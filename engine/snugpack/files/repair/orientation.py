@@ -35,7 +35,7 @@ def orient(vertices: Floats, faces: Integers, edges: Edges) -> tuple[Flags, Shel
     inward = volumes < -1e-12 * (highs - lows).max(axis=1) ** 3
     cavity = np.zeros(len(volumes), dtype=bool)
     for inner in np.argsort(-np.abs(volumes), kind="stable"):
-        # A shell that faces the same way as the one around it may be a buried body: solid is the safe reading.
+        # A shell that faces the same way as the one around it may be a buried body, so it stays solid.
         if (outer := parent[inner]) >= 0:
             cavity[inner] = not cavity[outer] and inward[inner] != inward[outer]
     return (turned ^ (inward != cavity)[shell]) & proper(faces), Shells(shell, parent, cavity)

@@ -64,9 +64,10 @@ def _crosses_itself(vertices: Floats, faces: Integers) -> bool:
     areas = np.linalg.norm(normals, axis=1)
     if not areas.any():
         return False
+    probes = min(_PROBES, 40 * len(faces))
     random = np.random.default_rng(0)
-    chosen = random.choice(len(faces), _PROBES, p=areas / areas.sum())
-    points = np.einsum("ij,ijk->ik", random.dirichlet([1, 1, 1], _PROBES), vertices[faces[chosen]])
+    chosen = random.choice(len(faces), probes, p=areas / areas.sum())
+    points = np.einsum("ij,ijk->ik", random.dirichlet([1, 1, 1], probes), vertices[faces[chosen]])
     step = _PROBE_DEPTH * normals[chosen] / areas[chosen, None]
     winding = igl.fast_winding_number(vertices, faces, np.r_[points - step, points + step])
     return bool(((winding > 1.75) | (winding < -0.75)).any())

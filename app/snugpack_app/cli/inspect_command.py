@@ -1,0 +1,51 @@
+"""`snugpack inspect`: what a mesh file holds."""
+
+import json
+from pathlib import Path
+
+import click
+
+from snugpack.files.units import UNITS
+
+
+@click.command("inspect")
+@click.argument("file", type=click.Path(path_type=Path, readable=False))
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object, for scripts.")
+@click.option("--unit", metavar="UNIT", help=f"Read the file in this unit: {', '.join(UNITS)}.")
+def inspect_command(file: Path, as_json: bool, unit: str | None) -> None:
+    """Show a mesh file's unit, size, bodies and faults."""
+    from snugpack.files.reading import open_mesh_file
+    from snugpack.files.units import unit_name
+
+    content = open_mesh_file(file, unit=None if unit is None else unit_name(unit, "--unit"))
+    mesh, warnings = content.whole.mesh, content.whole.warnings
+    if as_json:
+        facts = {
+            "unit": content.declared_unit,
+            "read_as": content.unit,
+            "bodies": content.body_count,
+            "triangles": len(mesh.faces),
+            "extents": mesh.extents.tolist(),
+            "closed": content.closed,
+            "volume": mesh.volume if content.closed else None,
+            "warnings": warnings,
+        }
+        click.echo(json.dumps(facts))
+        return
+    declared = f"the file declares {content.declared_unit or 'none'}"
+    rows = [
+        ("File", click.format_filename(file.name)),
+        ("Unit", f"{content.unit} ({'as declared' if content.unit == content.declared_unit else declared})"),
+        ("Size", " x ".join(f"{length:.6g}" for length in mesh.extents) + " mm"),
+        ("Bodies", f"{content.body_count:,}"),
+        ("Triangles", f"{len(mesh.faces):,}"),
+        ("Closed", "yes" if content.closed else "no"),
+        ("Volume", _volume(mesh.volume) if content.closed else "unknown"),
+        *(("Warning", warning) for warning in warnings),
+    ]
+    for label, value in rows:
+        click.echo(f"{label:<10} {value}")
+
+
+def _volume(volume: float) -> str:
+    return f"{volume:,.0f} mm³" if volume >= 1e5 else f"{volume:.6g} mm³"

@@ -55,7 +55,9 @@ def whole_number(text: str, option: str) -> int:
 def parse_input(text: str) -> Input:
     """FILE, then any of :COUNT, :max, :UNIT and :split. A colon in a path stays part of the path."""
     name, words = text, list[str]()
-    while not os.path.exists(name) and (match := re.fullmatch(r"(.{2,}):([^:/\\]*)", name)):  # noqa: PTH110
+    while match := re.fullmatch(r"(.+\.\w+(?::[^:/\\]*)*):([^:/\\]*)", name):
+        if os.path.exists(name):  # noqa: PTH110 - Path.exists raises for a name that is too long
+            break
         name = match[1]
         words.insert(0, match[2].strip())
     fields: dict[str, object] = {}

@@ -11,6 +11,7 @@ from snugpack.arrays import Point
 from snugpack.errors import InputError, require_number
 from snugpack.files.project_schema import ContainerRecord, LayoutRecord, PoseRecord, ProjectRecord, Shape
 from snugpack.files.reading import read_part
+from snugpack.files.text import naming
 from snugpack.geometry.containers import Box, Container, Cylinder, Enclosure
 from snugpack.geometry.layout import KeepOut, Layout, Placement
 from snugpack.geometry.mesh import Mesh, rigid_matrix
@@ -105,7 +106,8 @@ class ProjectReader:
                 require_number(f"The size of {name}", length, positive=True)
             return Part(name, Mesh.box(*shape.box))
         if shape.file is None:
-            return Part(name, Mesh(np.array(shape.vertices), np.array(shape.faces)))
+            with naming(name):
+                return Part(name, Mesh(np.array(shape.vertices), np.array(shape.faces)))
         path = self._files[shape.file]
         part = read_part(path, unit=shape.unit, body=shape.body)
         if part.source and shape.sha256 not in (None, part.source.digest) and path not in self.changed:

@@ -8,17 +8,19 @@ from snugpack.geometry.part import Part
 
 Colour = tuple[int, int, int]  # sRGB
 
-# Okabe and Ito's palette for colour-blind readers, with grey in place of black.
-PALETTE: list[Colour] = [
-    (86, 180, 233),
-    (230, 159, 0),
-    (0, 158, 115),
-    (204, 121, 167),
-    (240, 228, 66),
-    (0, 114, 178),
-    (213, 94, 0),
-    (153, 153, 153),
-]
+# From the palettes of Okabe and Ito and of Paul Tol, which colour-blind people can tell apart.
+PART_COLOURS = (
+    "#56b4e9",
+    "#e69f00",
+    "#44bb99",
+    "#eedd88",
+    "#3d7fc1",
+    "#c9a0dc",
+    "#aaaa33",
+    "#99ddff",
+    "#9aa5b1",
+)
+PALETTE: list[Colour] = [(int(code[1:3], 16), int(code[3:5], 16), int(code[5:], 16)) for code in PART_COLOURS]
 
 
 def part_colours(placements: Iterable[Placement]) -> dict[Part, Colour]:

@@ -106,7 +106,7 @@ class _Dismantler:
         return np.arange(len(self._placements)) == part
 
     def _chosen(self, parts: Flags) -> list[Placement]:
-        return [self._placements[part] for part in np.flatnonzero(parts)]
+        return [self._placements[part] for part in np.flatnonzero(parts).tolist()]
 
     def _names(self, parts: Flags) -> tuple[str, ...]:
         return tuple(placement.name for placement in self._chosen(parts))

@@ -9,7 +9,7 @@ from snugpack.arrays import Floats
 from snugpack.geometry.edges import directed_edges
 from snugpack.geometry.layout import Placement
 from snugpack.geometry.mesh import Mesh
-from snugpack.geometry.surface import area_normals
+from snugpack.geometry.surface import area_normals, unit_rows
 
 # Up comes first and down last, as someone unpacking would have it.
 AXES = np.array([[0, 0, 1], [1, 0, 0], [-1, 0, 0], [0, 1, 0], [0, -1, 0], [0, 0, -1]], dtype=np.float64)
@@ -21,10 +21,8 @@ _lines: WeakKeyDictionary[Mesh, Floats] = WeakKeyDictionary()
 
 def directions_among(placements: Sequence[Placement]) -> Floats:
     """The likely ways for these parts to slide, then ways all round. Each comes with its opposite."""
-    lines = [AXES[[0, 1, 3]]]
-    lines += [_sliding_lines(placement.part.mesh) @ placement.matrix[:3, :3].T for placement in placements]
-    lines = np.concatenate([*lines, _spread_lines()])
-    lines = _pointing_up(lines / np.linalg.norm(lines, axis=1, keepdims=True))
+    likely = [_sliding_lines(placement.part.mesh) @ placement.matrix[:3, :3].T for placement in placements]
+    lines = _pointing_up(unit_rows(np.concatenate([AXES, *likely, _spread_lines()])))
     firsts = np.unique(np.rint(lines * 1e9).astype(np.int64), axis=0, return_index=True)[1]
     distinct = lines[np.sort(firsts)]
     return np.stack([distinct, -distinct], axis=1).reshape(-1, 3)
@@ -46,7 +44,7 @@ def _commonest(vectors: Floats) -> Floats:
     # Coarse enough to gather what an STL file's single precision has scattered.
     cells = np.rint(vectors / lengths[:, None] * 1e4).astype(np.int64)
     line_of = np.unique(cells @ (1, 2**16, 2**32), return_inverse=True)[1]
-    totals = np.column_stack([np.bincount(line_of, weights=column) for column in vectors.T])
+    totals: Floats = np.column_stack([np.bincount(line_of, weights=column) for column in vectors.T])
     return totals[np.argsort(-np.linalg.norm(totals, axis=1))[:LINES_PER_KIND]]
 
 

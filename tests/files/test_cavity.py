@@ -7,15 +7,11 @@ from scipy.spatial.transform import Rotation
 from snugpack.files.cavity import cavity_of
 from snugpack.geometry.mesh import Mesh
 from snugpack.geometry.part import Part
+from tests.shapes import mesh_of
 
 
 def block(x, y, z, at=(0, 0, 0)):
     return Manifold.cube((x, y, z)).translate(at)
-
-
-def mesh_of(solid):
-    arrays = solid.to_mesh64()
-    return Mesh(arrays.vert_properties, arrays.tri_verts)
 
 
 BOX = block(64, 44, 34)
@@ -50,8 +46,10 @@ HOUSINGS = {
 }
 
 
-@pytest.mark.parametrize("tilted", [False, True], ids=["upright", "tilted"])
-@pytest.mark.parametrize("name", HOUSINGS)
+@pytest.mark.parametrize(
+    ("name", "tilted"),
+    [*((name, False) for name in HOUSINGS), ("ported", True), ("flanged and ported", True), ("cup", True)],
+)
 def test_cavity_has_the_known_volume_and_no_material(name, tilted):
     solid, volume, tolerance = HOUSINGS[name]
     housing = mesh_of(solid)

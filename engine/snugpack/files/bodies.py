@@ -34,11 +34,12 @@ def is_flat(points: Floats) -> bool:
 
 def bodies_of(instance: Instance, solid: Solid, scale: float) -> list[Body]:
     starts = sorted(instance.surface.names)
+    in_file = np.flatnonzero(solid.kept)
     bodies = []
     for chosen in members(_body_of_face(solid)):
         used, faces = np.unique(solid.faces[chosen], return_inverse=True)
         mesh = Mesh(*placed(instance, solid.vertices[used], faces.reshape(-1, 3), scale))
-        named = bisect_right(starts, int(chosen[0]))
+        named = bisect_right(starts, int(in_file[chosen[0]]))
         bodies.append(Body(instance.surface.names[starts[named - 1]] if named else instance.name, mesh))
     return bodies
 

@@ -10,6 +10,7 @@ import numpy as np
 from manifold3d import CrossSection, Manifold, OpType
 
 from snugpack.arrays import Flags, Floats, Integers
+from snugpack.files.repair.topology import area_normals
 from snugpack.geometry.mesh import Mesh, transform_points
 
 _NODES = 128  # along each axis
@@ -47,19 +48,15 @@ class Interior:
     def share_of_surface(self, mesh: Mesh) -> float:
         """How much of the mesh's area lies in cells that reach the inside."""
         triangles = mesh.vertices[mesh.faces]
-        areas = np.linalg.norm(_area_normals(triangles), axis=1)
+        areas = np.linalg.norm(area_normals(mesh.vertices, mesh.faces), axis=1)
         cells = transform_points(self._to_grid, triangles.mean(axis=1)).astype(int).clip(0, _NODES - 2)
         reached = np.logical_or.reduce(_cell_corners(self._inside))[tuple(cells.T)]
         return float(areas[reached].sum() / areas.sum())
 
 
-def _area_normals(triangles: Floats) -> Floats:
-    return np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
-
-
 def _main_axes(housing: Mesh) -> Floats:
     """Rows: the direction that most of the surface faces, and likewise among those square to it."""
-    normals = _area_normals(housing.vertices[housing.faces])
+    normals = area_normals(housing.vertices, housing.faces)
     areas = np.linalg.norm(normals, axis=1)
     normals, areas = normals[areas > 0] / areas[areas > 0, None], areas[areas > 0]
 
@@ -86,9 +83,8 @@ def _crossings(solid: Manifold, axis: int) -> Integers:
             start, end = polygon, np.roll(polygon, -1, axis=0)
             edge, line = np.nonzero((start[:, 1:] <= np.arange(_NODES)) != (end[:, 1:] <= np.arange(_NODES)))
             (x, y), (run, rise) = start[edge].T, (end - start)[edge].T
-            np.add.at(
-                counts, (np.ceil(x + (line - y) * run / rise).astype(int).clip(0, _NODES), line, level), 1
-            )
+            beyond = np.ceil(x + (line - y) * run / rise).astype(int).clip(0, _NODES)
+            np.add.at(counts[:, :, level], (beyond, line), 1)
     return np.moveaxis(counts.cumsum(axis=0, dtype=np.int16)[:-1], range(3), order)
 
 

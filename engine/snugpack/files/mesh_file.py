@@ -50,6 +50,10 @@ class MeshFile:
             self._warnings.append(
                 f"Face orientation was repaired: {turned:,} of {len(faces):,} triangles were inside out."
             )
+        if repeated := sum(int((~solid.kept).sum()) for solid in solids):
+            self._warnings.append(
+                f"The surface was non-manifold: triangles stored twice are used once (repeats: {repeated:,})."
+            )
         self.whole = self._part(path.stem, mesh, None, solids)
 
     def items(self) -> list[Item]:
@@ -63,7 +67,8 @@ class MeshFile:
         if isinstance(index, bool) or not isinstance(index, int) or not 0 <= index < len(self._bodies):
             raise InputError(f"it has no body number {index!r}; its bodies are 0 to {len(self._bodies) - 1}.")
         mesh = self._bodies[index].mesh
-        return self._part(self._names[index], mesh, index, [solid_from(mesh.vertices, mesh.faces)])
+        solid = solid_from(mesh.vertices, mesh.faces, one_of=len(self._groups))
+        return self._part(self._names[index], mesh, index, [solid])
 
     @cached_property
     def _bodies(self) -> list[Body]:
@@ -79,7 +84,7 @@ class MeshFile:
         """By body. Copies share a name, and different shapes do not."""
         given = [" ".join(self._bodies[group[0]].name.split()) or self._path.stem for group in self._groups]
         uses = Counter(given)
-        names = {}
+        names: dict[int, str] = {}
         for number, (name, group) in enumerate(zip(given, self._groups, strict=True), 1):
             names |= dict.fromkeys(group, name if uses[name] == 1 else f"{name}-{number}")
         return names
@@ -111,7 +116,7 @@ def _surface_warnings(solids: Sequence[Solid]) -> list[str]:
 
 def _repaired(instances: Sequence[Instance]) -> list[tuple[Instance, Solid]]:
     surfaces = dict.fromkeys(instance.surface for instance in instances)
-    solids = {surface: solid_from(surface.vertices, surface.faces) for surface in surfaces}
+    solids = {each: solid_from(each.vertices, each.faces, one_of=len(surfaces)) for each in surfaces}
     objects = [(instance, solids[instance.surface]) for instance in instances]
     unclosed = [instance for instance, solid in objects if solid.open_edges]
     if len(unclosed) < 2:

@@ -48,12 +48,16 @@ def read_table(data: bytes) -> Iterator[Row]:
     is_utf8 = decoded(data).encode() == data
     delimiter, header_line, titles = _find_header(data)
     columns, mass_unit = _columns(titles)
+    width = max(index for index, title in enumerate(titles) if title) + 1
     for line, cells in _records(data, delimiter):
         texts = [_text(cell) for cell in cells]
         is_comment = texts[0].startswith("#") and not any(map(_is_mesh_name, texts))
         if line <= header_line or is_comment or list(map(words_of, texts)) == titles:
             continue
-        if any(texts[len(titles) :]):
+        if any(map(_SWALLOWED_ROW.search, texts)):
+            raise InputError(f"line {line} opens a quote that it does not close.")
+        # A remark beside the table does no harm, but a number there was probably cut off at its comma.
+        if any(text[:1].isdigit() for text in texts[width:]):
             raise InputError(
                 f"line {line} has more cells than there are columns. "
                 f"Put quotes around a name or number that contains {delimiter!r}."
@@ -129,9 +133,6 @@ def _records(data: bytes, delimiter: str) -> Iterator[_Record]:
     line = 1
     try:
         for cells in reader:
-            # A quote that is never closed would swallow the rows below it.
-            if any(_SWALLOWED_ROW.search(cell) for cell in cells):
-                raise InputError(f"line {line} opens a quote that it does not close.")
             raw = [cell.encode("latin-1") for cell in cells]
             if any(map(_text, raw)):
                 yield line, raw

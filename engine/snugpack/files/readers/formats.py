@@ -41,7 +41,7 @@ def read_file(path: Path) -> bytes:
     kind = _FORMATS.get(path.suffix.lower())
     if kind is None and path.is_file():
         raise InputError(
-            f"{path.name}: this is not a supported mesh format. Use STL, OBJ, PLY, OFF, GLB, glTF, 3MF or STEP."
+            f"{path.name}: this format is not supported. Use STL, OBJ, PLY, OFF, GLB, glTF, 3MF or STEP."
         )
     return limits.read_bytes(path, limits.STEP_BYTES if kind == "STEP" else limits.MESH_BYTES)
 

@@ -21,7 +21,7 @@ _WIDTHS = {"SCALAR": 1, "VEC3": 3, "VEC4": 4}
 
 
 class Document:
-    """A malformed one raises LookupError, TypeError and their like, which `read_gltf` turns into a refusal."""
+    """A malformed one raises LookupError, TypeError and the like; `read_gltf` turns them into a refusal."""
 
     def __init__(self, data: bytes, folder: Path) -> None:
         text, self._embedded = _chunks(data) if data.startswith(b"glTF") else (data, None)

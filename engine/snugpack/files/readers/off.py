@@ -22,7 +22,7 @@ _BATCH = 50_000
 def read_off(data: bytes) -> Model:
     rows = _rows(narrowed(data))
     vertex_count, face_count = _counts(rows)
-    coordinates, corners, sizes = [np.empty(0)], [np.empty(0, np.int64)], [np.empty(0, np.int64)]
+    coordinates, corners, sizes = [words.floats([])], [words.integers([])], [words.integers([])]
     for batch in _batches(rows, vertex_count, "vertices"):
         if min(map(len, batch)) < 3:
             raise InputError("it is damaged or cut short: a vertex has fewer than three numbers.")

@@ -123,7 +123,7 @@ def _read_element(
 ) -> tuple[dict[str, tuple[Records, Integers]], int]:
     """The wanted properties, each as its values and their number per record; and where the element ends."""
     position = _record_starts(body, start, element)
-    columns = {}
+    columns: dict[str, tuple[Records, Integers]] = {}
     for entry in element.properties:
         lengths = np.ones(element.count, dtype=np.int64)
         if entry.length_kind is not None:

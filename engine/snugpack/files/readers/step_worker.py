@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 CHORD_ERROR = 0.05  # mm
-ANGLE = 0.2  # radians; about 60 sides to a circle, which loses under 0.2 % of its area
+ANGLE = 0.15  # radians; about 80 sides to a circle, so that even a ball loses under 0.5 % of its volume
 
 
 def mesh_step(data: bytes) -> bytes:

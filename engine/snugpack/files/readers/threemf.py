@@ -36,9 +36,7 @@ class _Build:
         if instances := Assembly(self._node).instances(root.build):
             return Model(instances, self._unit, [_HELPERS_LEFT_OUT] if self._left_out else [])
         if any(name.endswith((".gcode", ".bgcode")) for name in self._package.entries):
-            raise InputError(
-                "it is a sliced file, with G-code but no geometry. Save the project or export the model instead."
-            )
+            raise InputError("it is a sliced file, with G-code but no geometry. Save the project instead.")
         if self._left_out:
             raise InputError("it holds only slicer modifiers, and no triangles of material.")
         if self._totals["triangles"]:
@@ -73,7 +71,7 @@ class _Build:
 
 
 def _root_name(package: Package) -> str:
-    targets = []
+    targets: list[str] = []
 
     def start(tag: str, attributes: Attributes) -> None:
         if not targets and attributes.get("Type", "").endswith("/3dmodel"):

@@ -5,7 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from snugpack.arrays import Flags, Floats, Integers
-from snugpack.files.repair.topology import Edges, components, members, proper, renumbered
+from snugpack.files.repair.topology import (
+    Edges,
+    area_normals,
+    components,
+    members,
+    proper,
+    renumbered,
+    turned_over,
+)
 
 _NEARLY_CLOSED = 0.25  # the most area that lids over a shell's holes may have, as a share of its own
 _SAMPLES = 64
@@ -22,16 +30,14 @@ class Shells:
 
 def orient(vertices: Floats, faces: Integers, edges: Edges) -> tuple[Flags, Shells]:
     """The faces to turn over, and the shells. `vertices` should be near the origin, for precision."""
-    corner = vertices[faces[:, 0]]
-    normals = np.cross(vertices[faces[:, 1]] - corner, vertices[faces[:, 2]] - corner)
-    areas = np.linalg.norm(normals, axis=1) / 2
+    normals = area_normals(vertices, faces)
+    areas = np.linalg.norm(normals, axis=1)
     patch, turned = _agreeing_patches(edges, areas)
     shell = _shells(vertices, faces, edges, patch, turned, areas)
     lows, highs = _bounds(vertices, faces, shell)
-    cones = np.einsum("ij,ij->i", corner - ((lows + highs) / 2)[shell], normals) / 6
+    cones = np.einsum("ij,ij->i", vertices[faces[:, 0]] - ((lows + highs) / 2)[shell], normals) / 3
     volumes = np.bincount(shell, np.where(turned, -cones, cones))
-    agreeing = np.where(turned[:, None], faces[:, ::-1], faces)
-    parent = _parents(vertices, agreeing, shell, lows, highs, np.abs(volumes))
+    parent = _parents(vertices, turned_over(faces, turned), shell, lows, highs, np.abs(volumes))
     inward = volumes < -1e-12 * (highs - lows).max(axis=1) ** 3
     cavity = np.zeros(len(volumes), dtype=bool)
     for inner in np.argsort(-np.abs(volumes), kind="stable"):

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from snugpack.arrays import Flags, Integers
+from snugpack.arrays import Flags, Floats, Integers
 
 
 def components(count: int, first: Integers, second: Integers) -> Integers:
@@ -27,6 +27,16 @@ def renumbered(labels: Integers) -> Integers:
 def proper(faces: Integers) -> Flags:
     """Which faces have three different corners."""
     return (faces[:, 0] != faces[:, 1]) & (faces[:, 1] != faces[:, 2]) & (faces[:, 2] != faces[:, 0])
+
+
+def turned_over(faces: Integers, chosen: Flags) -> Integers:
+    return np.where(chosen[:, None], faces[:, ::-1], faces)
+
+
+def area_normals(vertices: Floats, faces: Integers) -> Floats:
+    """Each face's normal, as long as its area."""
+    corner = vertices[faces[:, 0]]
+    return np.cross(vertices[faces[:, 1]] - corner, vertices[faces[:, 2]] - corner) / 2
 
 
 class Edges:

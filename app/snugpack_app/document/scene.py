@@ -1,0 +1,118 @@
+"""What the 3D view draws: the layout, pulled apart if asked, with unplaced parts beside the container."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from snugpack.arrays import Floats, Matrix
+from snugpack.geometry.containers import Box, Container, Cylinder, has_fixed_size
+from snugpack.geometry.layout import Layout
+from snugpack.geometry.mesh import transform_points
+from snugpack.geometry.part import Part
+from snugpack.packing.job import Job
+from snugpack_app.document.poses import middle_of
+
+
+class Figure(NamedTuple):
+    part: Part
+    pose: Matrix
+    placed: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    job: Job
+    container: Container | None  # None while the search has yet to choose every side
+    figures: Mapping[str, Figure]
+
+    def with_pose(self, name: str, pose: Matrix) -> "Scene":
+        return replace(self, figures={**self.figures, name: Figure(self.figures[name].part, pose, True)})
+
+    @cached_property
+    def bounds(self) -> Floats:
+        """Of everything drawn, from the parts' boxes rather than their vertices."""
+        posed = [(figure.part, figure.pose) for figure in self.figures.values()]
+        posed += [(zone.part, zone.matrix) for zone in self.job.keep_outs]
+        corners = [] if self.container is None else list(self.container.bounds)
+        for part, pose in posed:
+            middle, reach = middle_of(part.mesh, pose), np.abs(pose[:3, :3]) @ part.mesh.extents / 2
+            corners += [middle - reach, middle + reach]
+        corners = corners or [np.zeros(3), np.full(3, 100.0)]
+        return np.array([np.min(corners, axis=0), np.max(corners, axis=0)])
+
+    @property
+    def links(self) -> dict[str, Floats]:
+        """The two ends of each connection."""
+        return {
+            link.name: np.array(
+                [
+                    transform_points(self.figures[link.first].pose, np.array(link.first_point)),
+                    transform_points(self.figures[link.second].pose, np.array(link.second_point)),
+                ]
+            )
+            for link in self.job.connections
+            if link.first in self.figures and link.second in self.figures
+        }
+
+    @property
+    def centre_of_mass(self) -> Floats | None:
+        """Of the placed parts."""
+        placed = {name: figure for name, figure in self.figures.items() if figure.placed}
+        masses = [self.job.copies[name].grams for name in placed]
+        centres = [transform_points(figure.pose, figure.part.mesh.centroid) for figure in placed.values()]
+        return np.average(centres, axis=0, weights=masses) if sum(masses) else None
+
+
+def stage(job: Job, layout: Layout | None, *, explode: float = 0.0, show_unplaced: bool = True) -> Scene:
+    """With `explode` at 1, the parts' middles are twice as far from the container's."""
+    container = layout.container if layout else _empty_container(job)
+    figures = {}
+    for placement in layout.placements if layout else ():
+        pose = placement.matrix
+        if explode and container:
+            pose = pose.copy()
+            pose[:3, 3] += explode * (middle_of(placement.part.mesh, pose) - container.bounds.mean(axis=0))
+        figures[placement.name] = Figure(placement.part, pose, True)
+    waiting = [(name, item.part) for name, item in job.copies.items() if name not in figures]
+    if waiting and show_unplaced:
+        corner = np.zeros(3)
+        if container:
+            lowest, highest = container.bounds
+            corner = lowest + np.array([(highest - lowest)[0] * (1.15 + explode / 2), 0.0, 0.0])
+        figures |= _laid_in_rows(waiting, corner)
+    return Scene(job, container, figures)
+
+
+def _empty_container(job: Job) -> Container | None:
+    """An open top is drawn as a low rim."""
+    container = job.container
+    if has_fixed_size(container):
+        return container
+    if isinstance(container, Cylinder):
+        return Cylinder(container.diameter, container.diameter / 20)
+    if isinstance(container, Box) and container.x and container.y:
+        return Box(container.x, container.y, min(container.x, container.y) / 20)
+    return None
+
+
+def _laid_in_rows(parts: Sequence[tuple[str, Part]], corner: Floats) -> dict[str, Figure]:
+    """On the floor, as their files have them, in a patch that is about square."""
+    sizes = np.array([part.mesh.extents for _, part in parts])
+    gap = 0.15 * float(np.median(sizes.max(axis=1)))
+    cells = sizes[:, :2] + gap
+    row_length = 1.15 * math.sqrt(cells.prod(axis=1).sum())
+    figures = {}
+    x = y = row_width = 0.0
+    for index in np.argsort(-cells[:, 0], kind="stable"):
+        (name, part), (width, length) = parts[index], cells[index]
+        if y > 0 and y + length > row_length:
+            x, y, row_width = x + row_width, 0.0, 0.0
+        pose = np.eye(4)
+        pose[:3, 3] = corner + np.array([x, y, 0.0]) - part.mesh.bounds[0]
+        figures[name] = Figure(part, pose, False)
+        y, row_width = y + length, max(row_width, width)
+    return figures

@@ -1,0 +1,1 @@
+"""The Qt window: thin widgets over `snugpack_app.document`, with a folder for each tab."""

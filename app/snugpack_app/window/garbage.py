@@ -1,0 +1,25 @@
+"""Collecting reference cycles on the GUI thread only.
+
+Python collects on whichever thread happens to allocate, and a widget or an OpenGL resource that is
+destroyed on a search thread takes the process with it.
+"""
+
+import gc
+
+from PySide6.QtCore import QObject, QTimer
+
+_INTERVAL_MS = 500
+_TICKS_PER_FULL_COLLECTION = 120  # a full one pauses for a tenth of a second or more once torch is loaded
+
+
+class GarbageCollector(QTimer):
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._ticks = 0
+        self.timeout.connect(self._collect)
+        self.start(_INTERVAL_MS)
+        gc.disable()
+
+    def _collect(self) -> None:
+        self._ticks += 1
+        gc.collect(2 if self._ticks % _TICKS_PER_FULL_COLLECTION == 0 else 1)

@@ -1,0 +1,1 @@
+"""The Packing tab. Every widget mirrors one `Workbench`, and edits through it."""

@@ -1,0 +1,240 @@
+"""The Packing tab's actions, when each may be used, and the menus and toolbar that hold them."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QMenu, QMenuBar, QToolBar, QToolButton
+
+from snugpack.geometry.containers import has_fixed_size
+from snugpack_app.document import edits, part_edits
+from snugpack_app.document.history import Document
+from snugpack_app.samples import sample_jobs
+from snugpack_app.window.packing_tab import slow_edits
+from snugpack_app.window.packing_tab.export_commands import ExportCommands
+from snugpack_app.window.packing_tab.file_commands import FileCommands
+from snugpack_app.window.packing_tab.run_control import RunControl
+from snugpack_app.window.packing_tab.workbench import Workbench
+from snugpack_app.window.preferences import recent_files
+from snugpack_app.window.text import counted, menu_text
+from snugpack_app.window.theme import icon
+from snugpack_app.window.widgets.buttons import action
+
+_Key = QKeySequence.StandardKey
+
+
+def sample_title(stem: str) -> str:
+    return stem.replace("-", " ").capitalize()
+
+
+class Commands(QObject):
+    def __init__(
+        self, bench: Workbench, runs: RunControl, files: FileCommands, exports: ExportCommands
+    ) -> None:
+        super().__init__(bench)
+        self._bench, self._runs, self._files, self._exports = bench, runs, files, exports
+        self._active = True
+        self._conditions: dict[QAction, Callable[[], object]] = {}
+        self.view_actions: list[QAction | None] = []  # None is a separator
+        self._make_file_actions()
+        self._make_edit_actions()
+        self._make_pack_actions()
+        for signal in (bench.changed, bench.selected, bench.judged, bench.previewed, runs.changed):
+            signal.connect(self._refresh)
+
+    def set_active(self, active: bool) -> None:
+        """While another tab is shown, no menu item or shortcut may act on this one."""
+        self._active = active
+        self._refresh()
+
+    def build_menus(self, bar: QMenuBar) -> dict[str, QMenu]:
+        recent, samples = QMenu("Open &recent", bar), QMenu("Open a sa&mple", bar)
+        recent.aboutToShow.connect(partial(self._list_recent_files, recent))
+        for path in sample_jobs():
+            samples.addAction(
+                action(samples, sample_title(path.stem), partial(self._files.open_paths, [path]))
+            )
+        opening = [self.new, self.open, recent.menuAction(), samples.menuAction()]
+        contents = {
+            "&File": [*opening, None, self.add, self.add_folder, None, self.save, self.save_as, self.export],
+            "&Edit": [self.undo, self.redo, None, self.select_all, None, *self.selection_actions],
+            "&Pack": [
+                self.run,
+                self.pause,
+                self.carry_on,
+                self.stop,
+                None,
+                self.settle,
+                self.fill,
+                self.overflow,
+            ],
+            "&View": self.view_actions,
+        }
+        menus = {}
+        for title, entries in contents.items():
+            menu = menus[title[1:].lower()] = bar.addMenu(title)
+            menu.setToolTipsVisible(True)
+            for entry in entries:
+                if entry is None:
+                    menu.addSeparator()
+                else:
+                    menu.addAction(entry)
+                    self._conditions.setdefault(entry, lambda: True)
+        self._refresh()
+        return menus
+
+    def build_toolbar(self) -> QToolBar:
+        bar = QToolBar()
+        bar.setIconSize(bar.iconSize().scaled(20, 20, Qt.AspectRatioMode.KeepAspectRatio))
+        bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        running = [self.run, self.pause, self.carry_on, self.stop]
+        for group in (
+            [self.add, self.open, self.save],
+            [self.undo, self.redo],
+            running,
+            [self.settle, self.export],
+        ):
+            if bar.actions():
+                bar.addSeparator()
+            bar.addActions(group)
+        buttons = {each.defaultAction(): each for each in bar.findChildren(QToolButton)}
+        for each in (self.undo, self.redo):
+            buttons[each].setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonIconOnly)
+        buttons[self.run].setProperty("role", "primary")
+        buttons[self.export].setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        return bar
+
+    def _add(
+        self, text: str, effect: Callable[[], object], when: Callable[[], object] = lambda: True, **looks: Any
+    ) -> QAction:
+        made = action(self, text, effect, **looks)
+        self._conditions[made] = when
+        return made
+
+    def _make_file_actions(self) -> None:
+        add, files = self._add, self._files
+        self.new = add("&New", files.new, keys=_Key.New)
+        self.open = add("&Open…", files.choose_project, picture="folder-open-outline", keys=_Key.Open)
+        tip = "Add meshes, or a parts list in CSV"
+        self.add = add("&Add parts…", files.choose_parts, picture="plus-box-outline", keys="Ctrl+I", tip=tip)
+        self.add_folder = add("Add a &folder…", files.choose_folder)
+        self.save = add("&Save", files.save, picture="content-save-outline", keys=_Key.Save)
+        self.save_as = add("Sa&ve as…", files.save_as, keys="Ctrl+Shift+S")
+        self.export = self._exports.menu.menuAction()
+        self.export.setIcon(icon("export-variant"))
+        self.export.setToolTip("Write the layout as meshes, a table, a picture or a report")
+        self._conditions[self.export] = lambda: self._bench.state.placed_count
+
+    def _make_edit_actions(self) -> None:
+        add, bench = self._add, self._bench
+        self.undo = add(
+            "&Undo",
+            lambda: bench.step(Document.undo),
+            lambda: not bench.locked and bench.document.undo_label,
+            picture="undo",
+            keys=_Key.Undo,
+        )
+        self.redo = add(
+            "&Redo",
+            lambda: bench.step(Document.redo),
+            lambda: not bench.locked and bench.document.redo_label,
+            picture="redo",
+            keys=_Key.Redo,
+        )
+        self.select_all = add("Select &all", lambda: bench.select(bench.job.copies), keys=_Key.SelectAll)
+
+        def chosen() -> object:
+            return bench.movable and bench.selection
+
+        tip = "Fix the selected parts where they are, or free them"
+        self.pin = add("&Pin", self._toggle_pins, chosen, picture="pin-outline", keys="P", tip=tip)
+        take_out = partial(self._edit_selection, "Take out", edits.take_out)
+        tip = "Lay the selected parts beside the container"
+        self.take_out = add(
+            "&Take out", take_out, lambda: chosen() and bench.layout, picture="tray-arrow-up", tip=tip
+        )
+        remove = partial(self._edit_selection, "Remove", part_edits.remove_copies)
+        tip = "Remove the selected parts from the job"
+        self.remove = add("Re&move", remove, chosen, picture="trash-can-outline", keys=_Key.Delete, tip=tip)
+        self.selection_actions = [self.pin, self.take_out, self.remove]
+
+    def _make_pack_actions(self) -> None:
+        add, bench, runs = self._add, self._bench, self._runs
+
+        def ready() -> object:
+            return not bench.locked and bench.job.items
+
+        self.run = add("&Run", runs.run, ready, keys="F5", tip="Search for a layout from scratch")
+        self.run.setIcon(icon("play", "on_accent"))
+        self.run.setIconVisibleInMenu(False)
+        tip = "Hold the search at its best layout, to look at it or change it"
+        self.pause = add("&Pause", runs.pause, lambda: bench.locked, picture="pause", keys="F6", tip=tip)
+        self.carry_on = add(
+            "&Continue",
+            runs.carry_on,
+            lambda: ready() and (runs.paused or bench.layout),
+            picture="play-pause",
+            keys="F7",
+            tip="Search on from the layout as it is now",
+        )
+        tip = "End the search, and keep its best layout"
+        self.stop = add("&Stop", runs.stop, lambda: runs.active, picture="stop", keys="F8", tip=tip)
+        self.settle = add(
+            "Se&ttle",
+            partial(slow_edits.settle, bench),
+            lambda: bench.movable and bench.report and not bench.report.valid,
+            picture="arrow-expand-horizontal",
+            keys="F9",
+            tip="Resolve overlaps with the least movement",
+        )
+        self.fill = add(
+            "&How many fit?",
+            lambda: runs.fill(bench.selected_item or 0),
+            lambda: ready() and bench.selected_item is not None,
+            picture="counter",
+            tip="Fill a container of fixed size with copies of the selected part",
+        )
+        self.overflow = add(
+            "&Overflow into further containers",
+            runs.overflow,
+            lambda: ready() and has_fixed_size(bench.job.container) and _left_over(bench),
+            tip="Pack the parts that did not fit into as many more containers as they need",
+        )
+
+    def _toggle_pins(self) -> None:
+        self._edit_selection(*(("Unpin", edits.unpin) if self._all_pinned() else ("Pin", edits.pin)))
+
+    def _all_pinned(self) -> bool:
+        return bool(self._bench.selection) and all(
+            name in self._bench.job.fixed for name in self._bench.selection
+        )
+
+    def _edit_selection(self, verb: str, change: Callable[..., Any]) -> None:
+        names = self._bench.selection
+        if change is part_edits.remove_copies:
+            self._bench.select(())  # their names pass on to other copies
+        subject = names[0] if len(names) == 1 else counted(len(names), "part")
+        self._bench.edit(f"{verb} {subject}", lambda state: change(state, set(names)))
+
+    def _list_recent_files(self, menu: QMenu) -> None:
+        menu.clear()
+        for path in recent_files():
+            menu.addAction(
+                action(menu, menu_text(str(path)), partial(self._files.open_paths, [path]), tip=str(path))
+            )
+        if menu.isEmpty():
+            menu.addAction("None yet").setEnabled(False)
+
+    def _refresh(self) -> None:
+        for each, condition in self._conditions.items():
+            each.setEnabled(self._active and bool(condition()))
+        document = self._bench.document
+        self.undo.setText(f"&Undo: {menu_text(document.undo_label)}" if document.undo_label else "&Undo")
+        self.redo.setText(f"&Redo: {menu_text(document.redo_label)}" if document.redo_label else "&Redo")
+        self.pin.setText("Un&pin" if self._all_pinned() else "&Pin")
+
+
+def _left_over(bench: Workbench) -> bool:
+    return 0 < bench.state.placed_count < len(bench.job.copies)

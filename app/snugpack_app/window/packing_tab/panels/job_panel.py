@@ -1,0 +1,130 @@
+"""The job's rules and the search's settings, in sections that fold away."""
+
+from typing import Any
+
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from snugpack.packing.settings import FEWEST_SPHERES, MOST_SPHERES
+from snugpack_app.document import edits
+from snugpack_app.document.state import State
+from snugpack_app.window.packing_tab.panels.container_form import ContainerForm
+from snugpack_app.window.packing_tab.panels.form import ROTATION_NAMES, Field, Form
+from snugpack_app.window.packing_tab.panels.goal_forms import BalanceForm, ConnectionsForm
+from snugpack_app.window.packing_tab.panels.zones_form import ZonesForm
+from snugpack_app.window.packing_tab.view.options import ViewOptions
+from snugpack_app.window.packing_tab.workbench import Workbench
+from snugpack_app.window.widgets.fields import ChoiceField, FlagField, NumberField
+from snugpack_app.window.widgets.frames import Section, scrolling
+
+_METHODS = {"spgd": "SPGD", "gd": "GD"}
+_DEVICES = {
+    "auto": "Automatic",
+    "cpu": "CPU",
+    "cuda": "CUDA GPU",
+    "mps": "Apple GPU",
+    "torch-cpu": "CPU with torch",
+}
+
+
+class JobPanel(QWidget):
+    def __init__(self, bench: Workbench, options: ViewOptions) -> None:
+        super().__init__()
+        self._bench = bench
+        self.container, self.zones = ContainerForm(bench), ZonesForm(bench)
+        self.connections, self.balance = ConnectionsForm(bench, options), BalanceForm(bench)
+        self.rules, self.search, self.expert = _rules_form(bench), _search_form(bench), _expert_form(bench)
+        unfolded = {"Container": self.container, "Rules": self.rules, "Search": self.search}
+        folded = {
+            "Keep-out zones": self.zones,
+            "Connections": self.connections,
+            "Centre of mass": self.balance,
+            "Expert": self.expert,
+        }
+        self.sections = {
+            title: Section(title, form, unfolded=title in unfolded)
+            for title, form in (unfolded | folded).items()
+        }
+        self.area = scrolling(*self.sections.values())
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.area)
+        bench.changed.connect(self._count)
+
+    def _count(self) -> None:
+        job = self._bench.job
+        self.sections["Keep-out zones"].set_count(len(job.keep_outs))
+        self.sections["Connections"].set_count(len(job.connections))
+        self.sections["Centre of mass"].set_count(int(job.balance is not None))
+
+
+def _bind_rule(form: Form, title: str, name: str, field: Field, tip: str) -> None:
+    def edit(state: State, value: Any) -> State:
+        return edits.change_job(state, **{name: value})
+
+    form.bind(title, field, lambda: getattr(form.bench.job, name), edit, tip)
+
+
+def _bind_setting(form: Form, title: str, name: str, field: Field, tip: str) -> None:
+    def edit(state: State, value: Any) -> State:
+        return edits.change_settings(state, **{name: value})
+
+    form.bind(title, field, lambda: getattr(form.bench.state.settings, name), edit, tip)
+
+
+def _rules_form(bench: Workbench) -> Form:
+    form = Form(bench)
+    _bind_rule(
+        form,
+        "Clearance",
+        "clearance",
+        NumberField("Clearance", "mm"),
+        "The least gap between two parts, in mm",
+    )
+    tip = "The least gap to a wall or a keep-out zone, in mm"
+    _bind_rule(form, "Wall clearance", "wall_clearance", NumberField("Wall clearance", "mm"), tip)
+    tip = "How parts may turn, unless they have a rule of their own"
+    _bind_rule(form, "Rotation", "rotation", ChoiceField(ROTATION_NAMES), tip)
+    tip = "Allow only layouts that can be taken apart by straight moves"
+    _bind_rule(form, "Must come apart", "removable", FlagField("Must come apart"), tip)
+    return form
+
+
+def _search_form(bench: Workbench) -> Form:
+    form = Form(bench)
+    tip = "GD only slides parts apart. SPGD also tries them in other places, which packs tighter."
+    _bind_setting(form, "Method", "method", ChoiceField(_METHODS), tip)
+    tip = "How long to search, in seconds. Stop ends it sooner and keeps the best layout."
+    _bind_setting(form, "Time", "time", NumberField("Time", "s"), tip)
+    note = "Ends after {:,} iterations instead: see Expert."
+    form.add_text(
+        "Bound",
+        lambda: note.format(bench.state.settings.iterations),
+        "muted",
+        lambda: bench.state.settings.iterations,
+    )
+    return form
+
+
+def _expert_form(bench: Workbench) -> Form:
+    form = Form(bench)
+    _bind_setting(
+        form,
+        "Device",
+        "device",
+        ChoiceField(_DEVICES),
+        "Automatic uses the CPU, and a GPU too if there is one",
+    )
+    tip = (
+        f"For each part, {FEWEST_SPHERES} to {MOST_SPHERES:,}. More follow its shape better, but are slower."
+    )
+    _bind_setting(form, "Spheres", "spheres", NumberField("Spheres", whole=True), tip)
+    tip = "Searches that run side by side"
+    _bind_setting(form, "Threads", "threads", NumberField("Threads", whole=True, blank="every core"), tip)
+    tip = "End after this many rounds instead of by time. With one thread, a run then repeats exactly."
+    _bind_setting(
+        form, "Iterations", "iterations", NumberField("Iterations", whole=True, blank="by time"), tip
+    )
+    _bind_setting(
+        form, "Seed", "seed", NumberField("Seed", whole=True), "Another number gives another search"
+    )
+    return form

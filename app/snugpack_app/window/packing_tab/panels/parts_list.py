@@ -1,0 +1,199 @@
+"""The job's parts, each with its copies under it. Its selection is the workbench's."""
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import cache
+
+from PySide6.QtCore import QItemSelection, QItemSelectionModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtGui import QAction, QColor, QIcon, QPixmap
+from PySide6.QtWidgets import (
+    QHeaderView,
+    QSpinBox,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QWidget,
+)
+
+from snugpack.packing.job import MOST_COPIES, Item
+from snugpack_app.document import part_edits
+from snugpack_app.window.packing_tab.workbench import Workbench
+from snugpack_app.window.text import size_text, tooltip
+from snugpack_app.window.theme import icon, part_colour
+
+NAME, QUANTITY, PLACED = range(3)
+
+
+class PartsList(QTreeWidget):
+    quantity_entered = Signal(int, int)
+
+    def __init__(self, bench: Workbench, context_actions: Sequence[QAction]) -> None:
+        super().__init__()
+        self._bench = bench
+        self._items: Sequence[Item] = ()
+        self._names: list[list[str]] = []
+        self._marks: object = None  # what the last column was drawn from
+        self._mirroring = False
+        self._icons = {
+            "fault": icon("alert-circle", "bad"),
+            "pin": icon("pin"),
+            "warning": icon("alert", "warning"),
+            "": QIcon(),
+        }
+        self.setHeaderLabels(["Part", "Qty", "Placed"])
+        self.headerItem().setToolTip(QUANTITY, "Double-click a quantity to change it")
+        self.setFrameShape(QTreeWidget.Shape.NoFrame)
+        self.setUniformRowHeights(True)
+        self.setIndentation(14)
+        self.setExpandsOnDoubleClick(False)
+        self.setSelectionMode(QTreeWidget.SelectionMode.ExtendedSelection)
+        self.setEditTriggers(QTreeWidget.EditTrigger.DoubleClicked | QTreeWidget.EditTrigger.SelectedClicked)
+        self.setItemDelegate(_QuantityEditor(self))
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.addActions(context_actions)
+        self.header().setStretchLastSection(False)
+        self.header().setSectionResizeMode(NAME, QHeaderView.ResizeMode.Stretch)
+        self.setColumnWidth(QUANTITY, self.fontMetrics().horizontalAdvance("000000"))
+        self.setColumnWidth(PLACED, self.fontMetrics().horizontalAdvance("00000000"))
+        self.itemSelectionChanged.connect(self._on_selection_changed)
+        # Queued: the edit rebuilds the rows, which the editor that is closing still refers to.
+        self.quantity_entered.connect(self._on_quantity_entered, Qt.ConnectionType.QueuedConnection)
+        self.itemChanged.connect(self._on_item_changed)
+        for signal in (bench.changed, bench.judged):
+            signal.connect(self._refresh)
+        bench.selected.connect(self._show_selection)
+
+    def _refresh(self) -> None:
+        self._mirroring = True
+        if self._bench.job.items != self._items:
+            self._rebuild()
+        self._mark()
+        self._mirroring = False
+        self._show_selection()
+
+    def _rebuild(self) -> None:
+        unfolded = {
+            item.part.name for item, row in zip(self._items, self._rows(), strict=True) if row.isExpanded()
+        }
+        scrolled = self.verticalScrollBar().value()
+        self._items, self._names, self._marks = (
+            self._bench.job.items,
+            part_edits.copy_names(self._bench.job),
+            None,
+        )
+        self.clear()
+        rows = []
+        for index, (item, names) in enumerate(zip(self._items, self._names, strict=True)):
+            row = QTreeWidgetItem([item.part.name])
+            row.setData(QUANTITY, Qt.ItemDataRole.EditRole, item.count)
+            row.setFlags(row.flags() | Qt.ItemFlag.ItemIsEditable)
+            row.setIcon(NAME, _swatch(part_colour(index)))
+            about = tooltip(
+                "\n".join([item.part.name, size_text(item.part.mesh.extents), *item.part.warnings])
+            )
+            for each in (NAME, PLACED):
+                row.setToolTip(each, about)
+            if item.count > 1:
+                row.addChildren([QTreeWidgetItem([name]) for name in names])
+            rows.append(row)
+        self.addTopLevelItems(rows)
+        for item, row in zip(self._items, rows, strict=True):
+            if item.part.name in unfolded:
+                row.setExpanded(True)
+        self.doItemsLayout()
+        self.verticalScrollBar().setValue(scrolled)
+
+    def _mark(self) -> None:
+        bench = self._bench
+        placed, fixed = set(bench.state.poses), set(bench.job.fixed)
+        further = Counter(each.part.name for layout in bench.state.overflow for each in layout.placements)
+        if (marks := (placed, fixed, further, bench.faulty)) == self._marks:
+            return
+        self._marks = marks
+
+        def mark(names: Sequence[str], otherwise: str = "") -> QIcon:
+            is_faulty, is_fixed = not bench.faulty.isdisjoint(names), not fixed.isdisjoint(names)
+            return self._icons["fault" if is_faulty else "pin" if is_fixed else otherwise]
+
+        for item, names, row in zip(self._items, self._names, self._rows(), strict=True):
+            count = len(placed.intersection(names)) + further[item.part.name]
+            row.setText(PLACED, str(count) if placed else "")
+            row.setIcon(PLACED, mark(names, "warning" if item.part.warnings else ""))
+            for name, child in zip(names, _children(row), strict=False):
+                child.setText(PLACED, "✓" if name in placed else "")
+                child.setIcon(PLACED, mark([name]))
+
+    def _rows(self) -> list[QTreeWidgetItem]:
+        return _children(self.invisibleRootItem())
+
+    def _selected_names(self) -> list[str]:
+        names = []
+        for index in self.selectionModel().selectedRows():
+            parent = index.parent()
+            names += (
+                [self._names[parent.row()][index.row()]] if parent.isValid() else self._names[index.row()]
+            )
+        return names
+
+    def _on_selection_changed(self) -> None:
+        if not self._mirroring:
+            self._bench.select(self._selected_names())
+
+    def _show_selection(self) -> None:
+        chosen = set(self._bench.selection)
+        if chosen == set(self._selected_names()):
+            return
+        model, selection = self.model(), QItemSelection()
+        for row, names in enumerate(self._names):
+            index = model.index(row, NAME)
+            if chosen.issuperset(names):
+                selection.select(index, index)
+            elif not chosen.isdisjoint(names):
+                self.expand(index)
+                for child in (
+                    model.index(at, NAME, index) for at, name in enumerate(names) if name in chosen
+                ):
+                    selection.select(child, child)
+        flag = QItemSelectionModel.SelectionFlag
+        self._mirroring = True
+        self.selectionModel().select(selection, flag.ClearAndSelect | flag.Rows)
+        self._mirroring = False
+        if not selection.isEmpty():
+            self.scrollTo(selection.indexes()[0])
+
+    def _on_item_changed(self, row: QTreeWidgetItem, column: int) -> None:
+        if column == QUANTITY and not self._mirroring:
+            self.quantity_entered.emit(
+                self.indexOfTopLevelItem(row), row.data(QUANTITY, Qt.ItemDataRole.EditRole)
+            )
+
+    def _on_quantity_entered(self, index: int, count: int) -> None:
+        if not self._bench.edit(
+            "Change quantity", lambda state: part_edits.change_item(state, index, count=count)
+        ):
+            self._mirroring = True
+            self._rebuild()
+            self._refresh()
+
+
+class _QuantityEditor(QStyledItemDelegate):
+    def createEditor(  # type: ignore[override]
+        self, parent: QWidget, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
+    ) -> QWidget | None:
+        if index.column() != QUANTITY:
+            return None
+        editor = QSpinBox(parent, minimum=1, maximum=MOST_COPIES)
+        editor.setButtonSymbols(QSpinBox.ButtonSymbols.NoButtons)
+        return editor
+
+
+def _children(row: QTreeWidgetItem) -> list[QTreeWidgetItem]:
+    return [child for index in range(row.childCount()) if (child := row.child(index)) is not None]
+
+
+@cache
+def _swatch(colour: str) -> QIcon:
+    square = QPixmap(11, 11)
+    square.fill(QColor(colour))
+    return QIcon(square)

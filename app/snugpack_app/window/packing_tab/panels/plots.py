@@ -1,0 +1,121 @@
+"""Loss, best density and goals against search time, for one run or several."""
+
+import html
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+
+from snugpack_app.document.runs import RunRecord, Sample
+from snugpack_app.window.theme import current_theme
+
+# Okabe and Ito's, without the yellow that a white ground swallows. Past these, the dashes change.
+_LINE_COLOURS = ("#2b8cd6", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#8a94a3")
+_DASHES = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine)
+_MOST_MARKS = 120
+_MOST_GOALS = 8
+_TITLES = {"loss": "Loss · ○ perturbations", "density": "Best density (%)", "goals": "Goals (mm)"}
+
+
+class Plots(pg.GraphicsLayoutWidget):
+    """`curves` holds what is drawn, by plot and then by name."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setMinimumHeight(70)
+        self.ci.setContentsMargins(2, 0, 10, 2)
+        self.setToolTip("Against seconds of search. The loss is the overlap; ○ marks accepted perturbations.")
+        self.plots = {key: pg.PlotItem(enableMenu=False) for key in _TITLES}
+        self.curves: dict[str, dict[str, pg.PlotDataItem]] = {key: {} for key in _TITLES}
+        self.plots["loss"].setLogMode(y=True)
+        for plot in self.plots.values():
+            plot.setMouseEnabled(False, False)
+            plot.hideButtons()
+            plot.addLegend(offset=(-2, 2), verSpacing=-8, labelTextSize="8pt")
+            plot.getAxis("left").setStyle(maxTickLevel=0)
+            plot.getAxis("left").enableAutoSIPrefix(False)
+            plot.getAxis("bottom").setStyle(maxTickLevel=0)
+        self.plots["density"].legend.anchor((1, 1), (1, 1), (-2, -2))
+        self.addItem(self.plots["loss"], 0, 0)
+        self.addItem(self.plots["density"], 0, 1)
+        self.restyle()
+
+    def restyle(self) -> None:
+        theme = current_theme()
+        self.setBackground(theme.base)
+        for key, plot in self.plots.items():
+            plot.setTitle(_TITLES[key], color=theme.text, size="9pt")
+            plot.titleLabel.setMinimumWidth(0)
+            plot.legend.setLabelTextColor(theme.text)
+            plot.legend.setBrush(pg.mkBrush(theme.base + "c0"))
+            for side in ("left", "bottom"):
+                plot.getAxis(side).setPen(theme.line)
+                plot.getAxis(side).setTextPen(theme.muted)
+            self._draw(key, {})  # legend entries keep the colour that they were made with
+
+    def display(self, records: Sequence[RunRecord], chosen: RunRecord | None) -> None:
+        """Curves for all `records`; perturbations and goals for the `chosen` one."""
+        losses, densities, goals = {}, {}, {}
+        for record in records:
+            samples, pen = list(record.samples.kept), _pen(record.number - 1)
+            name = html.escape(record.name) if len(records) > 1 else None
+            losses[record.name] = _series([(s.seconds, s.loss) for s in samples if s.loss], pen=pen)
+            percents = [(s.seconds, 100 * s.density) for s in samples if s.density is not None]
+            densities[record.name] = _series(percents, pen=pen, name=name)
+            if record is chosen:
+                losses["perturbations"] = _marks(samples, pen.color())
+                goals = _goal_series(samples)
+        if bool(goals) != (self.plots["goals"] in self.ci.items):
+            if goals:
+                self.addItem(self.plots["goals"], 0, 2)
+            else:
+                self.removeItem(self.plots["goals"])
+        for key, series in (("loss", losses), ("density", densities), ("goals", goals)):
+            self._draw(key, series)
+
+    def _draw(self, key: str, series: dict[str, dict[str, Any]]) -> None:
+        plot, curves = self.plots[key], self.curves[key]
+        if list(curves) != list(series):
+            plot.clear()
+            curves.clear()
+            curves.update({name: plot.plot(**options) for name, options in series.items()})
+        else:
+            for name, options in series.items():
+                curves[name].setData(**options)
+        for side in ("left", "bottom"):
+            plot.getAxis(side).setStyle(showValues=any(len(options["x"]) for options in series.values()))
+
+
+def _pen(index: int) -> Any:
+    turn, colour = divmod(index, len(_LINE_COLOURS))
+    return pg.mkPen(_LINE_COLOURS[colour], width=1.0, style=_DASHES[turn % len(_DASHES)])
+
+
+def _series(points: Sequence[tuple[float, float]], **looks: Any) -> dict[str, Any]:
+    x, y = np.reshape(points, (-1, 2)).T
+    return {"x": x, "y": y, "antialias": True, **looks}
+
+
+def _marks(samples: Sequence[Sample], colour: Any) -> dict[str, Any]:
+    points = [
+        (now.seconds, now.loss)
+        for before, now in pairwise(samples)
+        if now.loss and now.perturbations > before.perturbations
+    ]
+    spaced = points[:: len(points) // _MOST_MARKS + 1]
+    return _series(spaced, pen=None, symbol="o", symbolSize=5, symbolPen=colour, symbolBrush=None)
+
+
+def _goal_series(samples: Sequence[Sample]) -> dict[str, dict[str, Any]]:
+    names = list(dict.fromkeys(name for sample in samples for name in sample.goals))
+    return {
+        name: _series(
+            [(sample.seconds, sample.goals[name]) for sample in samples if name in sample.goals],
+            pen=_pen(index),
+            name=html.escape(name) if index < _MOST_GOALS else None,
+        )
+        for index, name in enumerate(names)
+    }

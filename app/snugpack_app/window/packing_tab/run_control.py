@@ -1,0 +1,193 @@
+"""Starting, pausing and stopping runs. The document always holds the best layout of the run in hand."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QObject, Signal
+
+from snugpack.errors import InputError
+from snugpack.packing.progress import Result
+from snugpack_app.document.runs import Plan, RunRecord, plan_filling, plan_overflow, plan_packing
+from snugpack_app.document.state import State
+from snugpack_app.window.packing_tab.pacing import Pacer
+from snugpack_app.window.packing_tab.search_thread import SearchThread
+from snugpack_app.window.packing_tab.workbench import Preview, Workbench
+from snugpack_app.window.text import counted
+
+MOST_RECORDS = 12
+_LIVE_CAPTION = "Searching: parts overlap here. The figures below are of the best valid layout."
+
+
+class RunControl(QObject):
+    changed = Signal()  # started, paused, resumed or ended
+    progressed = Signal()  # paced
+
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
+        self.records: list[RunRecord] = []
+        self.paused = False
+        self.show_search = True  # rather than the best layout so far
+        self._bench = bench
+        self._thread: SearchThread | None = None
+        self._count = 0
+        self._stopping = False
+        self._expected: State | None = None  # any other state is the user's doing
+        self._adopted: Result | None = None
+        self._has_step = False  # whether this run is in the undo history yet
+        self._notices: tuple[str, ...] = ()
+        self._pacer = Pacer(self, self._draw)
+        bench.changed.connect(self._on_document_changed)
+        bench.replaced.connect(self._forget_runs)
+        bench.save_requested.connect(self.pause)
+
+    @property
+    def active(self) -> RunRecord | None:
+        return self._thread.record if self._thread else None
+
+    def run(self) -> None:
+        self._start(plan_packing)
+
+    def carry_on(self) -> None:
+        """Resume a paused run, or start one from the layout as it is now."""
+        if self._thread:
+            self._thread.search.resume()
+            self._set_paused(False)
+        else:
+            self._start(lambda state: plan_packing(state, from_layout=True))
+
+    def fill(self, item_index: int) -> None:
+        self._start(lambda state: plan_filling(state, item_index))
+
+    def overflow(self) -> None:
+        self._start(plan_overflow)
+
+    def pause(self) -> None:
+        if self._thread:
+            self._thread.search.pause()
+            self._adopt(self._thread.record)
+            self._set_paused(True)
+
+    def stop(self) -> None:
+        if self._thread:
+            self._stopping = True
+            self._thread.search.stop()
+
+    def restore(self, record: RunRecord) -> None:
+        """Bring back an earlier run's job, settings and best layout."""
+        if best := record.best:
+            self._bench.accept_report(best.layout, best.report)
+            self._bench.edit(f"Restore run {record.name}", lambda _: record.plan.outcome(best.layout))
+
+    def shutdown(self) -> None:
+        self._abandon()
+        for thread in self.findChildren(SearchThread):
+            thread.wait()
+
+    def _start(self, make_plan: Callable[[State], Plan | None]) -> None:
+        self._abandon()
+        state = self._bench.state
+        try:
+            plan = make_plan(state)
+            if plan is None:
+                return
+            record = RunRecord(self._count + 1, plan, state.settings.method)
+            self._thread = SearchThread(self, record, state.settings)
+        except InputError as error:
+            self._bench.complain(error)
+            return
+        self._count += 1
+        self.records = [*self.records, record][-MOST_RECORDS:]
+        self._expected, self._adopted, self._notices = state, None, ()
+        self._stopping = self._has_step = False
+        self._bench.tell("")
+        self._thread.finished.connect(self._on_finished)
+        self._thread.start()
+        self._set_paused(False)
+
+    def _set_paused(self, paused: bool) -> None:
+        self.paused = paused
+        moving = self._thread is not None and not paused
+        if moving:
+            self._pacer.start()
+        else:
+            self._pacer.stop()
+        self._bench.set_preview(None)
+        self._bench.set_locked(moving)
+        self.changed.emit()
+
+    def _draw(self) -> None:
+        if record := self.active:
+            self._adopt(record)
+            layout = record.latest.current if self.show_search else None
+            plan = record.plan
+            preview = Preview(plan.job, layout, _LIVE_CAPTION, plan.filled_item is None) if layout else None
+            self._bench.set_preview(preview)
+            self.progressed.emit()
+
+    def _adopt(self, record: RunRecord) -> None:
+        bench, snapshot = self._bench, record.latest
+        if snapshot.notices != self._notices:
+            self._notices = snapshot.notices
+            bench.complain("\n".join(snapshot.notices))
+        if snapshot.best is None or snapshot.best is self._adopted:
+            return
+        self._adopted = best = snapshot.best
+        self._expected = state = record.plan.outcome(best.layout)
+        # An outcome may rename and drop unplaced copies, but it moves nothing.
+        index = record.plan.container_index
+        if index < len(state.layouts):
+            bench.accept_report(state.layouts[index], best.report)
+        if self._has_step:
+            bench.document.amend(state)
+        else:
+            bench.document.commit(record.plan.label, state)
+        self._has_step = True
+        bench.show_container(index)
+
+    def _on_document_changed(self) -> None:
+        if self._thread and self._bench.state is not self._expected:
+            self._abandon()
+
+    def _abandon(self) -> None:
+        """End the run in hand without taking anything more from it."""
+        if self._thread:
+            self._thread.search.stop()
+            self._thread = None
+            self._set_paused(False)
+
+    def _forget_runs(self) -> None:
+        self._abandon()
+        self.records, self._count = [], 0
+        self._set_paused(False)
+
+    def _on_finished(self) -> None:
+        thread = self.sender()
+        assert isinstance(thread, SearchThread)
+        thread.wait()
+        thread.deleteLater()
+        if thread is not self._thread:
+            return
+        self._adopt(thread.record)
+        self._thread = None
+        if thread.record.best is None:
+            self.records.remove(thread.record)
+        self._set_paused(False)
+        if isinstance(thread.error, InputError):
+            self._bench.complain(thread.error)
+        elif thread.error:
+            raise thread.error
+        elif thread.record.best:
+            self._conclude(thread.record.plan, thread.record.best)
+
+    def _conclude(self, plan: Plan, best: Result) -> None:
+        layout, left = best.layout, len(best.layout.unplaced)
+        if plan.filled_item is not None:
+            item = plan.job.items[plan.filled_item]
+            count = sum(placement.part is item.part for placement in layout.placements)
+            self._bench.tell(f"{count:,} × {item.part.name} went in. A longer search may find room for more.")
+        elif plan.container_index and left and layout.placements and not self._stopping:
+            self.overflow()
+        elif left and not self._notices:
+            self._bench.tell(
+                f"{counted(left, 'part')} did not fit. Search for longer, choose a larger container, "
+                "or use Pack ▸ Overflow into further containers."
+            )

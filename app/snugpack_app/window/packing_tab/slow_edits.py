@@ -1,0 +1,103 @@
+"""Edits that first read a file or run the engine, on the workbench's lane.
+
+The engine and the readers take seconds to load, so each function imports them when it runs.
+"""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtWidgets import QWidget
+
+from snugpack.geometry.containers import Enclosure
+from snugpack.geometry.part import Part, Source
+from snugpack.packing.job import Item
+from snugpack.packing.progress import Result
+from snugpack_app.document import edits, part_edits
+from snugpack_app.document.state import State
+from snugpack_app.window import dialogs
+from snugpack_app.window.packing_tab.file_commands import mesh_filter
+from snugpack_app.window.packing_tab.workbench import Workbench
+
+
+def read(path: Path, unit: str | None = None, body: int | None = None) -> Part:
+    from snugpack.files.reading import read_part
+
+    return read_part(path, unit=unit, body=body)
+
+
+def choose_mesh(parent: QWidget, bench: Workbench, title: str, chosen: Callable[[Path], object]) -> None:
+    def ask(meshes: str) -> None:
+        for path in dialogs.files_to_open(parent, title, [meshes]):
+            chosen(path)
+
+    bench.in_background("", mesh_filter, ask)
+
+
+def read_again(bench: Workbench, source: Source, unit: str, change: Callable[[State, Part], State]) -> None:
+    """Read a file in another unit, and make `change` with the new part."""
+
+    def finish(part: Part) -> None:
+        if bench.edit("Change the unit", lambda state: change(state, part)):
+            bench.tell("\n".join(part.warnings))
+
+    bench.in_background(f"Reading {source.path.name}", lambda: read(source.path, unit, source.body), finish)
+
+
+def split(bench: Workbench, whole: Part, source: Source) -> None:
+    def read_bodies() -> list[Item]:
+        from snugpack.files.reading import split_parts
+
+        return split_parts(source.path, unit=source.unit)
+
+    bench.in_background(
+        f"Splitting {whole.name}",
+        read_bodies,
+        lambda pieces: bench.edit(
+            f"Split {whole.name}", lambda state: part_edits.split_part(state, whole, pieces)
+        ),
+    )
+
+
+def use_enclosure(parent: QWidget, bench: Workbench, path: Path, unit: str | None = None) -> None:
+    """A housing that is modelled with its walls has a cavity, which is offered in place of its material."""
+
+    def read_with_cavity() -> tuple[Part, Part | None]:
+        from snugpack.files.cavity import cavity_of
+
+        part = read(path, unit)
+        return part, cavity_of(part)
+
+    def finish(found: tuple[Part, Part | None]) -> None:
+        part, cavity = found
+        answer = "Its material"
+        if cavity:
+            text = f"{part.name} looks like a housing with walls. Where should the parts go?"
+            answer = dialogs.ask(parent, text, ["Its cavity", "Its material", "Cancel"])
+        if answer != "Cancel":
+            enclosure = (
+                Enclosure(cavity, housing=part) if cavity and answer == "Its cavity" else Enclosure(part)
+            )
+            if bench.edit("Change the container", lambda state: edits.change_job(state, container=enclosure)):
+                bench.tell("\n".join(part.warnings))
+
+    bench.in_background(f"Reading {path.name}", read_with_cavity, finish)
+
+
+def settle(bench: Workbench) -> None:
+    state, layout = bench.state, bench.state.layout
+    if layout is None:
+        return
+
+    def work() -> Result:
+        from snugpack.packing.settle import settle
+
+        return settle(state.job, layout)
+
+    def finish(result: Result) -> None:
+        if bench.state is state:
+            bench.accept_report(result.layout, result.report)
+            bench.edit("Settle", lambda _: State(state.job, state.settings, result.layout))
+        else:
+            bench.tell("The layout was changed while it was settling, so it has been left as it is.")
+
+    bench.in_background("Settling", work, finish)

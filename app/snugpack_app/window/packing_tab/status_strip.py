@@ -1,0 +1,104 @@
+"""What is always in sight: the verdict, the layout's figures, and what is going on."""
+
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QProgressBar, QSizePolicy
+
+from snugpack.geometry.containers import Cylinder
+from snugpack.geometry.layout import Layout
+from snugpack_app.window.packing_tab.run_control import RunControl
+from snugpack_app.window.packing_tab.workbench import Workbench
+from snugpack_app.window.text import counted, duration, label, millimetres, size_text, tooltip
+from snugpack_app.window.widgets.frames import column
+
+_NOTHING = "–"
+_STEPS = 100
+_TIPS = {
+    "Layout": "Valid means that an exact check of the original triangles found every clearance kept",
+    "Container": "The container's size in mm",
+    "Density": "The volume of the placed parts over that of the container",
+    "Smallest gap": "The least distance between two parts, measured on the original triangles, in mm",
+    "Placed": "Parts in a container, of all parts",
+    "Device": "What the search runs on",
+    "Time left": "Until the search ends by itself",
+}
+
+
+class StatusStrip(QFrame):
+    def __init__(self, bench: Workbench, runs: RunControl) -> None:
+        super().__init__()
+        self._bench, self._runs = bench, runs
+        self._activity = ""
+        self.setProperty("role", "strip")
+        self.values: dict[str, QLabel] = {title: label(_NOTHING, "heading") for title in _TIPS}
+        self.message = label(role="muted")
+        self.message.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self._bar = QProgressBar(textVisible=False, maximum=_STEPS)
+        self._bar.setFixedHeight(6)
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(10, 4, 10, 4)
+        layout.setSpacing(20)
+        for title, value in self.values.items():
+            cell = column(label(title, "muted"), value)
+            cell.setToolTip(tooltip(_TIPS[title]))
+            layout.addWidget(cell)
+        layout.addWidget(column(self.message, self._bar, spacing=2), 1)
+        for signal in (bench.changed, bench.judged):
+            signal.connect(self._show_layout)
+        for signal in (bench.changed, runs.changed, runs.progressed):
+            signal.connect(self._show_run)
+        bench.work.activity_changed.connect(self._on_activity)
+
+    def _show_layout(self) -> None:
+        bench, layout, report = self._bench, self._bench.layout, self._bench.report
+        if layout is None or not layout.placements:
+            verdict, role = "Not packed", "heading"
+        elif report is None:
+            verdict, role = "Checking…", "heading"
+        elif report.valid:
+            verdict, role = "✓ Valid", "good"
+        else:
+            verdict, role = f"✕ Not valid: {counted(len(report.faults), 'fault')}", "bad"
+        gap = report.smallest_gap if report else None
+        further = f" in {len(bench.state.layouts)} containers" if bench.state.overflow else ""
+        self._show(
+            {
+                "Layout": verdict,
+                "Container": _container_text(layout) if layout else None,
+                "Density": f"{100 * layout.density:.1f} %" if layout else None,
+                "Smallest gap": None if gap is None else f"{millimetres(gap)} mm",
+                "Placed": f"{bench.state.placed_count:,} of {len(bench.job.copies):,}{further}",
+            }
+        )
+        if (badge := self.values["Layout"]).property("role") != role:
+            badge.setProperty("role", role)
+            badge.style().polish(badge)
+
+    def _show_run(self) -> None:
+        runs = self._runs
+        snapshot = runs.active.latest if runs.active else None
+        used = runs.records[-1].latest.device if runs.records else ""
+        left = snapshot.seconds_left if snapshot else None
+        self._show(
+            {
+                "Device": used or self._bench.state.settings.device,
+                "Time left": None if left is None else duration(left),
+            }
+        )
+        running = "Paused" if runs.paused else snapshot.message if snapshot else ""
+        self.message.setText(self._activity or running)
+        self.message.setToolTip(tooltip(self.message.text()))
+        self._bar.setVisible(bool(self._activity or snapshot))
+        self._bar.setMaximum(_STEPS if snapshot or not self._activity else 0)
+        self._bar.setValue(round(_STEPS * snapshot.progress) if snapshot else 0)
+
+    def _on_activity(self, activity: str) -> None:
+        self._activity = activity and f"{activity}…"
+        self._show_run()
+
+    def _show(self, texts: dict[str, str | None]) -> None:
+        for title, text in texts.items():
+            self.values[title].setText(text or _NOTHING)
+
+
+def _container_text(layout: Layout) -> str:
+    is_round = isinstance(layout.container, Cylinder)
+    return f"Ø {size_text(layout.size[1:])}" if is_round else size_text(layout.size)

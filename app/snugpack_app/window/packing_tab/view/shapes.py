@@ -1,0 +1,75 @@
+"""Meshes as they are drawn: simplified, shaded smooth between sharp edges, and centred for float32."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pyvista as pv
+from vtkmodules.vtkCommonCore import reference
+from vtkmodules.vtkCommonDataModel import vtkStaticCellLocator
+from vtkmodules.vtkCommonExecutionModel import vtkPolyDataAlgorithm
+from vtkmodules.vtkFiltersCore import vtkPolyDataNormals, vtkQuadricClustering, vtkQuadricDecimation
+
+from snugpack.arrays import Floats
+from snugpack.geometry.mesh import Mesh
+
+SHARP_DEGREES = 35
+_MOST_TO_DECIMATE = 60_000  # triangles; past this, a quick clustering goes first
+_CLUSTER_CELLS = 96
+
+
+class Shape:
+    """`surface` has the middle of the mesh's bounds at its origin."""
+
+    def __init__(self, mesh: Mesh, most_triangles: int) -> None:
+        surface = surface_of(mesh, mesh.bounds.mean(axis=0))
+        if surface.n_cells > most_triangles:
+            surface = _simplified(surface, most_triangles)
+        normals = vtkPolyDataNormals()
+        normals.SetFeatureAngle(SHARP_DEGREES)
+        normals.ConsistencyOff()
+        self.surface = _through(normals, surface)
+
+    def first_hit(self, start: Floats, end: Floats) -> float | None:
+        """How far along the segment it first meets the surface, from 0 to 1."""
+        along: Any = reference(0.0)
+        met = self._locator.IntersectWithLine(start, end, 0.0, along, [0.0] * 3, [0.0] * 3, reference(0))
+        return float(along.get()) if met else None
+
+    @cached_property
+    def _locator(self) -> vtkStaticCellLocator:
+        locator = vtkStaticCellLocator()
+        locator.SetDataSet(self.surface)
+        locator.BuildLocator()
+        return locator
+
+
+def surface_of(mesh: Mesh, origin: Floats | float = 0.0) -> pv.PolyData:
+    return pv.PolyData.from_regular_faces(
+        (mesh.vertices - origin).astype(np.float64), mesh.faces.astype(np.int64)
+    )
+
+
+def box_shape(mesh: Mesh) -> Shape:
+    """Stands in while a large mesh is being simplified."""
+    return Shape(Mesh.box(*mesh.extents), 12)
+
+
+def _simplified(surface: pv.PolyData, most_triangles: int) -> pv.PolyData:
+    if surface.n_cells > max(_MOST_TO_DECIMATE, 2 * most_triangles):
+        clustering = vtkQuadricClustering()
+        clustering.SetNumberOfDivisions(*[_CLUSTER_CELLS] * 3)
+        clustering.AutoAdjustNumberOfDivisionsOff()
+        clustered = _through(clustering, surface)
+        surface = clustered if clustered.n_cells else surface
+    decimation = vtkQuadricDecimation()
+    decimation.SetTargetReduction(float(np.clip(1 - most_triangles / surface.n_cells, 0, 1)))
+    decimation.VolumePreservationOn()
+    decimated = _through(decimation, surface)
+    return decimated if decimated.n_cells else surface
+
+
+def _through(step: vtkPolyDataAlgorithm, surface: pv.PolyData) -> pv.PolyData:
+    step.SetInputData(surface)
+    step.Update()
+    return pv.PolyData(step.GetOutput())

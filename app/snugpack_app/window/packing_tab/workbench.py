@@ -1,0 +1,193 @@
+"""The open document with what the Packing tab's widgets share: selection, verdicts and background lanes."""
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple, TypeVar
+from weakref import WeakKeyDictionary
+
+from PySide6.QtCore import QObject, Signal
+
+from snugpack.errors import InputError
+from snugpack.geometry.layout import Layout
+from snugpack.geometry.report import Report
+from snugpack.packing.job import Job
+from snugpack_app.document.history import Document
+from snugpack_app.document.part_edits import copy_names
+from snugpack_app.document.runs import job_of_container
+from snugpack_app.document.state import State
+from snugpack_app.window.lanes import Lane
+
+_Outcome = TypeVar("_Outcome")
+
+
+class Preview(NamedTuple):
+    """A layout that is shown in place of the document's, and cannot be edited."""
+
+    job: Job
+    layout: Layout
+    caption: str
+    show_unplaced: bool = True
+
+
+def checked(layout: Layout, only: str | None = None) -> Report:
+    from snugpack.geometry.check import check  # too slow to load before the window shows
+
+    return check(layout, only)
+
+
+class Workbench(QObject):
+    changed = Signal()  # the document's state, its file, or which container is shown
+    replaced = Signal()  # by another document; `changed` follows
+    selected = Signal()
+    judged = Signal()  # `report` or `faulty`
+    previewed = Signal()
+    lock_changed = Signal()
+    save_requested = Signal()  # before the document is left, so that a run stops changing it
+    noticed = Signal(str, bool)  # a message for the user, and whether it tells of a problem
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.document = Document()
+        self.unsaved_name = "Untitled"
+        self.selection: tuple[str, ...] = ()  # names of copies
+        self.container_index = 0
+        self.preview: Preview | None = None
+        self.locked = False  # while a search is moving the parts
+        self.faulty: frozenset[str] = frozenset()
+        self.work = Lane(self)
+        self.checks = Lane(self, newest_only=True)
+        self._reports: WeakKeyDictionary[Layout, Report] = WeakKeyDictionary()
+
+    @property
+    def state(self) -> State:
+        return self.document.state
+
+    @property
+    def job(self) -> Job:
+        return self.document.state.job
+
+    @property
+    def name(self) -> str:
+        return self.document.path.stem if self.document.path else self.unsaved_name
+
+    @property
+    def layout(self) -> Layout | None:
+        """Of the container that is shown."""
+        return self.state.layouts[self.container_index] if self.state.layouts else None
+
+    @property
+    def shown_job(self) -> Job:
+        return job_of_container(self.state, self.container_index) or self.job
+
+    @property
+    def report(self) -> Report | None:
+        """None while `layout` is being checked."""
+        return self.report_of(self.layout) if self.layout else None
+
+    @property
+    def movable(self) -> bool:
+        """Whether the view shows the layout that edits of poses act on."""
+        return not self.locked and self.preview is None and self.container_index == 0
+
+    @property
+    def selected_item(self) -> int | None:
+        """The index of the one item that the selected copies belong to."""
+        chosen = set(self.selection)
+        owners = [index for index, names in enumerate(copy_names(self.job)) if not chosen.isdisjoint(names)]
+        return owners[0] if len(owners) == 1 else None
+
+    def report_of(self, layout: Layout) -> Report | None:
+        return self._reports.get(layout)
+
+    def accept_report(self, layout: Layout, report: Report) -> None:
+        self._reports[layout] = report
+
+    def open(self, document: Document, unsaved_name: str = "Untitled") -> None:
+        self.document, self.unsaved_name = document, unsaved_name
+        self.selection, self.container_index = (), 0
+        self.tell("")
+        self.replaced.emit()
+        self.publish()
+
+    def edit(self, label: str, change: Callable[[State], State]) -> bool:
+        """Make one undoable step. If the change is refused, say why and leave everything as it was."""
+        try:
+            state = change(self.state)
+        except InputError as error:
+            self.complain(error)
+            self.changed.emit()  # fields go back to their values
+            return False
+        self.document.commit(label, state)
+        self.tell("")
+        self.set_preview(None)
+        self.publish()
+        return True
+
+    def step(self, move: Callable[[Document], None]) -> None:
+        """Undo or redo."""
+        move(self.document)
+        self.tell("")
+        self.set_preview(None)
+        self.publish()
+
+    def in_background(
+        self, message: str, work: Callable[[], _Outcome], done: Callable[[_Outcome], object]
+    ) -> None:
+        """`done` is left out if another document has been opened meanwhile."""
+        document = self.document
+        self.work.submit(
+            work, lambda outcome: self.document is document and done(outcome), self.complain, message
+        )
+
+    def publish(self) -> None:
+        """Tell the widgets that the document has changed, and have its layout checked."""
+        self.container_index = min(self.container_index, len(self.state.overflow))
+        self.selection = tuple(name for name in self.selection if name in self.job.copies)
+        self.changed.emit()
+        self.judge()
+
+    def judge(self) -> None:
+        layout, report = self.layout, self.report
+        if layout is None or report is not None:
+            self.mark_faulty(name for fault in (report.faults if report else ()) for name in fault.names)
+            return
+        self.judged.emit()
+        self.checks.submit(
+            lambda: checked(layout),
+            lambda report: self._on_checked(layout, report),
+            self.complain,
+            "Checking",
+        )
+
+    def mark_faulty(self, names: Iterable[str]) -> None:
+        self.faulty = frozenset(names)
+        self.judged.emit()
+
+    def select(self, names: Iterable[str]) -> None:
+        selection = tuple(name for name in dict.fromkeys(names) if name in self.job.copies)
+        if selection != self.selection:
+            self.selection = selection
+            self.selected.emit()
+
+    def show_container(self, index: int) -> None:
+        self.container_index = index
+        self.publish()
+
+    def set_preview(self, preview: Preview | None) -> None:
+        if preview is not self.preview:
+            self.preview = preview
+            self.previewed.emit()
+
+    def set_locked(self, locked: bool) -> None:
+        self.locked = locked
+        self.lock_changed.emit()
+
+    def tell(self, text: str) -> None:
+        self.noticed.emit(text, False)
+
+    def complain(self, problem: InputError | str) -> None:
+        self.noticed.emit(str(problem), True)
+
+    def _on_checked(self, layout: Layout, report: Report) -> None:
+        self.accept_report(layout, report)
+        if layout is self.layout:
+            self.judge()

@@ -1,0 +1,73 @@
+import time
+
+from PySide6.QtCore import QObject
+from PySide6.QtGui import QColor
+
+from snugpack_app.window.packing_tab import pacing
+from snugpack_app.window.theme import DARK, LIGHT, apply_theme, current_theme
+from tests.document.states import cubes, in_a_row
+
+
+def contrast(first, second):
+    """As WCAG 2 defines it."""
+
+    def luminance(name):
+        channels = [
+            value / 12.92 if value <= 0.04045 else ((value + 0.055) / 1.055) ** 2.4
+            for value in QColor(name).getRgbF()[:3]
+        ]
+        return 0.2126 * channels[0] + 0.7152 * channels[1] + 0.0722 * channels[2] + 0.05
+
+    return max(luminance(first), luminance(second)) / min(luminance(first), luminance(second))
+
+
+def test_text_is_readable_in_both_themes():
+    for theme in (LIGHT, DARK):
+        pairs = [
+            (ink, theme.window) for ink in (theme.text, theme.muted, theme.good, theme.bad, theme.warning)
+        ]
+        pairs += [(theme.text, theme.tint), (theme.text, theme.bad_tint), (theme.on_accent, theme.accent)]
+        assert min(contrast(*pair) for pair in pairs) >= 4.5
+
+
+def test_the_theme_and_the_layout_are_remembered(open_window):
+    first = open_window().begin()
+    first.show(in_a_row(cubes()))
+    assert not first.tab.job_panel.expert.isVisible()
+    first.click(first.tab.job_panel.sections["Expert"].heading)
+    first.window.set_theme("dark")
+    assert first.view.grabFramebuffer().pixelColor(2, 2).lightness() < 100
+    first.window.close()
+    apply_theme("light")
+
+    second = open_window()
+    assert current_theme() is DARK
+    assert second.tab.job_panel.expert.isVisible()
+
+
+def test_the_window_fits_a_full_hd_screen_at_200_percent(app):
+    app.show(in_a_row(cubes(name="a very long name that someone's CAD system made up " * 3)))
+    app.bench.select(list(app.job.copies)[:1])
+    for key in "SE":
+        app.keys(key)
+    app.breathe()
+    smallest = app.window.minimumSizeHint()
+    assert smallest.width() <= 960
+    assert smallest.height() <= 490
+
+
+def test_drawing_rests_four_times_as_long_as_it_took(qtbot):
+    frames = []
+
+    def draw():
+        began = time.perf_counter()
+        time.sleep(0.05)
+        frames.append((began, time.perf_counter()))
+
+    owner = QObject()
+    pacer = pacing.Pacer(owner, draw)
+    pacer.start()
+    qtbot.waitUntil(lambda: len(frames) >= 2, timeout=60_000)
+    pacer.stop()
+    (began, ended), (next_began, _) = frames[:2]
+    assert next_began - ended >= 3.7 * (ended - began)  # Qt's timers may be 5 % early

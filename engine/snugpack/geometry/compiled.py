@@ -49,8 +49,10 @@ def inlined(function: Function) -> Function:
 
 def is_cached(function: Callable[..., Any]) -> bool:
     """Whether this kernel's first call will be quick."""
-    folder = _machine_code_folder(function.__module__)
-    return bool(cast(Any, function).signatures) or any(folder.glob(f"*/*.{function.__name__}-*.nbc"))
+    dispatcher = cast(Any, function)
+    with suppress(Exception):  # no cache, or a damaged one
+        return bool(dispatcher.signatures or dispatcher._cache._cache_file._load_index())
+    return False
 
 
 @intrinsic

@@ -65,6 +65,7 @@ class Enclosure:
     """The inside of a closed mesh, in the mesh's own coordinates."""
 
     part: Part
+    housing: Part | None = None  # the part with walls whose cavity `part` is, if it was made that way
 
     @property
     def bounds(self) -> Floats:

@@ -100,7 +100,11 @@ def rigid_matrix(field: str, value: object) -> Matrix:
     if matrix.shape != (4, 4) or not np.isfinite(matrix).all() or matrix[3].tolist() != [0, 0, 0, 1]:
         raise InputError(f"{field} must be a 4×4 matrix of finite numbers whose last row is 0, 0, 0, 1.")
     turn = matrix[:3, :3]
-    if np.abs(turn.T @ turn - np.eye(3)).max() > 2e-5 or np.linalg.det(turn) < 0:
+    error = np.abs(turn.T @ turn - np.eye(3)).max()
+    if error > 2e-5 or np.linalg.det(turn) < 0:
         raise InputError(f"{field} may only turn and move, but it scales, shears or mirrors.")
+    if error > 1e-9:  # typed with few digits
+        left, _, right = np.linalg.svd(turn)
+        matrix[:3, :3] = left @ right
     matrix.flags.writeable = False
     return matrix

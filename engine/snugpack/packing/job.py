@@ -16,6 +16,7 @@ from snugpack.geometry.part import Part
 from snugpack.packing.settings import ROTATIONS, Rotation
 
 MOST_COPIES = 5_000  # the search keeps a weight for every pair
+LOWEST_PRIORITY, HIGHEST_PRIORITY = -1_000, 1_000
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class Item:
         name = self.part.name
         require_integer(f"The quantity of {name}", self.count, 1, MOST_COPIES)
         require_number(f"The clearance of {name}", self.clearance)
-        require_integer(f"The priority of {name}", self.priority, -1_000, 1_000)
+        require_integer(f"The priority of {name}", self.priority, LOWEST_PRIORITY, HIGHEST_PRIORITY)
         if self.rotation is not None:
             require_choice(f"The rotation of {name}", self.rotation, ROTATIONS)
         if self.mass is not None:

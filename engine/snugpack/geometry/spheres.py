@@ -1,0 +1,127 @@
+"""A part as spheres: disjoint inner ones, largest first, then ones of radius zero on its surface."""
+
+import math
+
+import numpy as np
+
+from snugpack.arrays import Floats, Integers
+from snugpack.geometry.compiled import kernel
+from snugpack.geometry.distance_field import DistanceField
+from snugpack.geometry.edges import directed_edges, group_edges
+from snugpack.geometry.mesh import Mesh
+from snugpack.geometry.point_queries import distances_to_mesh
+from snugpack.geometry.surface import area_normals, sample_surface, spread_over, unit_rows
+from snugpack.geometry.triangle_tree import tree_of
+
+_CANDIDATES_PER_POINT = 6
+_MOST_CENTRES = 30_000
+# Points are spaced in inverse proportion to their rank. A flat face is mostly met by the other part's corners.
+_FACE_RANK = 1.0
+_RANK_PER_EDGE_RADIAN = 2.5
+_GAIN_PER_CORNER_RADIAN = 2.5
+
+
+def inner_spheres(mesh: Mesh, field: DistanceField, count: int) -> Floats:
+    """Up to `count` rows of x, y, z and radius."""
+    nodes = np.argwhere(field.steps < 0)
+    if len(nodes) > _MOST_CENTRES:
+        depths = -field.steps[tuple(nodes.T)].astype(float)
+        odds = depths * np.random.default_rng(0).random(len(nodes))
+        nodes = nodes[np.argpartition(-odds, _MOST_CENTRES)[:_MOST_CENTRES]]
+    room = (field.steps[tuple(nodes.T)] * (-field.step / field.cell)).astype(np.float32)
+    chosen, radii = _largest_first(np.ascontiguousarray(nodes.T, dtype=np.float32), room, count)
+    centres = field.origin + field.cell * nodes[chosen]
+    # The grid can overstate a depth slightly.
+    radii = np.minimum(radii * field.cell, distances_to_mesh(tree_of(mesh), centres))
+    return np.column_stack([centres, radii])
+
+
+def surface_points(mesh: Mesh, count: int, *, hollow: bool = False) -> Floats:
+    """Dense on corners and sharp edges, sparse on faces. Each leading run of them is an even sample too."""
+    edges, bends = _convex_edges(mesh, hollow)
+    edge_ranks = _FACE_RANK + _RANK_PER_EDGE_RADIAN * np.minimum(bends, 2.0)
+    corner_ranks = np.zeros(len(mesh.vertices))
+    np.maximum.at(corner_ranks, edges, edge_ranks[:, None])
+    corner_ranks *= 1 + _GAIN_PER_CORNER_RADIAN * np.abs(_angle_defects(mesh))
+    budget = _CANDIDATES_PER_POINT * count
+    corners = _highest(corner_ranks, budget)
+    points = [mesh.vertices[corners], sample_surface(mesh, budget // 2)[0]]
+    ranks = [corner_ranks[corners], np.full(budget // 2, _FACE_RANK)]
+    if len(edges):
+        starts, sides = mesh.vertices[edges[:, 0]], np.diff(mesh.vertices[edges], axis=1)[:, 0]
+        chosen = spread_over(np.linalg.norm(sides, axis=1) * bends, budget)
+        shares = (np.arange(budget) - np.searchsorted(chosen, chosen) + 0.5) / np.bincount(chosen)[chosen]
+        points.append(starts[chosen] + shares[:, None] * sides[chosen])
+        ranks.append(edge_ranks[chosen])
+    candidates = np.concatenate(points)
+    columns = np.ascontiguousarray((candidates - mesh.centroid).T / mesh.extents.max(), dtype=np.float32)
+    return candidates[farthest_first(columns, np.concatenate(ranks).astype(np.float32), count)]
+
+
+def _highest(ranks: Floats, count: int) -> Integers:
+    """Up to `count` indices of positive rank; among like ranks, a random share."""
+    odds = ranks * np.random.default_rng(0).uniform(0.5, 1.0, len(ranks))
+    order = np.argsort(-odds)[:count]
+    return order[odds[order] > 0]
+
+
+def _convex_edges(mesh: Mesh, hollow: bool) -> tuple[Integers, Floats]:
+    """The edges that stick out of the solid, and by what angle the surface bends there."""
+    edges = directed_edges(mesh.faces)
+    order, starts = group_edges(edges)
+    sizes = np.diff(starts, append=len(edges))
+    first, second = order[starts], order[starts + np.minimum(sizes, 2) - 1]
+    normals = unit_rows(area_normals(mesh.vertices[mesh.faces]))
+    own, other = normals[first // 3], normals[second // 3]
+    sides = unit_rows(np.diff(mesh.vertices[edges[first]], axis=1)[:, 0])
+    bends = np.arctan2((np.cross(own, other) * sides).sum(axis=1), (own * other).sum(axis=1))
+    if (mesh.signed_volume < 0) != hollow:
+        bends = -bends
+    bends[sizes != 2] = 1.0  # an open or shared edge may stick out
+    return edges[first[bends > 1e-3]], bends[bends > 1e-3]
+
+
+def _angle_defects(mesh: Mesh) -> Floats:
+    """How pointed each vertex is: a full turn less the angles of the triangles that meet there."""
+    corners = mesh.vertices[mesh.faces]
+    sides = unit_rows(np.roll(corners, -1, axis=1) - corners)
+    angles = np.arccos(np.clip(-(sides * np.roll(sides, 1, axis=1)).sum(axis=2), -1, 1))
+    return np.clip(2 * math.pi - np.bincount(mesh.faces.ravel(), angles.ravel()), -math.pi, math.pi)
+
+
+@kernel
+def _largest_first(centres: Floats, room: Floats, count: int) -> tuple[Integers, Floats]:
+    chosen, radii = np.empty(count, dtype=np.int64), np.empty(count)
+    xs, ys, zs = centres[0], centres[1], centres[2]
+    for made in range(count):
+        best = np.argmax(room) if len(room) else -1
+        if best < 0 or room[best] <= 0.05:
+            return chosen[:made], radii[:made]
+        x, y, z, radius = xs[best], ys[best], zs[best], room[best]
+        chosen[made], radii[made] = best, radius
+        for index in range(len(room)):
+            apart = np.sqrt((xs[index] - x) ** 2 + (ys[index] - y) ** 2 + (zs[index] - z) ** 2)
+            room[index] = min(room[index], apart - radius)
+    return chosen, radii
+
+
+@kernel
+def farthest_first(points: Floats, ranks: Floats, count: int) -> Integers:
+    chosen = np.empty(count, dtype=np.int64)
+    xs, ys, zs = points[0], points[1], points[2]
+    need = ranks * ranks * (np.float32(4) + xs * xs + ys * ys + zs * zs)
+    # Non-negative floats sort like their bits, and an integer maximum vectorises.
+    need_bits = need.view(np.int32)
+    for made in range(count):
+        greatest = np.int32(0)
+        for index in range(len(need)):
+            greatest = max(greatest, need_bits[index])
+        best = 0
+        while need_bits[best] != greatest:
+            best += 1
+        chosen[made] = best
+        x, y, z = xs[best], ys[best], zs[best]
+        for index in range(len(need)):
+            apart = (xs[index] - x) ** 2 + (ys[index] - y) ** 2 + (zs[index] - z) ** 2
+            need[index] = min(need[index], apart * ranks[index] * ranks[index])
+    return chosen

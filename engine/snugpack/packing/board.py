@@ -1,0 +1,65 @@
+"""What a run's searches share: the best valid result, and the best arrangement to search on from."""
+
+import threading
+from typing import NamedTuple
+
+import numpy as np
+
+from snugpack.geometry.check import check
+from snugpack.packing.clock import Controls
+from snugpack.packing.goals import measure_goals
+from snugpack.packing.model import Model
+from snugpack.packing.progress import Result
+from snugpack.packing.scene import Arrangement
+from snugpack.packing.turns import nearest_allowed
+
+
+class Ranked(NamedTuple):
+    """The arrangement is never changed again."""
+
+    rank: tuple[float, ...]
+    arrangement: Arrangement
+
+
+class Board:
+    def __init__(self, model: Model, controls: Controls) -> None:
+        self._model, self._controls = model, controls
+        self._lock = threading.Lock()
+        self.result: Result | None = None
+        self.proven: Ranked | None = None  # the arrangement behind `result`
+        self.notices: tuple[str, ...] = ()
+
+    def notify(self, notice: str) -> None:
+        with self._lock:
+            self.notices += (notice,)
+
+    def submit(self, arrangement: Arrangement) -> bool:
+        """The only way to become the result. False if it breaks a hard rule; a worse one is not examined."""
+        ranked = Ranked(self._model.rank(arrangement), arrangement)
+        if self.proven is not None and ranked.rank >= self.proven.rank:
+            return True
+        result = verified(self._model, arrangement, self._controls.seconds)
+        if result is None or (self._model.job.removable and not self._comes_apart(result)):
+            return False
+        with self._lock:
+            if self.proven is None or ranked.rank < self.proven.rank:
+                self.result, self.proven = result, ranked
+        return True
+
+    def _comes_apart(self, result: Result) -> bool:
+        from snugpack.geometry.removal import removal_order
+
+        return not removal_order(result.layout, self._model.job.fixed).stuck
+
+
+def verified(model: Model, arrangement: Arrangement, seconds: float) -> Result | None:
+    """The arrangement as a result, if it obeys the rotation rules and passes the exact check."""
+    for body in np.flatnonzero(arrangement.present & model.movable):
+        turn = arrangement.poses[body, :, :3]
+        if not np.isfinite(arrangement.poses[body]).all():
+            return None
+        if np.abs(turn - nearest_allowed(turn, model.scene.bodies["rotation"][body])).max() > 1e-9:
+            return None
+    layout = model.layout(arrangement)
+    report = check(layout)
+    return Result(layout, report, seconds, measure_goals(model.job, layout)) if report.valid else None

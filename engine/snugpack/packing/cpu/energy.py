@@ -1,0 +1,259 @@
+"""The energy of an arrangement and its slopes, counting only what involves the movers.
+
+A pair's loss is the square root of the sum of its spheres' depths to the fourth power. That grows like the
+square of the depth, yet a face of 400 spheres is only 20 times as stiff as one corner.
+"""
+
+import math
+from typing import NamedTuple
+
+from snugpack.arrays import Integers
+from snugpack.geometry.compiled import inlined, routine
+from snugpack.geometry.vectors import (
+    ZERO,
+    Vector,
+    add,
+    along,
+    cross,
+    dot,
+    inverse,
+    length,
+    pose_of,
+    posed,
+    relative,
+    scaled,
+    subtract,
+    turned,
+    vector_of,
+)
+from snugpack.packing.cpu.lanes import load, lowest_bit, spread
+from snugpack.packing.cpu.sinking import reach_of, sink_into_field, sink_into_walls
+from snugpack.packing.cpu.workspace import Workspace
+from snugpack.packing.scene import EXACT, FINE, GOAL_ROUNDING, WIDTH, Arrangement, Forces, Scene
+
+_LEASH_STIFFNESS = 0.05
+
+
+class Problem(NamedTuple):
+    scene: Scene
+    arrangement: Arrangement
+    forces: Forces
+    work: Workspace
+
+
+@inlined
+def _add_slopes(work: Workspace, body: int, shift_slope: Vector, turn_slope: Vector, factor: float) -> None:
+    slopes = work.slopes
+    slopes[body, 0] += factor * shift_slope[0]
+    slopes[body, 1] += factor * shift_slope[1]
+    slopes[body, 2] += factor * shift_slope[2]
+    slopes[body, 3] += factor * turn_slope[0]
+    slopes[body, 4] += factor * turn_slope[1]
+    slopes[body, 5] += factor * turn_slope[2]
+
+
+@inlined
+def _note_pair(work: Workspace, first: int, second: int, loss: float, depth: float) -> None:
+    count = int(work.tally[0])
+    if count < len(work.losses):
+        work.pairs[count, 0], work.pairs[count, 1], work.losses[count] = first, second, loss
+        work.tally[0] += 1
+    work.tally[1] = max(work.tally[1], depth)
+
+
+@routine
+def update_box(problem: Problem, body: int, level: int) -> None:
+    scene, arrangement, forces, work = problem
+    low, high = (1e30, 1e30, 1e30), (-1e30, -1e30, -1e30)
+    record = scene.bodies[body]
+    if arrangement.present[body]:
+        low, high = reach_of(scene, record.shape, pose_of(arrangement.poses[body]), level)
+    shared = scene.rules.wall_clearance if record.is_wall else scene.rules.clearance / 2
+    padding = record.clearance + shared + forces.margin / 2 + scene.shapes[record.shape].skin
+    for axis in range(3):
+        work.boxes[body // WIDTH, axis, body % WIDTH] = low[axis] - padding
+        work.boxes[body // WIDTH, axis + 3, body % WIDTH] = high[axis] + padding
+
+
+@routine
+def update_all_boxes(problem: Problem) -> None:
+    boxes = problem.work.boxes
+    for axis in range(3):
+        for lane in range(WIDTH):
+            boxes[-1, axis, lane], boxes[-1, axis + 3, lane] = 1e30, -1e30
+    for body in range(len(problem.scene.bodies)):
+        update_box(problem, body, FINE)
+
+
+@inlined
+def _pair_energy(problem: Problem, first: int, second: int, level: int) -> float:
+    scene, arrangement, forces, work = problem
+    own, other = scene.bodies[first], scene.bodies[second]
+    shared = scene.rules.wall_clearance if other.is_wall else scene.rules.clearance
+    gap = own.clearance + other.clearance + shared + forces.margin
+    own_pose, other_pose = pose_of(arrangement.poses[first]), pose_of(arrangement.poses[second])
+    to_other = relative(own_pose, other_pose)
+    into_other = sink_into_field(scene, own.shape, other.shape, to_other, gap, level)
+    into_own = sink_into_field(scene, other.shape, own.shape, inverse(to_other), gap, level)
+    loss = math.sqrt(into_other.amount + into_own.amount)
+    if loss == 0.0:
+        return 0.0
+    _note_pair(work, first, second, loss, max(into_other.deepest, into_own.deepest))
+    # Each sinking pushes one body out and the other back; turns are then taken about the first's origin.
+    apart = subtract(other_pose[1], own_pose[1])
+    out_of_other = turned(other_pose[0], into_other.shift_slope)
+    shift_slope = subtract(out_of_other, turned(own_pose[0], into_own.shift_slope))
+    turn_slope = add(turned(other_pose[0], into_other.turn_slope), cross(apart, out_of_other))
+    turn_slope = subtract(turn_slope, turned(own_pose[0], into_own.turn_slope))
+    weight = forces.weights[first, second]
+    _add_slopes(work, first, shift_slope, turn_slope, weight / (2 * loss))
+    _add_slopes(work, second, shift_slope, subtract(turn_slope, cross(apart, shift_slope)), -weight / (2 * loss))
+    return weight * loss
+
+
+@inlined
+def _wall_energy(problem: Problem, body: int, level: int) -> float:
+    scene, arrangement, forces, work = problem
+    record, size = scene.bodies[body], vector_of(arrangement.size)
+    gap = record.clearance + scene.rules.wall_clearance
+    block, lane = body // WIDTH, body % WIDTH
+    near = scene.rules.is_round
+    for axis in range(3):
+        near |= work.boxes[block, axis, lane] < gap or work.boxes[block, axis + 3, lane] > size[axis] - gap
+    if not near:
+        return 0.0
+    pose = pose_of(arrangement.poses[body])
+    sinking, size_slope = sink_into_walls(scene, record.shape, pose, size, gap, level)
+    if sinking.amount == 0.0:
+        return 0.0
+    loss = scene.tuning[0] * math.sqrt(sinking.amount)
+    _note_pair(work, body, body, loss, sinking.deepest)
+    factor = forces.weights[body, body] * loss / (2 * sinking.amount)
+    _add_slopes(work, body, sinking.shift_slope, sinking.turn_slope, factor)
+    _add_slopes(work, len(scene.bodies), size_slope, ZERO, factor)
+    return forces.weights[body, body] * loss
+
+
+@inlined
+def _overlap_energy(problem: Problem, movers: Integers, level: int, cutoff: float) -> float:
+    work = problem.work
+    for body in movers:
+        update_box(problem, body, level)
+    energy = 0.0
+    for body in movers:
+        energy += _wall_energy(problem, body, level)
+        if not problem.scene.bodies[body].movable:
+            continue
+        own_block, own_lane = body // WIDTH, body % WIDTH
+        for block in range(len(work.boxes)):
+            near = (1 << WIDTH) - 1
+            for axis in range(3):
+                near &= load(work.boxes, block, axis + 3) > spread(work.boxes[own_block, axis, own_lane])
+                near &= spread(work.boxes[own_block, axis + 3, own_lane]) > load(work.boxes, block, axis)
+            while near:
+                other = block * WIDTH + lowest_bit(near)
+                near &= near - 1
+                if other > body or not (work.moving[other] and problem.scene.bodies[other].movable):
+                    energy += _pair_energy(problem, body, other, level)
+                    if energy > cutoff:
+                        return energy
+    return energy
+
+
+@routine
+def _contact_energy(problem: Problem, movers: Integers) -> float:
+    """The squared breaches of the contacts, and of each body's leash."""
+    scene, arrangement, forces, work = problem
+    energy = 0.0
+    for contact in work.contacts:
+        pose = pose_of(arrangement.poses[contact.body])
+        lever = turned(pose[0], vector_of(contact.point))
+        normal, other_lever = vector_of(contact.normal), add(lever, pose[1])
+        if contact.other >= 0:
+            other_pose = pose_of(arrangement.poses[contact.other])
+            normal, other_lever = turned(other_pose[0], normal), subtract(other_lever, other_pose[1])
+        breach = contact.offset + forces.margin - dot(normal, other_lever)
+        if contact.size_axis >= 0:
+            breach -= arrangement.size[contact.size_axis]
+        if breach > 0.0:
+            energy += breach * breach
+            work.tally[1] = max(work.tally[1], breach)
+            _add_slopes(work, contact.body, normal, cross(lever, normal), -2 * breach)
+            if contact.other >= 0:
+                _add_slopes(work, contact.other, normal, cross(other_lever, normal), 2 * breach)
+            if contact.size_axis >= 0:
+                work.slopes[-1, contact.size_axis] -= 2 * breach
+    for body in movers:
+        if not scene.bodies[body].movable:
+            continue
+        pose, (anchor_turn, shares) = pose_of(arrangement.poses[body]), pose_of(work.anchors[body])
+        size = arrangement.size
+        anchor = anchor_turn, (shares[0] * size[0], shares[1] * size[1], shares[2] * size[2])
+        radius = scene.shapes[scene.bodies[body].shape].radius
+        for marker in ((radius, 0.0, 0.0), (0.0, radius, 0.0), (0.0, 0.0, radius), (-radius, 0.0, 0.0)):
+            travel = subtract(posed(pose, marker), posed(anchor, marker))
+            breach = length(travel) - work.leash[0]
+            if breach > 0.0:
+                energy += _LEASH_STIFFNESS * breach * breach
+                factor = 2 * _LEASH_STIFFNESS * breach / length(travel)
+                _add_slopes(work, body, travel, cross(turned(pose[0], marker), travel), factor)
+                for axis in range(3):
+                    work.slopes[-1, axis] -= factor * travel[axis] * shares[axis]
+    # Stretching the pile moves neighbours against each other too.
+    for axis in range(3):
+        stretch = math.log(arrangement.size[axis] / work.anchor_size[axis])
+        breach = max(0.0, abs(stretch) - work.leash[0])
+        energy += len(movers) * breach * breach
+        work.slopes[-1, axis] += 2 * len(movers) * math.copysign(breach, stretch) / arrangement.size[axis]
+    return energy
+
+
+@routine
+def _goal_energy(problem: Problem) -> float:
+    scene, arrangement, forces, work = problem
+    energy = 0.0
+    for link in scene.links:
+        first, second = link.bodies[0], link.bodies[1]
+        if not (arrangement.present[first] and arrangement.present[second]):
+            continue
+        first_pose, second_pose = pose_of(arrangement.poses[first]), pose_of(arrangement.poses[second])
+        first_lever = turned(first_pose[0], vector_of(link.points[0]))
+        second_lever = turned(second_pose[0], vector_of(link.points[1]))
+        span = subtract(add(first_lever, first_pose[1]), add(second_lever, second_pose[1]))
+        distance = math.sqrt(dot(span, span) + GOAL_ROUNDING**2)
+        pull = forces.pressure * link.weight
+        energy += pull * distance
+        _add_slopes(work, first, span, cross(first_lever, span), pull / distance)
+        _add_slopes(work, second, span, cross(second_lever, span), -pull / distance)
+    if scene.rules.balance_weight > 0.0:
+        moment, mass = ZERO, 1e-300
+        for body in range(len(scene.bodies)):
+            share = scene.bodies[body].mass_share * arrangement.present[body]
+            moment, mass = along(moment, pose_of(arrangement.poses[body])[1], share), mass + share
+        miss = subtract(scaled(moment, 1 / mass), scene.rules.balance_target)
+        distance = math.sqrt(dot(miss, miss) + GOAL_ROUNDING**2)
+        pull = forces.pressure * scene.rules.balance_weight
+        energy += pull * distance
+        for body in range(len(scene.bodies)):
+            _add_slopes(work, body, miss, ZERO, pull * scene.bodies[body].mass_share / (mass * distance))
+    return energy
+
+
+@routine
+def energy_of(problem: Problem, movers: Integers, level: int, cutoff: float) -> float:
+    """Also fills the movers' slopes and the list of pairs. Past `cutoff` it may give up, leaving both unfinished."""
+    _, arrangement, forces, work = problem
+    work.tally[0] = work.tally[1] = 0.0
+    for column in range(6):
+        work.slopes[-1, column] = 0.0
+        for body in movers:
+            work.slopes[body, column] = 0.0
+    energy = 0.0
+    if forces.pressure > 0.0:
+        energy = _goal_energy(problem)
+        for axis in range(3):
+            energy += forces.pressure * forces.free_sides[axis] * math.log(arrangement.size[axis])
+            work.slopes[-1, axis] += forces.pressure * forces.free_sides[axis] / arrangement.size[axis]
+    if level == EXACT:
+        return energy + _contact_energy(problem, movers)
+    return energy + _overlap_energy(problem, movers, level, cutoff - energy)

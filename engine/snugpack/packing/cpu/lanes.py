@@ -1,0 +1,152 @@
+"""Sixteen single-precision numbers that numba treats as one, so that kernels use vector instructions.
+
+numba cannot vectorise a tree walk by itself. These are LLVM vectors, which it maps onto AVX-512, AVX2 or NEON.
+Arithmetic operators work on lanes, and on lanes with a number. `a > b` gives an integer with a bit per lane.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+from snugpack.packing.scene import WIDTH
+
+Lanes = Any  # exists only in compiled code
+
+_FLOATS = ir.VectorType(ir.FloatType(), WIDTH)
+_INTEGERS = ir.VectorType(ir.IntType(32), WIDTH)
+_FLAGS = ir.VectorType(ir.IntType(1), WIDTH)
+_FAST = ("contract", "nnan", "nsz")
+
+
+class _LanesType(types.Type):
+    def __init__(self) -> None:
+        super().__init__(name="Lanes")
+
+
+_LANES = _LanesType()
+
+
+@register_model(_LanesType)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _FLOATS)
+
+
+def _repeated(builder: Any, value: Any) -> Any:
+    blank = ir.Constant(ir.VectorType(value.type, WIDTH), ir.Undefined)
+    first = builder.insert_element(blank, value, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, blank, ir.Constant(_INTEGERS, None))
+
+
+def _call(builder: Any, name: str, result: Any, *arguments: Any, flags: tuple[str, ...] = ()) -> Any:
+    signature = ir.FunctionType(result, [argument.type for argument in arguments])
+    function = cgutils.get_or_insert_function(builder.module, signature, name)
+    return builder.call(function, arguments, fastmath=flags)
+
+
+def _on_lanes(emit: Callable[..., Any]) -> Callable[..., Any]:
+    """A code generator that first spreads any plain number over all lanes."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vectors = (
+            value if kind == _LANES else _repeated(builder, context.cast(builder, value, kind, types.float32))
+            for value, kind in zip(arguments, signature.args, strict=True)
+        )
+        return emit(builder, *vectors)
+
+    return generate
+
+
+def _define_operator(symbols: list[Any], result: Any, emit: Callable[..., Any]) -> None:
+    def typer(context: Any) -> Any:
+        return lambda left, right: result if _LANES in (left, right) else None
+
+    for symbol in symbols:
+        type_callable(symbol)(typer)
+        for operands in ((_LanesType, _LanesType), (_LanesType, types.Number), (types.Number, _LanesType)):
+            lower_builtin(symbol, *operands)(_on_lanes(emit))
+
+
+def _greater_bits(builder: Any, left: Any, right: Any) -> Any:
+    return builder.zext(builder.bitcast(builder.fcmp_ordered(">", left, right), ir.IntType(WIDTH)), ir.IntType(64))
+
+
+_define_operator([operator.add, operator.iadd], _LANES, lambda builder, a, b: builder.fadd(a, b, flags=_FAST))
+_define_operator([operator.sub, operator.isub], _LANES, lambda builder, a, b: builder.fsub(a, b, flags=_FAST))
+_define_operator([operator.mul], _LANES, lambda builder, a, b: builder.fmul(a, b, flags=_FAST))
+_define_operator([operator.truediv], _LANES, lambda builder, a, b: builder.fdiv(a, b, flags=_FAST))
+_define_operator([operator.gt], types.int64, _greater_bits)
+
+
+def _unary(result: Any, emit: Callable[..., Any]) -> Any:
+    return intrinsic(lambda typing_context, value: (result(value), _on_lanes(emit)))
+
+
+def _binary(emit: Callable[..., Any]) -> Any:
+    return intrinsic(lambda typing_context, left, right: (_LANES(left, right), _on_lanes(emit)))
+
+
+def _reduction(name: str, *start: Any) -> Any:
+    def emit(builder: Any, value: Any) -> Any:
+        symbol = f"llvm.vector.reduce.{name}.v{WIDTH}f32"
+        single = _call(builder, symbol, ir.FloatType(), *start, value, flags=("fast",))
+        return builder.fpext(single, ir.DoubleType())
+
+    return _unary(types.float64, emit)
+
+
+spread = _unary(_LANES, lambda builder, value: value)
+root = _unary(_LANES, lambda builder, value: _call(builder, f"llvm.sqrt.v{WIDTH}f32", _FLOATS, value))
+whole = _unary(_LANES, lambda builder, value: builder.sitofp(builder.fptosi(value, _INTEGERS), _FLOATS))
+larger = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
+smaller = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
+total = _reduction("fadd", ir.FloatType()(0))
+largest = _reduction("fmax")
+smallest = _reduction("fmin")
+
+
+@intrinsic
+def load(typing_context: Any, array: Any, block: Any, row: Any) -> Any:
+    """`array[block, row, :]` of a contiguous single-precision array."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        kind = signature.args[0]
+        view = context.make_array(kind)(context, builder, arguments[0])
+        index = [*arguments[1:], context.get_constant(types.intp, 0)]
+        address = cgutils.get_item_pointer(context, builder, kind, view, index)
+        return builder.load(builder.bitcast(address, _FLOATS.as_pointer()), align=4)
+
+    return _LANES(array, types.intp, types.intp), generate
+
+
+@intrinsic
+def gather_neighbours(typing_context: Any, array: Any, start: Any, offsets: Any) -> Any:
+    """`array[start + offsets]` and the entries after them, of 16-bit integers, in one little-endian read."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        first = builder.gep(data, [arguments[1]])
+        indices = builder.fptosi(arguments[2], _INTEGERS)
+        addresses = builder.gep(first, [indices], source_etype=ir.IntType(16))
+        addresses.type = ir.VectorType(first.type, WIDTH)  # llvmlite does not know vectors of addresses
+        addresses = builder.bitcast(addresses, ir.VectorType(ir.IntType(32).as_pointer(), WIDTH))
+        everywhere, fallback = ir.Constant(_FLAGS, [1] * WIDTH), ir.Constant(_INTEGERS, None)
+        name = f"llvm.masked.gather.v{WIDTH}i32.v{WIDTH}p0"
+        both = _call(builder, name, _INTEGERS, addresses, ir.IntType(32)(2), everywhere, fallback)
+        half = ir.Constant(_INTEGERS, [16] * WIDTH)
+        halves = builder.ashr(builder.shl(both, half), half), builder.ashr(both, half)
+        return context.make_tuple(builder, signature.return_type, [builder.sitofp(x, _FLOATS) for x in halves])
+
+    return types.UniTuple(_LANES, 2)(array, types.intp, _LANES), generate
+
+
+@intrinsic
+def lowest_bit(typing_context: Any, bits: Any) -> Any:
+    """The first lane that is set in the result of a comparison."""
+    return types.int64(types.int64), lambda context, builder, signature, arguments: builder.cttz(
+        arguments[0], ir.IntType(1)(1)
+    )

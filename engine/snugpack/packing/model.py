@@ -1,0 +1,247 @@
+"""A job as the search sees it, and the way back from an arrangement to a layout in millimetres."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from snugpack.arrays import Floats, Matrix
+from snugpack.geometry.containers import Box, Container, Cylinder, Enclosure
+from snugpack.geometry.layout import Layout, Placement
+from snugpack.geometry.mesh import Mesh
+from snugpack.geometry.prepared import PreparedPart
+from snugpack.packing.job import Item, Job
+from snugpack.packing.scene import BODY, LINK, NO_TURN, SHAPE, WIDTH, Arrangement, Rules, Scene
+from snugpack.packing.settings import ROTATIONS
+from snugpack.packing.sphere_tree import BlockStore
+from snugpack.packing.turns import nearest_allowed
+
+T = lambda k, d: type(d)(os.environ.get("T_" + k, d))  # TUNING
+_ROUGH_POINTS, _COARSE_POINTS = T("rough", 16), T("coarse", 128)
+_ROUGH_OUTLINE_BLOCKS, _COARSE_OUTLINE_BLOCKS = 1, 3
+
+
+@dataclass(frozen=True, eq=False)
+class Form:
+    """A mesh in the role of a solid, or of the hollow that an enclosure leaves."""
+
+    mesh: Mesh
+    hollow: bool = False
+
+    @property
+    def key(self) -> tuple[str, bool]:
+        return self.mesh.digest, self.hollow
+
+
+def forms_of(job: Job) -> list[Form]:
+    """One for each body: the copies, then the keep-out zones, then the enclosure."""
+    forms = [Form(item.part.mesh) for item in job.copies.values()]
+    forms += [Form(zone.part.mesh) for zone in job.keep_outs]
+    if isinstance(job.container, Enclosure):
+        forms.append(Form(job.container.part.mesh, hollow=True))
+    return forms
+
+
+def widest_clearance(job: Job) -> float:
+    own = max(item.clearance for item in job.items)
+    return max(job.clearance + 2 * own, job.wall_clearance + own)
+
+
+class Model:
+    """Lists here have an entry for each body, or for each of the `part_count` copies that lead them."""
+
+    def __init__(self, job: Job, prepared_by_key: Mapping[tuple[str, bool], PreparedPart]) -> None:
+        self.job = job
+        self.names = list(job.copies)
+        self.items: list[Item] = list(job.copies.values())
+        self.part_count = len(self.names)
+        self.forms = forms_of(job)
+        self.prepared = [prepared_by_key[form.key] for form in self.forms]
+        self.centroids = np.array([form.mesh.centroid for form in self.forms])
+        extents = np.array([form.mesh.extents for form in self.forms[: self.part_count]])
+        self.unit = float(np.linalg.norm(extents, axis=1).mean()) / 2  # mm
+        self.origin = job.container.bounds[0]
+        self.limits = (job.container.bounds[1] - self.origin) / self.unit  # infinite where the search chooses
+        self.volumes = np.maximum([item.part.mesh.volume / self.unit**3 for item in self.items], 1e-8)
+        # The side of a cube that the parts would fill to a third: soft goals are lengths over this.
+        self.goal_length = float(max(3 * self.volumes.sum(), 1e-6)) ** (1 / 3)
+        hulls = {
+            form.key: (part.hull - form.mesh.centroid) / self.unit
+            for form, part in {form.key: (form, part) for form, part in zip(self.forms, self.prepared, strict=True)}.values()
+        }
+        self.hulls = [hulls[form.key] for form in self.forms]
+        self.priority_levels = np.unique([-item.priority for item in self.items], return_inverse=True)[1]
+        self.scene = self._build_scene()
+        self.movable = self.scene.bodies["movable"]
+        self.radii = self.scene.shapes["radius"][self.scene.bodies["shape"]]
+
+    @property
+    def is_smallest_box(self) -> bool:
+        return bool(np.isinf(self.limits[0]))
+
+    @property
+    def free_sides(self) -> tuple[float, float, float]:
+        return (1.0, 1.0, 1.0) if self.is_smallest_box else (0.0, 0.0, 1.0)
+
+    def pose_from(self, body: int, matrix: Matrix) -> Floats:
+        turn = matrix[:3, :3]
+        return np.column_stack([turn, (turn @ self.centroids[body] + matrix[:3, 3] - self.origin) / self.unit])
+
+    def matrices(self, arrangement: Arrangement) -> Floats:
+        """Each body's pose from its mesh's coordinates to the container's, in mm."""
+        turns = arrangement.poses[:, :, :3]
+        matrices = np.tile(np.eye(4), (len(turns), 1, 1))
+        matrices[:, :3, :3] = turns
+        centres = arrangement.poses[:, :, 3] * self.unit + self.origin
+        matrices[:, :3, 3] = centres - np.einsum("bij,bj->bi", turns, self.centroids)
+        return matrices
+
+    def empty_arrangement(self) -> Arrangement:
+        """Only what cannot move is present. Open sides have a placeholder length."""
+        poses = np.tile(np.eye(3, 4), (len(self.forms), 1, 1))
+        fixed = [self.job.fixed.get(name) for name in self.names] + [zone.matrix for zone in self.job.keep_outs]
+        for body, matrix in enumerate([*fixed, np.eye(4)][: len(poses)]):
+            if matrix is not None:
+                poses[body] = self.pose_from(body, matrix)
+        return Arrangement(poses, np.where(np.isinf(self.limits), 1.0, self.limits), ~self.movable)
+
+    def arrangement_from(self, layout: Layout) -> Arrangement:
+        """The placements that the job knows by name, turned to obey their rules. Fixed copies stay put."""
+        arrangement = self.empty_arrangement()
+        bodies = {name: body for body, name in enumerate(self.names)}
+        for placement in layout.placements:
+            body = bodies.get(placement.name)
+            if body is not None and self.movable[body]:
+                pose = self.pose_from(body, placement.matrix)
+                pose[:, :3] = nearest_allowed(pose[:, :3], self.scene.bodies[body]["rotation"])
+                arrangement.poses[body], arrangement.present[body] = pose, True
+        return arrangement
+
+    def layout(self, arrangement: Arrangement) -> Layout:
+        job, matrices = self.job, self.matrices(arrangement)
+        placements = tuple(
+            Placement(name, item.part, job.fixed.get(name, matrix), item.clearance)
+            for name, item, matrix, present in zip(self.names, self.items, matrices, arrangement.present, strict=False)
+            if present
+        )
+        unplaced = tuple(name for name, present in zip(self.names, arrangement.present, strict=False) if not present)
+        container = _with_sizes(job.container, (arrangement.size * self.unit).tolist())
+        return Layout(container, placements, unplaced, job.clearance, job.wall_clearance, tuple(job.keep_outs))
+
+    def bounds(self, arrangement: Arrangement, body: int) -> Floats:
+        """The exact lowest and highest corner of a body."""
+        pose = arrangement.poses[body]
+        corners = pose[:, :3] @ self.hulls[body].T
+        return np.array([corners.min(axis=1), corners.max(axis=1)]) + pose[:, 3]
+
+    def tightened(self, arrangement: Arrangement, *, shift: bool = True) -> Arrangement:
+        """A copy whose free sides just hold the parts, which `shift` to the near walls unless some are fixed."""
+        tight, parts = arrangement.copy(), np.flatnonzero(arrangement.present[: self.part_count])
+        if len(parts) == 0:
+            return tight
+        gaps = self.scene.bodies["clearance"][parts, None] + self.scene.rules.wall_clearance
+        bounds = np.array([self.bounds(arrangement, body) for body in parts])
+        slack = (bounds[:, 0] - gaps).min(axis=0) * self.free_sides * (shift and self.movable.all() and not self.job.balance)
+        tight.poses[:, :, 3] -= slack
+        tight.size[:] = np.where(self.free_sides, (bounds[:, 1] + gaps).max(axis=0) - slack, tight.size)
+        return tight
+
+    def rank(self, arrangement: Arrangement) -> tuple[float, ...]:
+        """Lower is better: the volume left out at each priority, highest first, then the score."""
+        missing = np.bincount(self.priority_levels, self.volumes * ~arrangement.present[: self.part_count])
+        return *missing.round(9).tolist(), self.score(arrangement)
+
+    def score(self, arrangement: Arrangement) -> float:
+        """The logarithm of the height or volume, plus the weighted lengths of the soft goals."""
+        score = float(np.log(arrangement.size) @ self.free_sides)
+        links, rules, poses = self.scene.links, self.scene.rules, arrangement.poses
+        if len(links):
+            ends = np.einsum("leij,lej->lei", poses[links["bodies"], :, :3], links["points"])
+            lengths = np.linalg.norm(np.diff(ends + poses[links["bodies"], :, 3], axis=1)[:, 0], axis=1)
+            score += float((links["weight"] * lengths) @ arrangement.present[links["bodies"]].all(axis=1))
+        masses = self.scene.bodies["mass_share"] * arrangement.present
+        if rules.balance_weight and masses.any():
+            miss = masses @ poses[:, :, 3] / masses.sum() - rules.balance_target
+            score += rules.balance_weight * float(np.linalg.norm(miss))
+        return score
+
+    def _build_scene(self) -> Scene:
+        first_bodies: dict[tuple[str, bool], int] = {}
+        for body, form in enumerate(self.forms):
+            first_bodies.setdefault(form.key, body)
+        shapes, store = np.zeros(len(first_bodies), dtype=SHAPE), BlockStore()
+        distinct = [self.prepared[body] for body in first_bodies.values()]
+        for shape, body in zip(shapes, first_bodies.values(), strict=True):
+            self._describe_shape(shape, body, store)
+        shapes["field_start"] = np.cumsum([0] + [part.field.steps.size for part in distinct])[:-1]
+        stance_ends = np.cumsum([0] + [len(part.stances) for part in distinct])
+        shapes["stances"] = np.column_stack([stance_ends[:-1], stance_ends[1:]])
+        # The spare entry lets the last node be read together with its neighbour.
+        fields = np.concatenate([*(part.field.steps.ravel() for part in distinct), np.zeros(1, np.int16)])
+        stances = np.concatenate([part.stances for part in distinct])
+        bodies = self._describe_bodies({key: shape for shape, key in enumerate(first_bodies)})
+        return Scene(shapes, bodies, *store.arrays(), fields, stances, self._describe_links(), self._rules(), np.array([T("wall", 4.0), T("k1", 0.0), T("k2", 0.0), T("k3", 0.0)]))
+
+    def _describe_shape(self, shape: Any, body: int, store: BlockStore) -> None:
+        part, centroid, field = self.prepared[body], self.centroids[body], self.prepared[body].field
+
+        def spheres(centres: Floats, radii: Floats | float = 0.0) -> Floats:
+            return np.column_stack([centres - centroid, np.broadcast_to(radii, len(centres))]) / self.unit
+
+        # Inner spheres touch the surface, so the grid's error must not make them stick out.
+        inner = spheres(part.inner[:, :3], np.maximum(part.inner[:, 3] * 0.97 - field.cell / 2, 0))
+        core, surface = inner[:WIDTH], spheres(part.surface)
+        shape["top_blocks"] = [
+            store.add_trees(core, *np.array_split(surface[:_ROUGH_POINTS], _ROUGH_POINTS // WIDTH)),
+            store.add_trees(core, surface[:_COARSE_POINTS]),
+            store.add_trees(core, np.concatenate([inner[WIDTH:], surface])),
+        ]
+        first, end = store.add_list(spheres(part.outline))
+        lengths = _ROUGH_OUTLINE_BLOCKS, _COARSE_OUTLINE_BLOCKS, end - first
+        shape["outline_blocks"] = [(first, min(end, first + length)) for length in lengths]
+        shape["nodes"], shape["field_origin"] = field.steps.shape, (field.origin - centroid) / self.unit
+        shape["cell"], shape["field_step"] = field.cell / self.unit, field.step / self.unit
+        shape["skin"] = max(0.0, field.skin - self.job.clearance) / self.unit
+        shape["radius"] = np.linalg.norm(self.hulls[body], axis=1).max()
+
+    def _describe_bodies(self, shapes_by_key: Mapping[tuple[str, bool], int]) -> Any:
+        bodies = np.zeros(len(self.forms), dtype=BODY)
+        bodies["shape"] = [shapes_by_key[form.key] for form in self.forms]
+        parts, walls = bodies[: self.part_count], bodies[self.part_count :]
+        walls["is_wall"], walls["rotation"] = True, NO_TURN
+        parts["rotation"] = [ROTATIONS.index(item.rotation or self.job.rotation) for item in self.items]
+        parts["clearance"] = [item.clearance / self.unit for item in self.items]
+        parts["movable"] = [name not in self.job.fixed for name in self.names]
+        masses = np.array([item.grams for item in self.items])
+        parts["mass_share"] = masses / max(masses.sum(), 1e-300)
+        return bodies
+
+    def _describe_links(self) -> Any:
+        links = np.zeros(len(self.job.connections), dtype=LINK)
+        for link, connection in zip(links, self.job.connections, strict=True):
+            link["bodies"] = [self.names.index(connection.first), self.names.index(connection.second)]
+            points = np.array([connection.first_point, connection.second_point])
+            link["points"] = (points - self.centroids[link["bodies"]]) / self.unit
+            link["weight"] = connection.weight / self.goal_length
+        return links
+
+    def _rules(self) -> Rules:
+        job, balance = self.job, self.job.balance
+        x, y, z = ((np.array(balance.target if balance else self.origin) - self.origin) / self.unit).tolist()
+        return Rules(
+            clearance=job.clearance / self.unit,
+            wall_clearance=job.wall_clearance / self.unit,
+            is_round=isinstance(job.container, Cylinder),
+            balance_weight=balance.weight / self.goal_length if balance else 0.0,
+            balance_target=(x, y, z),
+        )
+
+
+def _with_sizes(container: Container, size: list[float]) -> Container:
+    if isinstance(container, Box):
+        return Box(container.x or size[0], container.y or size[1], container.z or size[2])
+    if isinstance(container, Cylinder):
+        return Cylinder(container.diameter, container.height or size[2])
+    return container

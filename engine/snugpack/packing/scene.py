@@ -1,0 +1,113 @@
+"""The flat arrays that both back ends read.
+
+A body is a copy of a part, a keep-out zone or the enclosure; a shape is what its copies share. Lengths are in
+units of a typical part's radius, a body's origin is its centroid, and the container starts at the origin.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from snugpack.arrays import Flags, Floats, Integers, Records
+
+WIDTH = 16  # spheres in a block
+GOAL_ROUNDING = 0.01  # joins each soft goal's length in quadrature, which has no slope at zero otherwise
+
+# Levels of detail. EXACT replaces the spheres by contacts measured on the triangles.
+ROUGH, COARSE, FINE, EXACT = range(4)
+# Rotation rules, in the order of `settings.ROTATIONS`.
+FREE, QUARTER, ABOUT_Z, NO_TURN = range(4)
+
+SHAPE = np.dtype(
+    [
+        ("field_start", np.int64),
+        ("nodes", np.int64, 3),
+        ("field_origin", np.float64, 3),
+        ("cell", np.float64),
+        ("field_step", np.float64),  # length per step of the field's integers
+        ("skin", np.float64),
+        ("radius", np.float64),  # of the ball around the centroid that holds it
+        ("top_blocks", np.int64, (3, 2)),  # per level: the first and the end of its sphere tree's top blocks
+        ("outline_blocks", np.int64, (3, 2)),  # likewise, of the points that meet walls
+        ("stances", np.int64, 2),  # likewise, in `Scene.stances`
+    ],
+    align=True,
+)
+BODY = np.dtype(
+    [
+        ("shape", np.int64),
+        ("rotation", np.int64),
+        ("clearance", np.float64),  # its own; see `Rules`
+        ("mass_share", np.float64),
+        ("movable", np.bool_),
+        ("is_wall", np.bool_),  # a keep-out zone or the enclosure
+    ],
+    align=True,
+)
+LINK = np.dtype([("bodies", np.int64, 2), ("points", np.float64, (2, 3)), ("weight", np.float64)])
+# Keeps a point of `body` on the outer side of a plane of `other`. For a wall, `other` is -1, and the plane
+# moves out with the container's size along `size_axis`, unless that is -1 too.
+CONTACT = np.dtype(
+    [
+        ("body", np.int64),
+        ("other", np.int64),
+        ("size_axis", np.int64),
+        ("point", np.float64, 3),
+        ("normal", np.float64, 3),
+        ("offset", np.float64),
+    ]
+)
+
+
+class Rules(NamedTuple):
+    """Two bodies keep both their own clearances plus `clearance`, or `wall_clearance` if one is a wall."""
+
+    clearance: float
+    wall_clearance: float
+    is_round: bool  # the side wall is a cylinder
+    balance_weight: float
+    balance_target: tuple[float, float, float]
+
+
+class Scene(NamedTuple):
+    """Never changes, so all searches share it."""
+
+    shapes: Records
+    bodies: Records
+    blocks: Floats  # blocks × (x, y, z, radius) × WIDTH; an unused lane has a hugely negative radius
+    first_children: Integers  # per block: the block that its first lane bounds, or -1 for real spheres
+    fields: Integers
+    stances: Floats
+    links: Records
+    rules: Rules
+    tuning: Floats
+
+
+class Arrangement(NamedTuple):
+    """What one search changes."""
+
+    poses: Floats  # bodies × 3 × 4
+    size: Floats
+    present: Flags
+
+    def copy(self) -> "Arrangement":
+        return Arrangement(self.poses.copy(), self.size.copy(), self.present.copy())
+
+
+class Forces(NamedTuple):
+    """What a descent minimises: weighted overlap + pressure × (log of the volume + the soft goals)."""
+
+    weights: Floats  # bodies × bodies; the diagonal is against the walls
+    margin: float = 0.0  # added to every clearance between bodies
+    pressure: float = 0.0
+    free_sides: tuple[float, float, float] = (0.0, 0.0, 0.0)  # 1 where the container's size may change
+    keep_volume: bool = False
+
+
+class Overlaps(NamedTuple):
+    """The pairs that overlap. A body paired with itself crosses a wall."""
+
+    pairs: Integers
+    losses: Floats  # per pair, before its weight
+    deepest: float
+    energy: float  # what `Forces` describes

@@ -1,0 +1,51 @@
+"""Resolving a hand-made overlap with as little movement as descent needs."""
+
+import numpy as np
+
+from snugpack.errors import InputError
+from snugpack.geometry.layout import Layout
+from snugpack.packing.board import verified
+from snugpack.packing.clock import Clock, Controls, Interrupted
+from snugpack.packing.cpu.backend import CpuBackend
+from snugpack.packing.exact_stage import separate_exactly
+from snugpack.packing.job import Job
+from snugpack.packing.model import Model
+from snugpack.packing.opening import build_model
+from snugpack.packing.progress import Result
+from snugpack.packing.scene import Arrangement
+from snugpack.packing.separation import Separator
+from snugpack.packing.settings import Settings
+
+_MOST_SECONDS = 20.0
+_DESCENT_PATIENCE, _PERTURBING_PATIENCE = 5, 40
+
+
+def settle(job: Job, layout: Layout) -> Result:
+    """The valid layout nearest to `layout`. Open sides of the container give way; fixed parts do not.
+
+    Parts slide apart where they can. Only if they jam is one of them lifted to another place.
+    """
+    settings = Settings(time=_MOST_SECONDS)
+    model = build_model(job, settings.spheres, lambda name, share: None)
+    start = _with_room(model, model.arrangement_from(layout))
+    result = verified(model, model.tightened(start, shift=False), 0.0)
+    clock, random = Clock(Controls(), settings), np.random.default_rng(0)
+    try:
+        for perturb, patience in ((False, _DESCENT_PATIENCE), (True, _PERTURBING_PATIENCE)):
+            if result is None:
+                separator = Separator(model, CpuBackend(model.scene), clock, random, perturb)
+                eased = separator.separate(start.copy(), patience).arrangement
+                exact = separate_exactly(model, eased, clock, None)
+                result = None if exact is None else verified(model, exact, 0.0)
+    except Interrupted:
+        pass
+    if result is None:
+        raise InputError("The parts could not be settled: there is too little room. Move some, or pack again.")
+    return result
+
+
+def _with_room(model: Model, arrangement: Arrangement) -> Arrangement:
+    """Open sides are put so far out that nothing meets them."""
+    far = model.tightened(arrangement, shift=False).size + 4 * model.radii[: model.part_count].max()
+    arrangement.size[:] = np.where(np.isinf(model.limits), far, model.limits)
+    return arrangement

@@ -1,0 +1,103 @@
+"""Compiling the kernels on first use. Other processes do it, so it uses two cores and can be stopped."""
+
+import os
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from snugpack.geometry import contacts, distance_field, pair_queries, spheres
+from snugpack.geometry.check import check
+from snugpack.geometry.compiled import is_cached
+from snugpack.geometry.containers import Box
+from snugpack.geometry.layout import Layout, Placement
+from snugpack.geometry.mesh import Mesh
+from snugpack.geometry.part import Part
+from snugpack.geometry.prepared import PreparedPart, build_prepared
+from snugpack.packing import candidates
+from snugpack.packing.backend import Effort
+from snugpack.packing.cpu import backend
+from snugpack.packing.job import Item, Job
+from snugpack.packing.model import Form, Model
+from snugpack.packing.scene import FINE, Forces
+from snugpack.packing.settings import FEWEST_SPHERES
+
+_CUBE = Part("cube", Mesh.box(1, 1, 1))
+_LAST_KERNELS = {
+    "geometry": (distance_field.measure_band, spheres.farthest_first, pair_queries.surface_gap, contacts.find_contacts),
+    "search": (backend.relocate_bodies, backend.descend_all),
+}
+
+
+def needs_compiling() -> bool:
+    return not all(is_cached(kernel) for kernels in _LAST_KERNELS.values() for kernel in kernels)
+
+
+def compile_in_background() -> Iterator[None]:
+    """Yields ten times a second until the cache is filled. Closing it ends the work.
+
+    If that fails, `load_kernels` compiles instead.
+    """
+    if getattr(sys, "frozen", False):
+        return
+    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
+    quiet = subprocess.DEVNULL
+    compilers = [
+        subprocess.Popen([sys.executable, "-m", __name__, group], env=environment, stdout=quiet, stderr=quiet)
+        for group, kernels in _LAST_KERNELS.items()
+        if not all(map(is_cached, kernels))
+    ]
+    try:
+        for compiler in compilers:
+            while compiler.poll() is None:
+                yield
+                with suppress(subprocess.TimeoutExpired):
+                    compiler.wait(0.1)
+    finally:
+        for compiler in compilers:
+            compiler.kill()
+            compiler.wait()
+
+
+def load_kernels() -> None:
+    """Call every kernel of a search once, so that none is loaded on the search's clock."""
+    _run_check()
+    model = _toy_model()
+    _run_draw(model)
+    _run_search(model)
+
+
+def _toy_model() -> Model:
+    """Made without kernels, so that its process compiles only the search."""
+    field = distance_field.DistanceField(np.zeros((2, 2, 2), dtype=np.int16), 1.0, np.zeros(3), 1.0, 0.0)
+    corners = _CUBE.mesh.vertices
+    prepared = PreparedPart(field, np.empty((0, 4)), corners, corners, corners, np.eye(3)[None], 0.0)
+    return Model(Job([Item(_CUBE)]), {Form(_CUBE.mesh).key: prepared})
+
+
+def _run_check() -> None:
+    beside = np.eye(4)
+    beside[0, 3] = 1
+    check(Layout(Box(2, 1, 1), (Placement("a", _CUBE, np.eye(4)), Placement("b", _CUBE, beside))))
+
+
+def _run_draw(model: Model) -> None:
+    candidates.draw_candidates(model.scene, model.empty_arrangement(), np.arange(1), 1, 0)
+
+
+def _run_search(model: Model) -> None:
+    cpu, arrangement = backend.CpuBackend(model.scene), model.empty_arrangement()
+    forces = Forces(np.ones((1, 1), dtype=np.float32))
+    cpu.relocate(arrangement, forces, np.arange(1), arrangement.poses[None].copy(), Effort())
+    cpu.descend(arrangement, forces, FINE, 1)
+
+
+if __name__ == "__main__":
+    if sys.argv[1] == "search":
+        _run_search(_toy_model())
+    else:
+        _run_draw(_toy_model())
+        build_prepared(_CUBE.mesh, FEWEST_SPHERES, 0.0, hollow=False)
+        _run_check()

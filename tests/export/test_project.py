@@ -197,7 +197,7 @@ def test_format_1_is_still_read(sample):
     assert project.notices == ()
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be"])
 def test_encoding_line_ends_and_letter_case_do_not_matter(sample, encoding):
     clean = plain(load_project(sample))
     text = SAMPLE_TEXT.replace("\n", "\r\n").replace('"wedge.obj"', r'".\\WEDGE.OBJ"')
@@ -205,6 +205,15 @@ def test_encoding_line_ends_and_letter_case_do_not_matter(sample, encoding):
         text = text.replace(f'"{word}"', f'"{word.upper()}"')
     sample.write_bytes(text.encode(encoding))
     assert plain(load_project(sample)) == clean
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("Träger", "cp1252"), ("Клин", "cp1251"), ("表示", "cp932")])
+def test_a_code_page_is_told_by_the_files_that_exist(sample, name, encoding):
+    sample.with_name("wedge.obj").rename(sample.with_name(f"{name}.obj"))
+    sample.write_bytes(f'{{"format": 1, "parts": [{{"file": "{name}.obj", "count": 2.0}}]}}'.encode(encoding))
+    project = load_project(sample)
+    assert list(project.job.copies) == [f"{name} 1", f"{name} 2"]
+    assert encoding in project.notices[0]
 
 
 @pytest.mark.parametrize(

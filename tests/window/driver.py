@@ -11,7 +11,7 @@ from snugpack_app.document.history import Document
 from snugpack_app.document.poses import middle_of
 from snugpack_app.window.main_window import MainWindow
 
-PATIENCE = 600  # seconds; the first search of all compiles the kernels
+PATIENCE = 150  # seconds; the first search of all compiles the kernels
 LEFT, RIGHT, NO_KEY = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton, Qt.KeyboardModifier.NoModifier
 
 

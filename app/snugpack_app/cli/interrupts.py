@@ -12,13 +12,9 @@ from snugpack.packing.run import Run
 @dataclass
 class Interrupts:
     run: Run | None = None  # the one to stop
-    has_results: bool = False  # from earlier runs
     requested: bool = False
 
     def handle(self, *_: object) -> None:
-        # Compiling cannot be stopped politely, so a second Ctrl-C quits if that loses nothing.
-        if self.requested and not self.has_results and self.run is not None and self.run.result is None:
-            raise KeyboardInterrupt
         self.requested = True
         if self.run is not None:
             self.run.stop()

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 import click
-from snugpack.packing.run import Run
 
 from snugpack.errors import InputError
 from snugpack.files.project import Project
@@ -12,6 +11,7 @@ from snugpack.geometry.layout import Layout
 from snugpack.geometry.prepared import prepare
 from snugpack.packing.job import Job
 from snugpack.packing.progress import Result, Snapshot
+from snugpack.packing.run import Run
 from snugpack_app.cli.interrupts import Interrupts, catching_interrupts
 from snugpack_app.cli.pack_outputs import Outputs
 from snugpack_app.cli.pack_request import Request
@@ -36,7 +36,6 @@ def pack_and_write(request: Request) -> int:
         if first is None:
             show_notice("Stopped before there was a valid layout. Nothing was written.")
             return NOT_ACHIEVED
-        interrupts.has_results = True
         outputs.export(first.result, 1)
         containers = [first]
         try:

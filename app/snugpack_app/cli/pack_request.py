@@ -177,7 +177,7 @@ def _container(
 
 
 def _show_warnings(job: Job, project: Project) -> None:
-    parts = [holder.part for holder in (*job.items, *job.keep_outs)]
+    parts = [item.part for item in job.items] + [zone.part for zone in job.keep_outs]
     if isinstance(job.container, Enclosure):
         parts.append(job.container.part)
     for text in dict.fromkeys(

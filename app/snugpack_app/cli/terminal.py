@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 import click
 
+from snugpack.files.writers.names import one_line
+
 DONE = 0
 NOT_ACHIEVED = 1  # some parts are unplaced, or the check failed
 BAD_INPUT = 2
@@ -11,8 +13,8 @@ BAD_INPUT = 2
 
 def show_facts(facts: Sequence[tuple[str, str]]) -> None:
     for label, value in facts:
-        click.echo(f"{label + ':' if label else '':<13} {value}")
+        click.echo(f"{label + ':' if label else '':<13} {one_line(value)}")
 
 
 def show_notice(text: str) -> None:
-    click.echo(text, err=True)
+    click.echo(one_line(text), err=True)

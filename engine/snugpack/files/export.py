@@ -41,9 +41,8 @@ def export(
     chosen = format_of(path, kind)
     if chosen.needs_parts and not layout.placements:
         raise InputError(f"{path} was not written: no part is placed.")
-    own_files = source_files(
-        layout.container, [solid.part for solid in (*layout.placements, *layout.keep_outs)]
-    )
+    parts = [placement.part for placement in layout.placements] + [zone.part for zone in layout.keep_outs]
+    own_files = source_files(layout.container, parts)
     names = [placement.name for placement in layout.placements]
     check_output(path, [*inputs, *own_files], kind=chosen.kind, names=names)
     if chosen.kind in _PLACED_MESHES:

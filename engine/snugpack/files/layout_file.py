@@ -63,7 +63,7 @@ def layout_files(layout: Layout, path: Path) -> list[tuple[Path, bytes]]:
 def load_layout(path: str | Path) -> Layout:
     """Read a layout file and its meshes. This does not check the layout."""
     path = Path(path)
-    record = read_record(path, _Layout, "layout file", FORMAT)
+    record, _ = read_record(path, _Layout, "layout file", FORMAT)
     reader = _Reader(path.parent)
     try:
         parts = [reader.posed(entry) for entry in record.placements]

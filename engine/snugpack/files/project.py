@@ -48,7 +48,7 @@ def save_project(project: Project, path: str | Path) -> None:
 def load_project(path: str | Path, relink: Mapping[Path, Path] | None = None) -> Project:
     """Read a project and its meshes. `relink` maps the paths of missing meshes to their new places."""
     path = Path(path)
-    record = read_record(path, ProjectRecord, "project file", FORMAT)
+    record, encoding = read_record(path, ProjectRecord, "project file", FORMAT)
     try:
         reader = ProjectReader(_find_files(record, path, relink or {}))
         job = reader.job(record)
@@ -62,6 +62,10 @@ def load_project(path: str | Path, relink: Mapping[Path, Path] | None = None) ->
     notices = [
         f"{file.name} has changed since the project was saved, and was read again." for file in reader.changed
     ]
+    if encoding != "utf-8":
+        notices.append(
+            f"{path.name} is not Unicode, and was read as {encoding}. If names look wrong, save it as UTF-8."
+        )
     if layout is not None and record.layout is not None:
         if strays := [pose.name for pose in record.layout.placements if pose.name not in job.copies]:
             notices.append(f"The saved poses of {', '.join(strays)} were dropped: the job has no such parts.")
@@ -72,7 +76,9 @@ def load_project(path: str | Path, relink: Mapping[Path, Path] | None = None) ->
 
 def job_files(job: Job) -> list[Path]:
     """The mesh files that a job was read from."""
-    return source_files(job.container, [holder.part for holder in (*job.items, *job.keep_outs)])
+    return source_files(
+        job.container, [item.part for item in job.items] + [zone.part for zone in job.keep_outs]
+    )
 
 
 def source_files(container: Container, parts: Iterable[Part]) -> list[Path]:

@@ -4,13 +4,13 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from snugpack.files.records import AnyCase, Record, Rows, Triple
+from snugpack.files.records import AnyCase, Record, Rows, Triple, Whole
 from snugpack.packing.settings import Device, Method, Rotation, Settings
 
 FORMAT = 1
 _DEFAULTS = Settings()
 
-Corners = Annotated[list[Annotated[int, Field(ge=0, lt=2**31)]], Field(min_length=3, max_length=3)]
+Corners = Annotated[list[Annotated[Whole, Field(ge=0, lt=2**31)]], Field(min_length=3, max_length=3)]
 
 
 class Shape(Record):
@@ -19,7 +19,7 @@ class Shape(Record):
     name: str | None = None
     file: str | None = None
     unit: Annotated[str, AnyCase] | None = None
-    body: Annotated[int, Field(ge=0)] | None = None
+    body: Annotated[Whole, Field(ge=0)] | None = None
     sha256: Annotated[str, AnyCase] | None = None
     box: Triple | None = None
     vertices: list[Triple] | None = None
@@ -36,11 +36,11 @@ class Shape(Record):
 
 
 class PartRecord(Shape):
-    count: int = 1
+    count: Whole = 1
     rotation: Annotated[Rotation, AnyCase] | None = None
     clearance: float = 0.0
     mass: float | None = None
-    priority: int = 0
+    priority: Whole = 0
 
 
 class KeepOutRecord(Shape):
@@ -71,7 +71,7 @@ class PoseRecord(Record):
 
 
 class PlacementRecord(PoseRecord):
-    part: Annotated[int, Field(ge=0)] | None = None  # an index into the parts, where the name does not tell
+    part: Annotated[Whole, Field(ge=0)] | None = None  # an index into the parts, where the name does not tell
 
 
 class LayoutRecord(Record):
@@ -99,11 +99,11 @@ class BalanceRecord(Record):
 class SettingsRecord(Record):
     method: Annotated[Method, AnyCase] = _DEFAULTS.method
     time: float = _DEFAULTS.time
-    iterations: int | None = _DEFAULTS.iterations
-    seed: int = _DEFAULTS.seed
-    threads: int | None = _DEFAULTS.threads
+    iterations: Whole | None = _DEFAULTS.iterations
+    seed: Whole = _DEFAULTS.seed
+    threads: Whole | None = _DEFAULTS.threads
     device: Annotated[Device, AnyCase] = _DEFAULTS.device
-    spheres: int = _DEFAULTS.spheres
+    spheres: Whole = _DEFAULTS.spheres
 
 
 class ProjectRecord(Record):

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
@@ -9,13 +10,20 @@ from typing import Annotated, Any, TypeVar
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
 from snugpack.errors import InputError
+from snugpack.files.parts_list import _CODE_PAGES as CODE_PAGES
 from snugpack.files.paths import find_file
-from snugpack.files.text import read_json
+from snugpack.files.text import naming, parse_json, read_narrowed
 
 LINE_LENGTH = 110
+_FILE_FIELD = re.compile(r'"file"\s*:\s*("(?:[^"\\]|\\.)*")', re.IGNORECASE)
 
 # For the annotation of a field that holds a keyword, whose letter case does not matter.
 AnyCase = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
+# Some programs write every number with a decimal point.
+Whole = Annotated[
+    int,
+    BeforeValidator(lambda value: int(value) if isinstance(value, float) and value.is_integer() else value),
+]
 Triple = Annotated[list[float], Field(min_length=3, max_length=3)]
 Row = Annotated[list[float], Field(min_length=4, max_length=4)]
 Rows = Annotated[list[Row], Field(min_length=4, max_length=4)]
@@ -41,9 +49,12 @@ class Record(BaseModel):
 AnyRecord = TypeVar("AnyRecord", bound=Record)
 
 
-def read_record(path: Path, model: type[AnyRecord], what: str, newest: int) -> AnyRecord:
-    """Read a versioned JSON file. `what` names its kind in messages."""
-    content = read_json(path)
+def read_record(path: Path, model: type[AnyRecord], what: str, newest: int) -> tuple[AnyRecord, str]:
+    """A versioned JSON file's fields, and its encoding. `what` names its kind in messages."""
+    data = read_narrowed(path)
+    encoding = _encoding(data, path.parent)
+    with naming(str(path)):
+        content = parse_json(data.decode(encoding, errors="replace"))
     if not isinstance(content, dict):
         raise InputError(f"{path} is not a {what}: it holds no JSON object.")
     version = next((value for key, value in content.items() if key.strip().lower() == "format"), None)
@@ -53,11 +64,25 @@ def read_record(path: Path, model: type[AnyRecord], what: str, newest: int) -> A
             f"and this version reads up to {newest}. Update Snugpack to open it."
         )
     try:
-        return model.model_validate(content)
+        return model.model_validate(content), encoding
     except ValidationError as error:
         problems = [_describe(problem) for problem in error.errors()]
         more = f"; and {len(problems) - 3} more" if len(problems) > 3 else ""
         raise InputError(f"{path} is not a usable {what}: {'; '.join(problems[:3])}{more}.") from None
+
+
+def _encoding(data: bytes, folder: Path) -> str:
+    """UTF-8 or, for a file saved in a code page, the first one that spells mesh files which exist."""
+    with suppress(UnicodeDecodeError):
+        data.decode()
+        return "utf-8"
+    for encoding in CODE_PAGES:
+        with suppress(ValueError):
+            text = data.decode(encoding)
+            parse_json(text)
+            if all(find_file(folder, json.loads(name)) for name in _FILE_FIELD.findall(text)):
+                return encoding
+    return CODE_PAGES[0]
 
 
 def _describe(problem: Any) -> str:

@@ -10,6 +10,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -58,7 +59,7 @@ class Runs:
 
     def score(self, goal: float | None) -> str:
         if goal is None:
-            return f"{self.values.mean():.6g}"
+            return f"{round(self.values.mean(), 6) + 0:.5g}"
         return f"{successes(self.outcomes, goal)}/{len(self.outcomes)}"
 
     def compared(self, goal: float | None = None) -> list[str]:
@@ -68,11 +69,12 @@ class Runs:
             return []
         starts = self.points[:: max(1, len(self.points) // 10)][:10]
         cells = [f"{budget:,}"]
+        target = goal if goal is not None or self.problem.minimum is None else self.problem.minimum + 1e-9
         for rival in RIVALS:
             if self.problem.constrained and (rival == "dual-annealing" or self.problem.dimension > 100):
                 cells.append("n/a")
                 continue
-            runs = Runs(self.problem, rival, starts, False, {"evaluations": budget}, {"target": goal})
+            runs = Runs(self.problem, rival, starts, False, {"evaluations": budget}, {"target": target})
             cells.append(runs.score(goal))
         return cells
 
@@ -175,7 +177,7 @@ def _against_cgb(problem: Problem, starts: int, quick: bool) -> Row:
     ours = Runs(problem, "rpcgb", starts, quick, options={"on_step": path.append})
     plain = Runs(problem, "cgb", starts, quick)
     feasible = all(problem.bounds.holds(step.x) and step.violation <= FEASIBLE for step in path)
-    falling = all(b.value <= a.value or b.event == "start" for a, b in zip(path, path[1:], strict=False))
+    falling = all(b.value <= a.value or b.event == "start" for a, b in pairwise(path))
     met = feasible and falling and (quick or ours.values.mean() < plain.values.mean())
     required = "mean below CGB, feasible, never rising"
     result = f"{ours.score(None)} (CGB {plain.score(None)})"

@@ -39,8 +39,12 @@ class Outcome:
     seconds: float
     reason: Reason
 
+    @property
+    def is_valid(self) -> bool:
+        return self.violation <= FEASIBLE and math.isfinite(self.value)
+
     def reaches(self, minimum: float, tolerance: float) -> bool:
-        return self.violation <= FEASIBLE and self.value - minimum <= tolerance
+        return self.is_valid and self.value - minimum <= tolerance
 
 
 def solve(

@@ -25,7 +25,7 @@ class GdSa(Method):
     threshold: float | None = number(
         None,
         "A smaller change of f leads to an annealing move, δ; 0 is line search alone. "
-        "Automatic: a hundredth of the temperature.",
+        "Automatic: a hundredth of the first temperature, falling to 0 by the last iteration.",
         zero=True,
     )
     temperature: float | None = number(None, "First temperature. Automatic: 10, or the spread of f if less.")
@@ -42,13 +42,14 @@ class GdSa(Method):
         side = float(search.region.width.min()) or search.region.diagonal
         first_rate = self.rate or 2.0 ** round(math.log2(min(max(1, side * side / (16 * spread)), 1e100)))
         temperature = self.temperature or min(10.0, spread)
-        coldest = _COLDEST * temperature
+        coldest, first_threshold = _COLDEST * temperature, temperature / 100
         tolerance = 1e-5 * side if self.tolerance is None else self.tolerance
         stored = value  # at the last ordinary step; annealing moves leave it alone
         for iteration in range(self.iterations):
             move, trial, trial_value = self._backtrack(search, x, value, first_rate)
             change = abs(trial_value - stored)
-            if change > (temperature / 100 if self.threshold is None else self.threshold):
+            fading = (1 - iteration / self.iterations) ** 3
+            if change > (first_threshold * fading if self.threshold is None else self.threshold):
                 x, value, stored = trial, trial_value, trial_value
                 search.visit(x, value)
             elif search.rng.random() < math.exp(-change / temperature):

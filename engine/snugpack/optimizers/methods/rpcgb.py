@@ -28,6 +28,7 @@ class Rpcgb(Cgb):
         None, "Draws in each iteration. Automatic: one for each variable, at least 25.", highest=100_000
     )
     spread: float | None = number(None, "Deviation of the draws, √b. Automatic: a quarter of each side.")
+    warm_up: int = count(10, "Iterations without draws, unless the descent stalls sooner.", lowest=0)
 
     def run(self, search: Search, x: Floats, value: float) -> Reason:
         problem, polytope = search.problem, Polytope(search.problem)
@@ -39,6 +40,9 @@ class Rpcgb(Cgb):
         for iteration in range(self.iterations):
             moved = None if at_rest else self.step(search, polytope, x, value)
             x, value = moved or (x, value)
+            # Early draws scatter the variables over local minima that the long first steps would cross.
+            if moved and iteration < self.warm_up:
+                continue
             before, deviation = value, spread / math.sqrt(math.log(iteration + 2))
             if self.perturbation == "dense" or (self.perturbation == "mixed" and few):
                 x, value = _dense_draws(search, polytope, x, value, deviation, draws)

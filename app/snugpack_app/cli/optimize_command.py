@@ -1,0 +1,86 @@
+"""`snugpack optimize`"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from snugpack.errors import InputError
+
+if TYPE_CHECKING:
+    from snugpack.problems.problem import Problem
+
+
+@click.command(short_help="Run an optimizer on a test problem or a formula.")
+@click.argument("problem", required=False)
+@click.option("--formula", metavar="TEXT", help="Minimise this formula in x and y instead of a PROBLEM.")
+@click.option("--bounds", metavar="LO:HI,LO:HI", help="Needed with --formula; replaces a PROBLEM's own.")
+@click.option("--method", metavar="M", default="spgd", show_default=True, help="See --list.")
+@click.option("--set", "settings", metavar="NAME=VALUE", multiple=True, help="A parameter of the method.")
+@click.option("--dim", type=int, metavar="N", help="Number of variables, for a problem that scales.")
+@click.option("--starts", type=click.IntRange(1, 10**6), default=1, metavar="N", help="Runs to make.")
+@click.option("--start", metavar="X,Y,...", help="Start here, not at random. One number serves for all.")
+@click.option("--seed", type=int, default=0, metavar="N", help="The same seed repeats the results.")
+@click.option("--data", type=click.Path(path_type=Path), metavar="FOLDER", help="MNIST files, for softmax.")
+@click.option("--json", "as_json", is_flag=True, help="Print the results as JSON.")
+@click.option("--list", "listing", is_flag=True, help="List the methods, their parameters and the problems.")
+def optimize_command(
+    problem: str | None,
+    formula: str | None,
+    bounds: str | None,
+    method: str,
+    settings: tuple[str, ...],
+    dim: int | None,
+    starts: int,
+    start: str | None,
+    seed: int,
+    data: Path | None,
+    as_json: bool,
+    listing: bool,
+) -> None:
+    """Minimise a test PROBLEM or a formula.
+
+    \b
+      snugpack optimize ackley --method spgd --starts 30
+      snugpack optimize --formula "x^2 + sin(3*y)" --bounds=-2:2,-2:2
+
+    Ctrl-C ends the search and prints what it has. Exits with 1 if no run found a feasible, finite value.
+    """
+    from snugpack.optimizers.methods import method_named
+    from snugpack.optimizers.typed import parse_parameter, parse_start
+    from snugpack_app.cli import optimize_output as output
+    from snugpack_app.cli.optimize_runs import run_all
+
+    if listing:
+        output.show_catalogue(as_json)
+        return
+    chosen = method_named(method.strip().lower())
+    parameters = {}
+    for setting in settings:
+        name, equals, text = setting.partition("=")
+        if not equals:
+            raise InputError(f"Write --set as NAME=VALUE, not {setting!r}.")
+        parameters[name.strip()] = parse_parameter(chosen, name.strip(), text)
+    built = _problem(problem, formula, bounds, dim, data)
+    point = None if start is None else parse_start(start, built)
+    outcomes = run_all(built, chosen.name, parameters, point, starts, seed)
+    (output.show_json if as_json else output.show_table)(built, chosen.name, outcomes)
+    click.get_current_context().exit(output.exit_status(outcomes))
+
+
+def _problem(
+    name: str | None, formula: str | None, bounds: str | None, dim: int | None, data: Path | None
+) -> "Problem":
+    from snugpack.optimizers.typed import parse_ranges
+    from snugpack.problems import formula_problem, named_problem
+
+    if name is not None and formula is None:
+        problem = named_problem(name.strip().lower(), dim, data=data)
+        return problem if bounds is None else problem.within(parse_ranges(bounds))
+    if name is not None or formula is None:
+        raise InputError("Give either a PROBLEM or --formula. --list shows the problems.")
+    if bounds is None:
+        raise InputError("--formula needs --bounds, such as --bounds=-5:5,-5:5.")
+    if dim not in (None, 2) or data is not None:
+        raise InputError("A formula has the two variables x and y, so it takes neither --dim nor --data.")
+    return formula_problem(formula, parse_ranges(bounds))

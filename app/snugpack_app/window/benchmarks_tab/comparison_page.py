@@ -1,0 +1,153 @@
+"""Several methods from one start: their paths, their convergence and their results."""
+
+import math
+
+import numpy as np
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from snugpack.arrays import Floats
+from snugpack.errors import InputError
+from snugpack.optimizers.solving import MESSAGES, default_start, random_start
+from snugpack.optimizers.typed import parse_start
+from snugpack.problems.problem import Problem
+from snugpack_app.window.benchmarks_tab.convergence_plot import ConvergencePlot
+from snugpack_app.window.benchmarks_tab.experiments import Comparison, Entrant, Trace
+from snugpack_app.window.benchmarks_tab.landscape_panel import LandscapePanel
+from snugpack_app.window.benchmarks_tab.replay_bar import ReplayBar
+from snugpack_app.window.benchmarks_tab.results_table import Cell, ResultsTable, figure, milliseconds
+from snugpack_app.window.text import label, tooltip
+from snugpack_app.window.widgets.buttons import tool_button
+from snugpack_app.window.widgets.fields import TextField
+from snugpack_app.window.widgets.frames import Splitter, column, row
+
+_COLUMNS = {
+    "Value": "The best value found. Point at a row to see where.",
+    "Gap": "Above the known minimum, or else above the best value found.",
+    "Violation": "By how much the worst constraint is broken.",
+    "Evaluations": "Of the function and of its gradient, one each.",
+    "Time": "",
+}
+_INSTANT_SECONDS = 0.7  # a quicker run is replayed, so that its paths are seen to grow
+
+
+class ComparisonPage(QWidget):
+    refused = Signal(str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.experiment: Comparison | None = None
+        self.start: Floats = np.zeros(2)
+        self._problem: Problem | None = None
+        self._drawn_starts = 0
+        self.landscape, self.replay = LandscapePanel(), ReplayBar()
+        self.convergence, self.table = ConvergencePlot(), ResultsTable(_COLUMNS)
+        self.start_field = TextField()
+        self.start_field.setAccessibleName("Start")
+        self.start_field.setToolTip(tooltip("A number for each variable, or one for all."))
+        self.start_field.setMaxLength(10**7)
+        self.start_field.setFixedWidth(self.fontMetrics().averageCharWidth() * 28)
+        dice = tool_button("dice-5-outline", "Draw a random start", self._draw_start)
+        self.controls = row(label("Start"), self.start_field, dice)
+        beside = Splitter(
+            "benchmark results", Qt.Orientation.Vertical, {self.convergence: 400, self.table: 190}
+        )
+        panes = {column(self.landscape, self.replay): 590, beside: 490}
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(Splitter("benchmark plots", Qt.Orientation.Horizontal, panes))
+        self.landscape.contours.clicked.connect(self._on_click)
+        self.landscape.refused.connect(self.refused)
+        self.start_field.entered.connect(self._on_typed)
+        self.replay.moved.connect(self._show_paths)
+
+    def show_problem(self, problem: Problem) -> None:
+        self._problem, self.experiment = problem, None
+        self.table.setColumnHidden(1 + list(_COLUMNS).index("Violation"), not problem.constrained)
+        self._remember_start(default_start(problem, 0))
+        self.landscape.show_problem(problem, self.start)
+        self.replay.skip_to_end()
+        self.refresh()
+
+    def begin(self, problem: Problem, entrants: list[Entrant], seed: int) -> Comparison:
+        self.experiment = Comparison(problem, [Trace(entrant) for entrant in entrants], self.start, seed)
+        self.replay.skip_to_end()
+        return self.experiment
+
+    def refresh(self) -> None:
+        traces = self.experiment.traces if self.experiment else []
+        reference = self.experiment.reference() if self.experiment else math.nan
+        self.replay.set_total(max((trace.evaluations for trace in traces), default=0))
+        self.convergence.display(self.experiment)
+        self.table.display([(trace.entrant, _cells(trace, reference), _tip(trace)) for trace in traces])
+        self._show_paths()
+
+    def progress(self) -> tuple[int, int]:
+        traces = self.experiment.traces if self.experiment else []
+        return sum(trace.outcome is not None for trace in traces), len(traces)
+
+    def finish(self) -> list[str]:
+        """Gives what the user should know of how the runs ended."""
+        assert self.experiment is not None
+        ended = [(trace.entrant, trace.outcome) for trace in self.experiment.traces if trace.outcome]
+        if self.experiment.problem.dimension > 2 and (best := self.experiment.best()):
+            self.landscape.show_point(best.x, "the best point")
+        elif sum(run.seconds for _, run in ended) < _INSTANT_SECONDS and ended[-1][1].reason != "stopped":
+            self.replay.play()
+        return [
+            f"{entrant.label}: {MESSAGES[run.reason]} ended the run."
+            if run.reason == "not finite"
+            else f"{entrant.label} found no feasible point."
+            for entrant, run in ended
+            if run.reason == "not finite" or (not run.is_valid and run.reason != "stopped")
+        ]
+
+    def _show_paths(self) -> None:
+        planar = self.experiment and self.experiment.problem.dimension == 2
+        traces = self.experiment.traces if self.experiment and planar else []
+        self.landscape.show_paths([(trace.entrant, trace.rows(self.replay.until)) for trace in traces])
+        self.convergence.mark(self.replay.until)
+
+    def _remember_start(self, point: Floats) -> None:
+        self.start = point
+        shown = point[:1] if len(point) > 2 and not np.ptp(point) else point
+        self.start_field.display(", ".join(f"{number:.6g}" for number in shown))
+
+    def _set_start(self, point: Floats) -> None:
+        self._remember_start(point)
+        self.landscape.show_point(point, "the start")
+
+    def _on_click(self, x: float, y: float) -> None:
+        if self._problem and self._problem.dimension == 2:
+            self._set_start(self._problem.bounds.clip(np.array([x, y])))
+
+    def _on_typed(self, text: str) -> None:
+        try:
+            if self._problem:
+                self._set_start(parse_start(text, self._problem))
+        except InputError as error:
+            self.refused.emit(str(error))
+
+    def _draw_start(self) -> None:
+        if self._problem:
+            self._drawn_starts += 1
+            self._set_start(random_start(self._problem, self._drawn_starts))
+
+
+def _cells(trace: Trace, reference: float) -> list[Cell]:
+    value, violation = (trace.best.value, trace.best.violation) if trace.best else (math.nan, math.nan)
+    waiting = Cell("running" if trace.best else "waiting", math.inf)
+    return [
+        figure(value, ".7g"),
+        figure(value - reference, ".2g"),
+        figure(violation, ".2g"),
+        figure(trace.evaluations, ","),
+        milliseconds(trace.outcome.seconds) if trace.outcome else waiting,
+    ]
+
+
+def _tip(trace: Trace) -> str:
+    if not (run := trace.outcome):
+        return ""
+    point = ", ".join(f"{number:.7g}" for number in run.x[:12]) + (", …" if len(run.x) > 12 else "")
+    return f"{MESSAGES[run.reason]}.\nBest point: {point}"

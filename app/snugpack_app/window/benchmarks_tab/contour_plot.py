@@ -1,0 +1,191 @@
+"""Filled contours with the methods' paths on top."""
+
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QRectF, Qt, QTimer, Signal
+from PySide6.QtGui import QColor
+from scipy.ndimage import zoom
+
+from snugpack.arrays import Floats, Records
+from snugpack_app.window.benchmarks_tab.colours import band_colours
+from snugpack_app.window.benchmarks_tab.experiments import EVENTS, Entrant
+from snugpack_app.window.benchmarks_tab.figure import Figure
+from snugpack_app.window.benchmarks_tab.landscape import BANDS, Landscape, Plane, Span
+from snugpack_app.window.theme import current_theme
+
+Paths = list[tuple[Entrant, Records]]
+_MARKS = {
+    "perturbation": ("d", "◆"),
+    "local search": ("s", "▪"),
+    "annealing move": ("t1", "▲"),
+    "restart": ("+", "+"),
+}
+_PIXELS = 840
+_MOST_MARKS = 300  # of one kind on one path
+_LONG_PATH = 400  # steps; a longer one is drawn thin, or it would hide the rest
+
+
+class ContourPlot(Figure):
+    clicked = Signal(float, float)
+    zoomed = Signal()
+
+    def __init__(self) -> None:
+        self.landscape: Landscape | None = None
+        super().__init__()
+        self.plot = self.add_plot(fixed=False)
+        self._bar = self.add_plot(0, 1)
+        self._bar.showAxes((False, False, True, False), showValues=(False, False, True, False))
+        self._bar.getViewBox().setFixedWidth(12)
+        self._bar.setFixedWidth(88)
+        self._bar.setContentsMargins(0, 8, 0, 36)
+        self._bar_image, self._image = (
+            pg.ImageItem(axisOrder="row-major"),
+            pg.ImageItem(axisOrder="row-major"),
+        )
+        self._bar.addItem(self._bar_image)
+        self._bar.setRange(xRange=(0, 1), yRange=(0, BANDS), padding=0)
+        self._contours, self._borders = pg.PlotCurveItem(), pg.PlotCurveItem()
+        self._minima = pg.ScatterPlotItem(symbol="star", size=17)
+        self._start = pg.ScatterPlotItem(symbol="o", size=12)
+        for depth, item in zip(
+            (0, 1, 2, 9, 9),
+            (self._image, self._contours, self._borders, self._minima, self._start),
+            strict=True,
+        ):
+            item.setZValue(depth)
+            self.plot.addItem(item)
+        self.curves: dict[str, Any] = {}
+        self._marks: dict[str, Any] = {}
+        self._paths: Paths = []
+        self._plane: Plane | None = None
+        self._settled = QTimer(self, singleShot=True, interval=150)
+        self._settled.timeout.connect(self.zoomed)
+        self.plot.getViewBox().sigRangeChangedManually.connect(lambda _: self._settled.start())
+        self.scene().sigMouseClicked.connect(self._on_click)
+
+    def frame(self, plane: Plane) -> None:
+        """Show the whole of the plane, and never more."""
+        self._plane = plane
+        (left, right), (bottom, top) = plane.spans()
+        self.plot.setLimits(xMin=left, xMax=right, yMin=bottom, yMax=top)
+        self.plot.setLimits(minXRange=1e-6 * (right - left), minYRange=1e-6 * (top - bottom))
+        self.plot.setRange(xRange=(left, right), yRange=(bottom, top), padding=0)
+        self.plot.setLabels(**dict(zip(("bottom", "left"), plane.names(), strict=True)))
+
+    def visible_spans(self) -> list[Span]:
+        return [(low, high) for low, high in self.plot.viewRange()]
+
+    def show_landscape(self, landscape: Landscape | None) -> None:
+        self.landscape = landscape
+        self.redraw()
+
+    def show_start(self, point: Floats | None) -> None:
+        self._start.setData(pos=np.empty((0, 2)) if point is None else [point])
+
+    def show_paths(self, paths: Paths) -> None:
+        self._paths = paths
+        for name in set(self.curves) - {entrant.name for entrant, _ in paths}:
+            self.plot.removeItem(self.curves.pop(name))
+            self.plot.removeItem(self._marks.pop(name))
+        for entrant, rows in paths:
+            self._draw_path(entrant, rows)
+        self._describe()
+
+    def redraw(self) -> None:
+        landscape, theme = self.landscape, current_theme()
+        for item in (self._image, self._contours, self._borders, self._minima, self._bar):
+            item.setVisible(landscape is not None)
+        self._start.setPen(theme.text, width=2)
+        self._start.setBrush(theme.base)
+        self.show_paths(self._paths)
+        if landscape is None:
+            return
+        xs, ys, plane = landscape.xs, landscape.ys, landscape.plane
+        self._image.setImage(_filled(landscape), levels=None, autoLevels=False)
+        self._image.setRect(QRectF(xs[0], ys[0], xs[-1] - xs[0], ys[-1] - ys[0]))
+        faint = QColor(theme.text)
+        faint.setAlpha(36)
+        self._contours.setData(*landscape.contours.T, connect="finite", pen=pg.mkPen(faint), antialias=True)
+        self._borders.setData(
+            *landscape.borders.T, connect="finite", pen=pg.mkPen(theme.text), antialias=True
+        )
+        minima = np.reshape(plane.problem.minimisers if plane.is_whole else [], (-1, 2))
+        self._minima.setData(pos=minima, pen=pg.mkPen(theme.text, width=1.3), brush=None)
+        self._bar_image.setImage(band_colours()[:, None], levels=None, autoLevels=False)
+        self._bar.getAxis("right").setTicks(
+            [list(zip(range(0, BANDS + 1, 2), _ticks(landscape.levels[::2]), strict=True))]
+        )
+
+    def _draw_path(self, entrant: Entrant, rows: Records) -> None:
+        if entrant.name not in self.curves:
+            self.curves[entrant.name], self._marks[entrant.name] = pg.PlotCurveItem(), pg.ScatterPlotItem()
+            self.curves[entrant.name].setSegmentedLineMode("on")  # one long wide polyline draws very slowly
+            self.plot.addItem(self.curves[entrant.name])
+            self.plot.addItem(self._marks[entrant.name])
+        curve, marks, is_long = self.curves[entrant.name], self._marks[entrant.name], len(rows) > _LONG_PATH
+        curve.setZValue(3 if is_long else 5)
+        marks.setZValue(4 if is_long else 6)
+        colour = QColor(entrant.colour)
+        colour.setAlpha(150 if is_long else 255)
+        joined = np.roll(rows["event"] != EVENTS.index("restart"), -1)
+        pen = pg.mkPen(colour, width=1 if is_long else 2)
+        curve.setData(rows["x"].copy(), rows["y"].copy(), connect=joined, pen=pen, antialias=True)
+        marks.setData([], [])
+        style = {"brush": pg.mkBrush(entrant.colour), "pen": pg.mkPen(current_theme().base, width=0.6)}
+        for event, (symbol, _) in _MARKS.items():
+            at = rows[rows["event"] == EVENTS.index(event)]
+            at = at[:: len(at) // _MOST_MARKS + 1]
+            marks.addPoints(at["x"], at["y"], symbol=symbol, size=6 if is_long else 9, **style)
+        best = rows[rows["value"] == rows["best"]][-1:]
+        marks.addPoints(best["x"], best["y"], symbol="o", size=11, **style)
+
+    def _describe(self) -> None:
+        plane = self._plane
+        if plane is None:
+            return
+        problem = plane.problem
+        notes = ["○ start" if plane.is_whole else "○ the point that the slice passes through"]
+        notes += ["☆ known minimum"] * (plane.is_whole and len(problem.minimisers) > 0)
+        notes += ["● best"] * bool(self._paths)
+        seen = {EVENTS[int(code)] for _, rows in self._paths for code in np.unique(rows["event"])}
+        notes += [f"{sign} {event}" for event, (_, sign) in _MARKS.items() if event in seen]
+        notes += ["▨ infeasible"] * bool(problem.inequalities or problem.linear_inequalities)
+        notes += ["— equality holds"] * bool(problem.linear_equalities)
+        self.set_key([entrant for entrant, _ in self._paths], notes)
+
+    def _on_click(self, event: Any) -> None:
+        view = self.plot.getViewBox()
+        if event.button() == Qt.MouseButton.LeftButton and view.sceneBoundingRect().contains(
+            event.scenePos()
+        ):
+            point = view.mapSceneToView(event.scenePos())
+            self.clicked.emit(point.x(), point.y())
+
+
+def _filled(landscape: Landscape) -> Records:
+    """The bands as an image, finer than the samples so that their edges are smooth."""
+
+    def enlarged(grid: Floats) -> Floats:
+        return zoom(grid.astype(np.float32), _PIXELS / len(grid), order=1, mode="nearest")
+
+    heights, theme = enlarged(landscape.heights), current_theme()
+    image = band_colours()[np.clip(np.nan_to_num(heights), 0, BANDS - 1).astype(np.uint8)]
+    image[np.isnan(heights)] = QColor(theme.base).getRgb()[:3]  # type: ignore[index]
+    if landscape.excess is not None:
+        shaded = ~(enlarged(landscape.excess) <= 0)
+        stripes = np.subtract.outer(*2 * [np.arange(len(heights))]) % 14 < 3
+        tint = np.array(QColor(theme.bad).getRgb()[:3])  # type: ignore[index]
+        for where, strength in ((shaded & stripes, 0.3), (shaded & ~stripes, 0.08)):
+            image[where] = image[where] * (1 - strength) + tint * strength
+    return image
+
+
+def _ticks(values: Floats) -> list[str]:
+    """With as few digits as tell the values apart."""
+    for digits in range(3, 9):
+        texts = [f"{float(f'{value:.{digits}g}'):.{max(digits, 5)}g}" for value in values]
+        if len(set(texts)) == len(texts):
+            break
+    return texts

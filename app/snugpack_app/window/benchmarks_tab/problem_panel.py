@@ -1,0 +1,151 @@
+"""Choosing a problem, or typing one."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QStandardItem, QStandardItemModel
+from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QWidget
+
+from snugpack.errors import InputError
+from snugpack.problems import formula_problem, named_problem
+from snugpack.problems.catalogue import CATALOGUE
+from snugpack.problems.formula_parser import FormulaError
+from snugpack.problems.operations import FUNCTIONS
+from snugpack.problems.problem import Problem
+from snugpack_app.window import dialogs
+from snugpack_app.window.benchmarks_tab.number_field import ExactNumberField
+from snugpack_app.window.text import label, tooltip
+from snugpack_app.window.widgets.buttons import push_button
+from snugpack_app.window.widgets.fields import NumberField
+from snugpack_app.window.widgets.frames import row
+
+OWN_FORMULA = "Your own formula"
+
+
+class ProblemPanel(QWidget):
+    changed = Signal()
+    refused = Signal(str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._dimension = 2
+        self._folder: Path | None = None
+        self._limits = [-5.0, 5.0, -5.0, 5.0]
+        self.choice = QComboBox(maxVisibleItems=28)
+        self.choice.setAccessibleName("Problem")
+        self.choice.setModel(_grouped_names(self))
+        self.choice.setCurrentText("ackley")
+        self.dimension = NumberField("The dimension", whole=True)
+        self.formula = QLineEdit("(x^2 + y - 11)^2 + (x + y^2 - 7)^2")
+        self.formula.setCursorPosition(0)
+        self.formula.setToolTip(tooltip(f"Use x, y, pi, e, + - * / ^ and {', '.join(FUNCTIONS)}."))
+        self.limits = [
+            ExactNumberField(f"The {end} {axis}") for axis in "xy" for end in ("lowest", "highest")
+        ]
+        self._ranges = [row(self.limits[i], label("to"), self.limits[i + 1]) for i in (0, 2)]
+        self._data = push_button(
+            "Use MNIST files…", self._choose_folder, "The folder with train-images-idx3-ubyte"
+        )
+        self.note = label("", "muted", wrap=True)
+        self.note.setMinimumWidth(1)
+        self._form = QFormLayout(self)
+        self._form.setContentsMargins(0, 0, 0, 4)
+        self._form.addRow(self.choice)
+        self._form.addRow("Variables", self.dimension)
+        self._form.addRow(self.formula)
+        for axis, pair in zip("xy", self._ranges, strict=True):
+            self._form.addRow(f"{axis} from", pair)
+        self._form.addRow(self._data)
+        self._form.addRow(self.note)
+        self.choice.currentTextChanged.connect(self._on_choice)
+        self.dimension.entered.connect(self._on_dimension)
+        self.dimension.refused.connect(self.refused)
+        self.formula.editingFinished.connect(self._on_formula)
+        for index, field in enumerate(self.limits):
+            field.display(self._limits[index])
+            field.entered.connect(partial(self._on_limit, index))
+            field.refused.connect(self.refused)
+        self._on_choice()
+
+    def builder(self) -> Callable[[], Problem]:
+        """What builds the chosen problem, on any thread."""
+        name = self.choice.currentText()
+        if name == OWN_FORMULA:
+            left, right, bottom, top = self._limits
+            return partial(formula_problem, self.formula.text(), [(left, right), (bottom, top)])
+        entry = CATALOGUE[name]
+        dimension = self._dimension if entry.scalable else None
+        return partial(named_problem, name, dimension, data=self._folder if entry.takes_data else None)
+
+    def describe(self, problem: Problem) -> None:
+        facts = ["Minimum not known" if problem.minimum is None else f"Minimum {problem.minimum:.9g}"]
+        if problem.dimension > 2 and self.dimension.isHidden():
+            facts.append(f"{problem.dimension:,} variables")
+        if problem.constrained:
+            facts.append("nonlinear constraints" if problem.inequalities else "linear constraints")
+        if not self._data.isHidden():
+            facts.append(f"MNIST from {self._folder.name}" if self._folder else "1,797 small digits")
+        self.say("; ".join(facts))
+
+    def point_at(self, error: InputError) -> None:
+        self.say(error.cause if isinstance(error, FormulaError) else str(error), "bad")
+        if isinstance(error, FormulaError):
+            self.formula.setFocus()
+            self.formula.setCursorPosition(error.start)
+            self.formula.cursorForward(True, error.end - error.start)
+
+    def say(self, text: str, role: str = "muted") -> None:
+        self.note.setText(text)
+        self.note.setProperty("role", role)
+        self.note.style().polish(self.note)
+
+    def _on_choice(self) -> None:
+        entry = CATALOGUE.get(self.choice.currentText())
+        self._form.setRowVisible(self.dimension, bool(entry and entry.scalable))
+        self._form.setRowVisible(self._data, bool(entry and entry.takes_data))
+        for widget in (self.formula, *self._ranges):
+            self._form.setRowVisible(widget, entry is None)
+        self._on_dimension(entry.dimension if entry else 2)
+
+    def _on_dimension(self, dimension: int) -> None:
+        self._dimension = dimension
+        self.dimension.display(dimension)
+        self.changed.emit()
+
+    def _on_formula(self) -> None:
+        if self.formula.isModified():
+            self.formula.setModified(False)
+            self.changed.emit()
+
+    def _on_limit(self, index: int, value: float) -> None:
+        self._limits[index] = value
+        self.limits[index].display(value)
+        self.changed.emit()
+
+    def _choose_folder(self) -> None:
+        if self._folder:
+            self._folder = None
+        elif folder := dialogs.folder_to_use(self, "Folder of MNIST files"):
+            self._folder = folder
+        else:
+            return
+        self._data.setText("Use the small digits" if self._folder else "Use MNIST files…")
+        self.changed.emit()
+
+
+def _grouped_names(parent: QWidget) -> QStandardItemModel:
+    model = QStandardItemModel(parent)
+    model.appendRow(QStandardItem(OWN_FORMULA))
+    bold = parent.font()
+    bold.setBold(True)
+    for group in dict.fromkeys(entry.group for entry in CATALOGUE.values()):
+        heading = QStandardItem(group)
+        heading.setEnabled(False)
+        heading.setFont(bold)
+        model.appendRow(heading)
+        for name, entry in CATALOGUE.items():
+            if entry.group == group:
+                model.appendRow(QStandardItem(name))
+    return model

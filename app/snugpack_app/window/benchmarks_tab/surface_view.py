@@ -1,0 +1,125 @@
+"""The landscape as a surface in 3D, with the methods' paths on it."""
+
+import numpy as np
+import pyvista as pv
+from PySide6.QtCore import QBuffer, QEvent
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+from pyvistaqt import QtInteractor
+
+from snugpack.arrays import Floats, Records
+from snugpack_app.window.benchmarks_tab.colours import band_colours
+from snugpack_app.window.benchmarks_tab.contour_plot import Paths
+from snugpack_app.window.benchmarks_tab.experiments import EVENTS
+from snugpack_app.window.benchmarks_tab.landscape import BANDS, Landscape
+from snugpack_app.window.theme import current_theme
+
+_SAMPLES = 140  # along a side; few enough for software rendering
+_HEIGHT, _LIFT = 0.5, 0.006  # of the surface, and of a path above it; the base is the unit square
+
+
+class SurfaceView(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._landscape: Landscape | None = None
+        self._paths: Paths = []
+        self.plotter = QtInteractor(self, auto_update=False, multi_samples=0)
+        self.plotter.enable_terrain_style(mouse_wheel_zooms=True)
+        self.plotter.camera_position = [(2.0, -1.75, 1.9), (0.5, 0.5, 0.12), (0, 0, 1)]
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.plotter)
+
+    def show_landscape(self, landscape: Landscape | None) -> None:
+        self._landscape, theme = landscape, current_theme()
+        self.plotter.clear_actors()
+        self.plotter.set_background(theme.base)
+        if landscape is not None:
+            kept = np.linspace(0, len(landscape.xs) - 1, min(_SAMPLES, len(landscape.xs))).round().astype(int)
+            heights = landscape.heights[np.ix_(kept, kept)]
+            surface = pv.StructuredGrid(
+                *np.meshgrid(*2 * [kept / kept[-1]]), np.nan_to_num(heights) * _HEIGHT / BANDS
+            )
+            colours = band_colours()[np.clip(np.nan_to_num(heights), 0, BANDS - 1).astype(int)] * 0.7 + 70
+            if landscape.excess is not None:
+                colours[landscape.excess[np.ix_(kept, kept)] > 0] *= (1, 0.72, 0.72)
+            surface["colours"] = colours.astype(np.uint8).reshape(-1, 3, order="F")
+            if np.isnan(heights).any():
+                surface.hide_points(np.isnan(heights).ravel("F"), inplace=True)
+            self.plotter.add_mesh(
+                surface,
+                scalars="colours",
+                rgb=True,
+                smooth_shading=True,
+                ambient=0.15,
+                reset_camera=False,
+                render=False,
+            )
+            self._label_axes(landscape)
+        self.show_paths(self._paths)
+
+    def _label_axes(self, landscape: Landscape) -> None:
+        (x_name, y_name), ink = landscape.plane.names(), current_theme().text
+        frame = pv.lines_from_points([(0, 0, _HEIGHT), (0, 0, 0), (1, 0, 0), (1, 1, 0)])
+        self.plotter.add_mesh(frame, color=ink, reset_camera=False, render=False)
+        labels = {
+            (0.04, -0.1, 0): f"{landscape.xs[0]:.4g}",
+            (0.5, -0.12, 0): x_name,
+            (0.9, -0.1, 0): f"{landscape.xs[-1]:.4g}",
+            (1.08, 0.08, 0): f"{landscape.ys[0]:.4g}",
+            (1.1, 0.5, 0): y_name,
+            (1.08, 0.96, 0): f"{landscape.ys[-1]:.4g}",
+            (0, 0, _HEIGHT + 0.05): f"f = {landscape.levels[-1]:.4g}" + " (log)" * landscape.logarithmic,
+        }
+        for position, text in labels.items():
+            label = pv.Label(text, position=position, size=13)
+            label.prop.color, label.prop.justification_horizontal = ink, "center"
+            self.plotter.add_actor(label, reset_camera=False, render=False)
+
+    def show_paths(self, paths: Paths) -> None:
+        for entrant, _ in self._paths:
+            self.plotter.remove_actor(f"path {entrant.name}", render=False)
+        self._paths = paths
+        for entrant, rows in paths if self._landscape else []:
+            points = self._placed(rows)
+            inside = (abs(points[:, :2] - 0.5) <= 0.501).all(axis=1)
+            if not inside.any():
+                continue
+            ends = np.flatnonzero(inside[1:] & inside[:-1] & (rows["event"][1:] != EVENTS.index("restart")))
+            path = pv.PolyData(
+                points,
+                verts=[1, int(np.flatnonzero(inside)[-1])],
+                lines=np.column_stack([np.full(len(ends), 2), ends, ends + 1]) if len(ends) else None,
+            )
+            self.plotter.add_mesh(
+                path,
+                name=f"path {entrant.name}",
+                color=entrant.colour,
+                line_width=3,
+                point_size=11,
+                lighting=False,
+                reset_camera=False,
+                render=False,
+            )
+        self.plotter.renderer.ResetCameraClippingRange()
+        self.plotter.render()
+
+    def _placed(self, rows: Records) -> Floats:
+        assert self._landscape is not None
+        xs, ys = self._landscape.xs, self._landscape.ys
+        heights = self._landscape.height_of(rows["value"]) * _HEIGHT / BANDS + _LIFT
+        return np.column_stack([(rows["x"] - xs[0]) / np.ptp(xs), (rows["y"] - ys[0]) / np.ptp(ys), heights])
+
+    def picture(self, _suffix: str) -> bytes:
+        buffer = QBuffer()
+        buffer.open(QBuffer.OpenModeFlag.WriteOnly)
+        self.grab().save(buffer, "PNG")
+        return bytes(buffer.data().data())
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.PaletteChange and self._landscape:
+            self.show_landscape(self._landscape)
+
+    def shutdown(self) -> None:
+        self._landscape = None
+        self.plotter.close()

@@ -188,9 +188,9 @@ def _against_cgb(problem: Problem, starts: int, quick: bool) -> Row:
 
 def gd_sa(quick: bool) -> Iterator[Row]:
     rastrigin = named_problem("rastrigin")
-    alone = Runs(rastrigin, "gd-sa", 100, quick, {"threshold": 0})
+    alone = Runs(rastrigin, "gd-sa", 100, quick, {"threshold": 0, "polish": 0})
     plain = Runs(rastrigin, "gd", 100, quick, {"rate": 0.01, "iterations": 1000})
-    paper: dict[str, Any] = {"rate": 1, "temperature": 10, "threshold": 0.1}
+    paper: dict[str, Any] = {"rate": 1, "temperature": 10, "threshold": 0.1, "polish": 0}
     for words, settings in (("paper's settings", paper), ("defaults", {})):
         runs = Runs(rastrigin, "gd-sa", 100, quick, settings)
         ours = f"{runs.score(None)} (line search {alone.score(None)}, GD {plain.score(None)})"
@@ -222,7 +222,7 @@ def nsgsp(quick: bool) -> Iterator[Row]:
         if not (quick and name == "rastrigin"):
             problem = named_problem(name, int(dimension) if dimension else None)
             required = 0 if name == "rastrigin" else 0.9
-            yield _until(problem, 1e-4, quick).row(
+            yield _until(problem, 1e-4, quick, starts=20 if required else 3).row(
                 f"{name}, n = {problem.dimension}", "100 %", 1e-4, required
             )
     motor = Runs(named_problem("servomotor"), "nsgsp", 20, quick, {"restarts": 0})
@@ -242,9 +242,11 @@ def nsgsp_constrained(quick: bool) -> Iterator[Row]:
         yield row._replace(required=f"≥ 90 % within 0.01 % of {best_of(problem):.7g}")
 
 
-def _until(problem: Problem, tolerance: float, quick: bool, settings: dict[str, Any] | None = None) -> Runs:
+def _until(
+    problem: Problem, tolerance: float, quick: bool, settings: dict[str, Any] | None = None, starts: int = 20
+) -> Runs:
     """Runs that end on reaching the goal. Going on could not change whether they succeed."""
-    return Runs(problem, "nsgsp", 20, quick, settings or {}, {"target": best_of(problem) + tolerance})
+    return Runs(problem, "nsgsp", starts, quick, settings or {}, {"target": best_of(problem) + tolerance})
 
 
 def speed(quick: bool) -> Iterator[Row]:

@@ -117,5 +117,5 @@ PROBLEMS = [
         minimisers=[(0.788675, 0.408248)],
         inequalities=_truss_limits,
     ),
-    analytic("servomotor", _servomotor_cost, 0.01, 5, 49.084914, [(1.414214, 0.956637)]),
+    analytic("servomotor", _servomotor_cost, 0.01, 5, 49.0849140691034, [(1.414214, 0.956637)]),
 ]

@@ -11,7 +11,7 @@ from snugpack.arrays import Floats
 from snugpack.problems.problem import Bounds, LinearRows, Problem, analytic
 from snugpack.problems.scalable import rastrigin, summed
 
-_MICHALEWICZ_MINIMA = {2: -1.801303, 5: -4.687658, 10: -9.660152, 500: -499.617}
+_MICHALEWICZ_MINIMA = {2: -1.80130341009856, 5: -4.68765817908815, 10: -9.660152, 500: -499.617}
 _MICHALEWICZ_MINIMISER = (2.693166, 0.258899, 2.074365, 1.022927, 1.720478)
 
 

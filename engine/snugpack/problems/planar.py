@@ -153,27 +153,31 @@ def du(x: Any, y: Any) -> Any:
     return _terrace(x) + weight * y**2 + (1 - weight) * _terrace(y)
 
 
-_CAMEL = (-1.03162845, [(0.089842, -0.712656), (-0.089842, 0.712656)])
+_CAMEL = (-1.03162845348988, [(0.089842, -0.712656), (-0.089842, 0.712656)])
 _SHUBERT_PAIRS = [(a, b) for a in (-7.708314, -1.425128, 4.858057) for b in (-7.083506, -0.800321, 5.482864)]
 _PEN_HOLDER_CORNERS = [(a * 9.646168, b * 9.646168) for a in (-1, 1) for b in (-1, 1)]
 
 PROBLEMS = [
-    analytic("aluffi-pentini", aluffi_pentini, -10, 10, -0.35238607, [(-1.046681, 0)]),
+    analytic("aluffi-pentini", aluffi_pentini, -10, 10, -0.35238607380004, [(-1.046681, 0)]),
     analytic("beale", beale, -4.5, 4.5, 0, [(3, 0.5)]),
-    analytic("bird", bird, -2 * pi, 2 * pi, -106.7645367, [(-1.582142, -3.130247), (4.701043, 3.152939)]),
+    analytic("bird", bird, -2 * pi, 2 * pi, -106.76453674927, [(-1.582142, -3.130247), (4.701043, 3.152939)]),
     analytic("bohachevsky", bohachevsky, -100, 100, 0, [(0, 0)]),
     analytic("booth", booth, -10, 10, 0, [(1, 3)]),
-    analytic("branin", branin, (-5, 0), (10, 15), 0.39788736, [(-pi, 12.275), (pi, 2.275), (3 * pi, 2.475)]),
+    analytic(
+        "branin", branin, (-5, 0), (10, 15), 5 / (4 * pi), [(-pi, 12.275), (pi, 2.275), (3 * pi, 2.475)]
+    ),
     analytic("camel", camel, -5, 5, *_CAMEL),
     analytic("camel-narrow", camel, (-3, -2), (3, 2), *_CAMEL),
     analytic("dixon-price", dixon_price, -10, 10, 0, [(1, sqrt(0.5)), (1, -sqrt(0.5))]),
     analytic("drop-wave", drop_wave, -4, 4, -1, [(0, 0)], drop_wave_gradient),
     analytic("du", du, 0, 6 * _TAU, -2 * _DROP, [(4 * _TAU, 4 * _TAU)]),
     analytic("easom", easom, -100, 100, -1, [(pi, pi)], easom_gradient),
-    analytic("eason-fenton", eason_fenton, 0.001, 10, 1.74415201, [(1.743452, 2.029695)]),
+    analytic("eason-fenton", eason_fenton, 0.001, 10, 1.74415200558774, [(1.743452, 2.029695)]),
     analytic("levi", levi, -4, 4, 0, [(1, 1)], levi_gradient),
-    analytic("mccormick", mccormick, (-1.5, -3), 4, -1.91322295, [(-0.547198, -1.547198)]),
-    analytic("peaks", peaks, -3, 3, -6.5511333, [(0.228279, -1.625535)], peaks_gradient),
-    analytic("pen-holder", pen_holder, -11, 11, -0.96353483, _PEN_HOLDER_CORNERS),
-    analytic("shubert", shubert, -10, 10, -186.7309088, _SHUBERT_PAIRS + [p[::-1] for p in _SHUBERT_PAIRS]),
+    analytic("mccormick", mccormick, (-1.5, -3), 4, -1.91322295498104, [(-0.547198, -1.547198)]),
+    analytic("peaks", peaks, -3, 3, -6.55113333283584, [(0.228279, -1.625535)], peaks_gradient),
+    analytic("pen-holder", pen_holder, -11, 11, -0.96353483272651, _PEN_HOLDER_CORNERS),
+    analytic(
+        "shubert", shubert, -10, 10, -186.73090883103, _SHUBERT_PAIRS + [p[::-1] for p in _SHUBERT_PAIRS]
+    ),
 ]

@@ -71,7 +71,7 @@ def styblinski_tang(n: int) -> Problem:
     function = summed(lambda x: (x**4 - 16 * x**2 + 5 * x) / 2, n)
     best = [np.full(n, -2.903534)]
     return analytic(
-        "styblinski-tang", function, -4, 4, -39.166165704 * n, best, lambda x: 2 * x**3 - 16 * x + 2.5
+        "styblinski-tang", function, -4, 4, -39.16616570377142 * n, best, lambda x: 2 * x**3 - 16 * x + 2.5
     )
 
 

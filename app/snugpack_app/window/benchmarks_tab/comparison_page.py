@@ -10,7 +10,7 @@ from snugpack.arrays import Floats
 from snugpack.errors import InputError
 from snugpack.optimizers.solving import MESSAGES, default_start, random_start
 from snugpack.optimizers.typed import parse_start
-from snugpack.problems.problem import Problem
+from snugpack.problems.problem import FEASIBLE, Problem
 from snugpack_app.window.benchmarks_tab.convergence_plot import ConvergencePlot
 from snugpack_app.window.benchmarks_tab.experiments import Comparison, Entrant, Trace
 from snugpack_app.window.benchmarks_tab.landscape_panel import LandscapePanel
@@ -63,7 +63,6 @@ class ComparisonPage(QWidget):
 
     def show_problem(self, problem: Problem) -> None:
         self._problem, self.experiment = problem, None
-        self.table.setColumnHidden(1 + list(_COLUMNS).index("Violation"), not problem.constrained)
         self._remember_start(default_start(problem, 0))
         self.landscape.show_problem(problem, self.start)
         self.replay.skip_to_end()
@@ -80,6 +79,8 @@ class ComparisonPage(QWidget):
         self.replay.set_total(max((trace.evaluations for trace in traces), default=0))
         self.convergence.display(self.experiment)
         self.table.display([(trace.entrant, _cells(trace, reference), _tip(trace)) for trace in traces])
+        infeasible = any(trace.best and trace.best.violation > FEASIBLE for trace in traces)
+        self.table.setColumnHidden(1 + list(_COLUMNS).index("Violation"), not infeasible)
         self._show_paths()
 
     def progress(self) -> tuple[int, int]:

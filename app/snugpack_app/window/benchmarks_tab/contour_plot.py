@@ -38,7 +38,8 @@ class ContourPlot(Figure):
         self._bar = self.add_plot(0, 1)
         self._bar.showAxes((False, False, True, False), showValues=(False, False, True, False))
         self._bar.getViewBox().setFixedWidth(12)
-        self._bar.setFixedWidth(88)
+        self._bar.getAxis("right").setWidth(64)
+        self._bar.setFixedWidth(78)
         self._bar.setContentsMargins(0, 8, 0, 36)
         self._bar_image, self._image = (
             pg.ImageItem(axisOrder="row-major"),
@@ -68,14 +69,20 @@ class ContourPlot(Figure):
     def frame(self, plane: Plane) -> None:
         """Show the whole of the plane, and never more."""
         self._plane = plane
-        (left, right), (bottom, top) = plane.spans()
+        # With a margin, so that a path along a bound is seen.
+        (left, right), (bottom, top) = ((a - (b - a) / 80, b + (b - a) / 80) for a, b in plane.spans())
         self.plot.setLimits(xMin=left, xMax=right, yMin=bottom, yMax=top)
         self.plot.setLimits(minXRange=1e-6 * (right - left), minYRange=1e-6 * (top - bottom))
         self.plot.setRange(xRange=(left, right), yRange=(bottom, top), padding=0)
         self.plot.setLabels(**dict(zip(("bottom", "left"), plane.names(), strict=True)))
 
     def visible_spans(self) -> list[Span]:
-        return [(low, high) for low, high in self.plot.viewRange()]
+        assert self._plane is not None
+        spans = []
+        for seen, whole in zip(self.plot.viewRange(), self._plane.spans(), strict=True):
+            low, high = max(seen[0], whole[0]), min(seen[1], whole[1])
+            spans.append((low, high) if low < high else whole)
+        return spans
 
     def show_landscape(self, landscape: Landscape | None) -> None:
         self.landscape = landscape
@@ -127,17 +134,15 @@ class ContourPlot(Figure):
         curve, marks, is_long = self.curves[entrant.name], self._marks[entrant.name], len(rows) > _LONG_PATH
         curve.setZValue(3 if is_long else 5)
         marks.setZValue(4 if is_long else 6)
-        colour = QColor(entrant.colour)
-        colour.setAlpha(150 if is_long else 255)
         joined = np.roll(rows["event"] != EVENTS.index("restart"), -1)
-        pen = pg.mkPen(colour, width=1 if is_long else 2)
+        pen = pg.mkPen(entrant.colour, width=1 if is_long else 2)
         curve.setData(rows["x"].copy(), rows["y"].copy(), connect=joined, pen=pen, antialias=True)
         marks.setData([], [])
         style = {"brush": pg.mkBrush(entrant.colour), "pen": pg.mkPen(current_theme().base, width=0.6)}
         for event, (symbol, _) in _MARKS.items():
             at = rows[rows["event"] == EVENTS.index(event)]
             at = at[:: len(at) // _MOST_MARKS + 1]
-            marks.addPoints(at["x"], at["y"], symbol=symbol, size=6 if is_long else 9, **style)
+            marks.addPoints(at["x"], at["y"], symbol=symbol, size=7 if is_long else 9, **style)
         best = rows[rows["value"] == rows["best"]][-1:]
         marks.addPoints(best["x"], best["y"], symbol="o", size=11, **style)
 

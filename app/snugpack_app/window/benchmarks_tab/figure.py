@@ -16,6 +16,10 @@ from snugpack_app.window.theme import current_theme
 SMALLEST_GAP = 1e-12  # a log scale has no zero, so smaller gaps are drawn here
 
 
+def _unbroken(text: str) -> str:
+    return html.escape(text).replace(" ", "&nbsp;").replace("-", "-&#8288;")
+
+
 class Caption(pg.GraphicsWidget):
     """Centred rich text that wraps, where pyqtgraph's label would widen the plot."""
 
@@ -77,10 +81,10 @@ class Figure(pg.GraphicsView):
         self._title.display(f"<b>{html.escape(text)}</b>")
 
     def set_key(self, entrants: Iterable[Entrant] = (), notes: Iterable[str] = ()) -> None:
-        items = [f'<span style="color:{each.colour}">■</span> {each.label}' for each in entrants]
-        items += [html.escape(note) for note in notes]
-        unbroken = (f'<span style="white-space:pre">{item}  </span>' for item in items)
-        self._key.display(" ".join(unbroken))
+        items = [
+            f'<span style="color:{each.colour}">■</span>&nbsp;{_unbroken(each.label)}' for each in entrants
+        ]
+        self._key.display("&nbsp;&nbsp; ".join([*items, *map(_unbroken, notes)]))
 
     def redraw(self) -> None:
         """Draw the data again, in the present theme."""

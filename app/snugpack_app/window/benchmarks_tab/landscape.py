@@ -56,9 +56,6 @@ class Landscape:
     excess: Floats | None  # [y, x], the worst inequality: above 0 is infeasible
     borders: Floats  # of the feasible region, and the lines on which an equality holds
 
-    def height_of(self, values: Floats) -> Floats:
-        return _heights(values, self.levels, self.logarithmic)
-
 
 def sample_landscape(plane: Plane, spans: list[Span], logarithmic: bool | None) -> Landscape:
     """With `logarithmic` None, the levels are whichever kind shows more."""

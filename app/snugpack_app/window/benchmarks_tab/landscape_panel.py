@@ -66,10 +66,10 @@ class LandscapePanel(QWidget):
             spin.setMaximum(problem.dimension)
             spin.setValue(axis)
         self._slice.setVisible(problem.dimension > 2)
-        self._hint.setText("Click to set the start. Scroll to zoom." if problem.dimension == 2 else "")
         self.show_paths([])
         self._show(None)
         self._plane, self._subject = Plane(problem, start), "the start"
+        self._show_hint()
         self._reframe()
 
     def show_point(self, point: Floats, subject: str) -> None:
@@ -97,7 +97,7 @@ class LandscapePanel(QWidget):
             self._views.addWidget(self.surface)
         self.view.display(wanted)
         self._views.setCurrentIndex(int(wanted))
-        self._hint.setVisible(not wanted)
+        self._show_hint()
         self._show(self.contours.landscape)
         self.show_paths(self._paths)
 
@@ -109,6 +109,11 @@ class LandscapePanel(QWidget):
         self.lane.close()
         if self.surface:
             self.surface.shutdown()
+
+    def _show_hint(self) -> None:
+        clickable = self._plane and self._plane.is_whole
+        flat = "Click to set the start. Scroll to zoom." if clickable else ""
+        self._hint.setText("Drag to turn." if self.in_3d else flat)
 
     def _on_axes(self) -> None:
         first, second = (spin.value() - 1 for spin in self.axes)

@@ -33,6 +33,8 @@ class MethodsPanel(QWidget):
         self.fields: dict[str, TextField | ChoiceField] = {}
         self.list = QListWidget()
         self.list.setAccessibleName("Methods")
+        # Fusion's empty box cannot be seen on a dark palette.
+        self.list.setStyleSheet("QListView::indicator:unchecked { border: 1px solid gray; margin: 1px; }")
         self.items = {name: QListWidgetItem(swatch(None), m.label, self.list) for name, m in METHODS.items()}
         for item in self.items.values():
             item.setCheckState(Qt.CheckState.Unchecked)

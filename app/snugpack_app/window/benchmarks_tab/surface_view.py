@@ -5,6 +5,7 @@ import pyvista as pv
 from PySide6.QtCore import QBuffer, QEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 from pyvistaqt import QtInteractor
+from scipy.ndimage import map_coordinates
 
 from snugpack.arrays import Floats, Records
 from snugpack_app.window.benchmarks_tab.colours import band_colours
@@ -14,7 +15,7 @@ from snugpack_app.window.benchmarks_tab.landscape import BANDS, Landscape
 from snugpack_app.window.theme import current_theme
 
 _SAMPLES = 140  # along a side; few enough for software rendering
-_HEIGHT, _LIFT = 0.5, 0.006  # of the surface, and of a path above it; the base is the unit square
+_HEIGHT, _LIFT = 0.4, 0.008  # of the surface, and of a path above it; the base is the unit square
 
 
 class SurfaceView(QWidget):
@@ -24,7 +25,7 @@ class SurfaceView(QWidget):
         self._paths: Paths = []
         self.plotter = QtInteractor(self, auto_update=False, multi_samples=0)
         self.plotter.enable_terrain_style(mouse_wheel_zooms=True)
-        self.plotter.camera_position = [(2.0, -1.75, 1.9), (0.5, 0.5, 0.12), (0, 0, 1)]
+        self.plotter.camera_position = [(1.6, -1.35, 2.35), (0.52, 0.5, 0.12), (0, 0, 1)]
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.plotter)
@@ -80,16 +81,8 @@ class SurfaceView(QWidget):
             self.plotter.remove_actor(f"path {entrant.name}", render=False)
         self._paths = paths
         for entrant, rows in paths if self._landscape else []:
-            points = self._placed(rows)
-            inside = (abs(points[:, :2] - 0.5) <= 0.501).all(axis=1)
-            if not inside.any():
+            if (path := self._draped(rows)) is None:
                 continue
-            ends = np.flatnonzero(inside[1:] & inside[:-1] & (rows["event"][1:] != EVENTS.index("restart")))
-            path = pv.PolyData(
-                points,
-                verts=[1, int(np.flatnonzero(inside)[-1])],
-                lines=np.column_stack([np.full(len(ends), 2), ends, ends + 1]) if len(ends) else None,
-            )
             self.plotter.add_mesh(
                 path,
                 name=f"path {entrant.name}",
@@ -103,11 +96,40 @@ class SurfaceView(QWidget):
         self.plotter.renderer.ResetCameraClippingRange()
         self.plotter.render()
 
-    def _placed(self, rows: Records) -> Floats:
+    def _on_surface(self, points: Floats) -> Floats:
+        """From the function's own coordinates. A point beyond the part that is shown gets NaN."""
         assert self._landscape is not None
-        xs, ys = self._landscape.xs, self._landscape.ys
-        heights = self._landscape.height_of(rows["value"]) * _HEIGHT / BANDS + _LIFT
-        return np.column_stack([(rows["x"] - xs[0]) / np.ptp(xs), (rows["y"] - ys[0]) / np.ptp(ys), heights])
+        xs, ys, heights = self._landscape.xs, self._landscape.ys, self._landscape.heights
+        shares = (points - (xs[0], ys[0])) / (np.ptp(xs), np.ptp(ys))
+        shares[(abs(shares - 0.5) > 0.501).any(axis=1)] = np.nan
+        cells = np.nan_to_num(shares).clip(0, 1).T[::-1] * (len(xs) - 1)
+        return np.column_stack([shares, map_coordinates(heights, cells, order=1) * _HEIGHT / BANDS + _LIFT])
+
+    def _draped(self, rows: Records) -> pv.PolyData | None:
+        """Each move is cut into short pieces that follow the surface, or a jump would tunnel under it."""
+        assert self._landscape is not None
+        if not len(rows):
+            return None
+        corners = np.column_stack([rows["x"], rows["y"]])
+        cells = (
+            abs(np.diff(corners, axis=0) / (np.ptp(self._landscape.xs), np.ptp(self._landscape.ys)))
+            * _SAMPLES
+        )
+        joined = rows["event"][1:] != EVENTS.index("restart")
+        pieces = (cells.max(axis=1) * joined).clip(0, _SAMPLES).astype(int) + 1
+        marks = np.append(0, pieces.cumsum())
+        fine = [np.interp(np.arange(marks[-1] + 1), marks, along) for along in corners.T]
+        points = self._on_surface(np.column_stack(fine))
+        shown = np.isfinite(points).all(axis=1)
+        if not shown.any():
+            return None
+        ends = np.flatnonzero(shown[1:] & shown[:-1] & joined.repeat(pieces))
+        best = marks[rows["value"] == rows["best"]][-1:]
+        dots = [[1, int(index)] for index in (0, *best) if shown[index]]
+        lines = np.column_stack([np.full(len(ends), 2), ends, ends + 1])
+        if not (dots or len(lines)):
+            return None
+        return pv.PolyData(np.nan_to_num(points), verts=dots or None, lines=lines if len(lines) else None)
 
     def picture(self, _suffix: str) -> bytes:
         buffer = QBuffer()

@@ -23,7 +23,9 @@ class AgdNgss(Agd):
     summary = "AGD that leaves stationary points by a golden section search around them"
     most_dimensions = 12  # each cut costs 2ⁿ evaluations a cell
 
-    radius: float | None = number(None, "Reach of the local search, ρ. Automatic: a third of each side.")
+    radius: float | None = number(
+        None, "Reach of the local search, ρ. Automatic: a third of each side, and at last all of it."
+    )
     radii: int = count(4, "Radii tried, each a quarter of the last, before giving up.", highest=12)
     partitions: int | None = count(None, "Cells along each axis. Automatic: 5 in two dimensions, else 1.")
     patience: int = count(50, "Descent steps after which a local search runs even without a stall.")
@@ -47,8 +49,9 @@ class AgdNgss(Agd):
 
     def escape(self, search: Search, x: Floats, value: float) -> tuple[Floats, float] | None:
         radius = np.full(len(x), self.radius) if self.radius else search.region.width / 3
-        for attempt in range(self.radii):
-            found, found_value = self._local_search(search, x, radius / 4**attempt)
+        reaches = [radius / 4**attempt for attempt in range(self.radii)]
+        for reach in reaches if self.radius else [*reaches, search.region.width]:
+            found, found_value = self._local_search(search, x, reach)
             if found_value >= value:
                 continue
             search.visit(found, found_value, "local search")

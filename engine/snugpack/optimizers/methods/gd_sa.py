@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from snugpack.arrays import Floats
+from snugpack.optimizers.descent import Descent
 from snugpack.optimizers.method import Method, choice, count, number
 from snugpack.optimizers.search import Reason, Search
 
@@ -25,7 +26,7 @@ class GdSa(Method):
     threshold: float | None = number(
         None,
         "A smaller change of f leads to an annealing move, δ; 0 is line search alone. "
-        "Automatic: a hundredth of the first temperature, falling to 0 by the last iteration.",
+        "Automatic: a hundredth of the first temperature.",
         zero=True,
     )
     temperature: float | None = number(None, "First temperature. Automatic: 10, or the spread of f if less.")
@@ -36,20 +37,24 @@ class GdSa(Method):
     tolerance: float | None = number(
         None, "A shorter step ends the run. Automatic: 1e-5 of the shortest side.", zero=True
     )
+    polish: int = count(
+        200, "Most plain steps from the best point at the end, which δ would refuse.", lowest=0
+    )
 
     def run(self, search: Search, x: Floats, value: float) -> Reason:
         spread = 1.0 if self.rate and self.temperature else search.value_spread()
         side = float(search.region.width.min()) or search.region.diagonal
         first_rate = self.rate or 2.0 ** round(math.log2(min(max(1, side * side / (16 * spread)), 1e100)))
         temperature = self.temperature or min(10.0, spread)
-        coldest, first_threshold = _COLDEST * temperature, temperature / 100
+        coldest = _COLDEST * temperature
+        threshold = temperature / 100 if self.threshold is None else self.threshold
         tolerance = 1e-5 * side if self.tolerance is None else self.tolerance
         stored = value  # at the last ordinary step; annealing moves leave it alone
+        reason: Reason = "iterations"
         for iteration in range(self.iterations):
             move, trial, trial_value = self._backtrack(search, x, value, first_rate)
             change = abs(trial_value - stored)
-            fading = (1 - iteration / self.iterations) ** 3
-            if change > (first_threshold * fading if self.threshold is None else self.threshold):
+            if change > threshold:
                 x, value, stored = trial, trial_value, trial_value
                 search.visit(x, value)
             elif search.rng.random() < math.exp(-change / temperature):
@@ -59,8 +64,15 @@ class GdSa(Method):
                 search.visit(x, value, "annealing move")
             temperature = max(self.cooling * temperature, coldest)
             if iteration >= _WARM_UP and math.sqrt(move.dot(move)) < tolerance:
-                return "converged"
-        return "iterations"
+                reason = "converged"
+                break
+        assert search.best is not None
+        descent = Descent(search, search.best.x, search.best.value, None, 0)
+        for _ in range(self.polish):
+            descent.step()
+            if descent.at_rest:
+                break
+        return reason
 
     def _backtrack(
         self, search: Search, x: Floats, value: float, first: float

@@ -16,7 +16,7 @@ from snugpack.optimizers.search import Ended, Reason, Search
 from snugpack.problems.problem import Problem
 
 _SUFFICIENT = 1e-4  # γ
-_FIRST_MOVE = 0.1  # of each side
+_BLIND_MOVE = 1e-3  # of a side, when no curvature is known; it doubles for as long as that lasts
 _MOST_ORTHOGONAL = 1024
 _ROUNDS = 20  # of the augmented Lagrangian
 _CONSTRAINED_BUDGET = 1_000_000
@@ -82,7 +82,7 @@ class Nsgsp(Method):
         value = merit.value(x)
         recent = deque([value], self.memory)
         best, best_value, best_at = x, value, 0
-        gradient, rate, flat = None, None, 0
+        gradient, rate, flat, blind_move = None, None, 0, _BLIND_MOVE
         for iteration in counting(1):
             reach = self.probe / iteration**0.101
             if single or gradient is None:
@@ -94,7 +94,10 @@ class Nsgsp(Method):
                 break
             if flat:
                 continue
-            rate = rate or _FIRST_MOVE / abs(gradient).max()
+            if rate:
+                blind_move = _BLIND_MOVE
+            else:
+                rate, blind_move = blind_move / abs(gradient).max(), min(2 * blind_move, 1)
             found = _line_search(merit, x, value, max(recent), gradient, rate)
             if not found:
                 if not single and value <= best_value:

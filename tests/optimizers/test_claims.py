@@ -1,0 +1,12 @@
+"""The benchmark's requirements, from two starts each."""
+
+import pytest
+
+from benchmarks.optimizers import SECTIONS
+
+
+@pytest.mark.parametrize("section", [name for name in SECTIONS if name != "speed"])
+def test_requirements_hold(section):
+    rows = list(SECTIONS[section](True))
+    assert rows
+    assert [row for row in rows if not row.met] == []

@@ -11,17 +11,16 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import cgutils, types
 from numba.core.caching import FunctionCache
-from numba.extending import intrinsic, register_jitable
+from numba.extending import register_jitable
 
 from snugpack import __version__
 from snugpack.folders import cache_folder
+from snugpack.geometry.numba_extras import LinkOnlyCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-STACK_DEPTH = 256
 # Without reference counts these cannot allocate, but passing arrays to them costs no atomic operations.
-_INNER_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_INNER_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "pipeline_class": LinkOnlyCompiler}
 
 
 def kernel(function: Function) -> Function:
@@ -53,16 +52,6 @@ def is_cached(function: Callable[..., Any]) -> bool:
     with suppress(Exception):  # no cache, or a damaged one
         return bool(dispatcher.signatures or dispatcher._cache._cache_file._load_index())
     return False
-
-
-@intrinsic
-def node_stack(typing_context: Any) -> Any:
-    """Room for `STACK_DEPTH` integers on the machine's stack, for walking a tree."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return cgutils.alloca_once(builder, context.get_data_type(types.int64), size=STACK_DEPTH)
-
-    return types.CPointer(types.int64)(), generate
 
 
 class _ForgivingCache(FunctionCache):

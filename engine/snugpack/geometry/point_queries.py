@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from snugpack.arrays import Flags, Floats
-from snugpack.geometry.compiled import inlined, kernel, node_stack, routine
+from snugpack.geometry.compiled import inlined, kernel, routine
+from snugpack.geometry.numba_extras import node_stack
 from snugpack.geometry.triangle_tree import TriangleTree, box_of
 from snugpack.geometry.triangles import (
     area_normal,

@@ -16,9 +16,9 @@ from snugpack.folders import cache_folder
 from snugpack.geometry.distance_field import DistanceField, build_distance_field
 from snugpack.geometry.hull import hull_vertices, outline_of, stances_of
 from snugpack.geometry.mesh import Mesh
-from snugpack.geometry.spheres import inner_spheres, surface_points
+from snugpack.geometry.spheres import inner_spheres, spread_through, surface_spheres
 
-_RECIPE = 1  # raise this whenever preparation gives other results
+_RECIPE = 2  # raise this whenever preparation gives other results
 _INNER_SHARE = 1 / 12
 _CACHE_BYTES = 2 * 1024**3
 
@@ -29,7 +29,8 @@ class PreparedPart:
 
     field: DistanceField
     inner: Floats  # rows of x, y, z and radius, largest first
-    surface: Floats  # points, most telling first
+    surface: Floats  # likewise, most telling first; the radius is zero but on knife edges
+    probes: Floats  # points spread through the material
     hull: Floats  # every vertex of the convex hull
     outline: Floats  # the few of them that the search holds against walls
     stances: Floats  # rotations that stand it on a large face, smallest box first
@@ -37,7 +38,7 @@ class PreparedPart:
 
     @property
     def spheres(self) -> Floats:
-        return np.concatenate([self.inner, np.pad(self.surface, ((0, 0), (0, 1)))])
+        return np.concatenate([self.inner, self.surface])
 
 
 _in_memory: WeakKeyDictionary[Mesh, tuple[Path, PreparedPart]] = WeakKeyDictionary()
@@ -65,11 +66,11 @@ def build_prepared(mesh: Mesh, spheres: int, reach: float, *, hollow: bool) -> P
     """Without the cache."""
     field = build_distance_field(mesh, reach, hollow=hollow)
     inner = np.empty((0, 4)) if hollow else inner_spheres(mesh, field, round(spheres * _INNER_SHARE))
-    surface = surface_points(mesh, spheres - len(inner), hollow=hollow)
+    surface = surface_spheres(mesh, field, spheres - len(inner), hollow=hollow)
     hull = hull_vertices(mesh)
     outline = outline_of(hull)
     fill = min(1.0, 4 / 3 * math.pi * float((inner[:, 3] ** 3).sum()) / max(mesh.volume, 1e-300))
-    return PreparedPart(field, inner, surface, hull, outline, stances_of(outline), fill)
+    return PreparedPart(field, inner, surface, spread_through(field, surface), hull, outline, stances_of(outline), fill)
 
 
 def _load(path: Path) -> PreparedPart | None:

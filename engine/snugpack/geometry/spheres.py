@@ -16,9 +16,13 @@ from snugpack.geometry.triangle_tree import tree_of
 _CANDIDATES_PER_POINT = 6
 _MOST_CENTRES = 30_000
 # Points are spaced in inverse proportion to their rank. A flat face is mostly met by the other part's corners.
-_FACE_RANK = 1.0
+_FACE_RANK, _EDGE_RANK = 0.6, 1.0
 _RANK_PER_EDGE_RADIAN = 2.5
 _GAIN_PER_CORNER_RADIAN = 2.5
+# Two knife edges can cross unseen by either's grid. So spheres on an edge that bends by more radians than
+# this get a radius, which grows to that many cells.
+_BLUNT_BEND, _KNIFE_RADIUS = 2.0, 1.0
+_PROBES = 64
 
 
 def inner_spheres(mesh: Mesh, field: DistanceField, count: int) -> Floats:
@@ -36,10 +40,10 @@ def inner_spheres(mesh: Mesh, field: DistanceField, count: int) -> Floats:
     return np.column_stack([centres, radii])
 
 
-def surface_points(mesh: Mesh, count: int, *, hollow: bool = False) -> Floats:
+def surface_spheres(mesh: Mesh, field: DistanceField, count: int, *, hollow: bool = False) -> Floats:
     """Dense on corners and sharp edges, sparse on faces. Each leading run of them is an even sample too."""
     edges, bends = _convex_edges(mesh, hollow)
-    edge_ranks = _FACE_RANK + _RANK_PER_EDGE_RADIAN * np.minimum(bends, 2.0)
+    edge_ranks = _EDGE_RANK + _RANK_PER_EDGE_RADIAN * np.minimum(bends, 2.0)
     corner_ranks = np.zeros(len(mesh.vertices))
     np.maximum.at(corner_ranks, edges, edge_ranks[:, None])
     corner_ranks *= 1 + _GAIN_PER_CORNER_RADIAN * np.abs(_angle_defects(mesh))
@@ -47,15 +51,30 @@ def surface_points(mesh: Mesh, count: int, *, hollow: bool = False) -> Floats:
     corners = _highest(corner_ranks, budget)
     points = [mesh.vertices[corners], sample_surface(mesh, budget // 2)[0]]
     ranks = [corner_ranks[corners], np.full(budget // 2, _FACE_RANK)]
+    radii = [np.zeros(len(corners) + budget // 2)]
     if len(edges):
         starts, sides = mesh.vertices[edges[:, 0]], np.diff(mesh.vertices[edges], axis=1)[:, 0]
         chosen = spread_over(np.linalg.norm(sides, axis=1) * bends, budget)
         shares = (np.arange(budget) - np.searchsorted(chosen, chosen) + 0.5) / np.bincount(chosen)[chosen]
         points.append(starts[chosen] + shares[:, None] * sides[chosen])
         ranks.append(edge_ranks[chosen])
-    candidates = np.concatenate(points)
-    columns = np.ascontiguousarray((candidates - mesh.centroid).T / mesh.extents.max(), dtype=np.float32)
-    return candidates[farthest_first(columns, np.concatenate(ranks).astype(np.float32), count)]
+        radii.append(np.interp(bends[chosen], (_BLUNT_BEND, math.pi), (0, _KNIFE_RADIUS * field.cell)))
+    candidates = np.column_stack([np.concatenate(points), np.concatenate(radii)])
+    return candidates[_spread_out(candidates[:, :3], np.concatenate(ranks), count)]
+
+
+def spread_through(field: DistanceField, surface: Floats) -> Floats:
+    """A few points, even through the material, or over the surface where that is too thin for the grid."""
+    nodes = np.argwhere(field.steps[::2, ::2, ::2] < 0)
+    nodes = np.random.default_rng(0).permutation(nodes)[: 30 * _PROBES]
+    points = np.concatenate([field.origin + 2 * field.cell * nodes, surface[:, :3]])
+    return points[_spread_out(points, np.repeat([1.0, 0.6], [len(nodes), len(surface)]), _PROBES)]
+
+
+def _spread_out(points: Floats, ranks: Floats, count: int) -> Integers:
+    centred = points - points.mean(axis=0)
+    columns = np.ascontiguousarray(centred.T / (2 * np.abs(centred).max()), dtype=np.float32)
+    return farthest_first(columns, ranks.astype(np.float32), count)
 
 
 def _highest(ranks: Floats, count: int) -> Integers:

@@ -11,7 +11,7 @@ class Effort(NamedTuple):
 
     own_steps: int = 4  # on the fine level, from its present pose
     harmless_depth: float = 0.0  # if that leaves no deeper overlap than this, it stays
-    shortlist: int = 6  # the best on the rough level
+    shortlist: int = 6  # the best on the coarse level
     coarse_steps: int = 8
     finalists: int = 1  # the best of those after their descent on the coarse level
     finalist_slack: float = 1.0  # each goes on only if its coarse energy is within this times the best
@@ -22,6 +22,7 @@ class Effort(NamedTuple):
 class Backend(Protocol):
     name: str  # fit to show
     batch_factor: int  # how many times the usual number of candidates it likes at once
+    bodies_at_once: int  # in one call of `relocate`
 
     def slopes(self, arrangement: Arrangement, forces: Forces, level: int) -> tuple[float, Floats, Floats]:
         """The energy; per body its slopes for a shift and for a turn about its origin; those for the size."""

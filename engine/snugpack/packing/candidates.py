@@ -1,171 +1,203 @@
-"""The perturbation's draws: poses that a body might move to. Every one obeys the body's rotation rule."""
+"""The perturbation's candidates: places with room for a body, found on the occupancy grid.
 
-import math
+One look turns the body at random and tries it at up to a thousand shifts, sixteen to a vector instruction.
+"""
+
 import random
+from typing import NamedTuple
 
 import numpy as np
 
 from snugpack.arrays import Floats, Integers
 from snugpack.geometry.compiled import inlined, kernel, routine
-from snugpack.geometry.vectors import (
-    Pose,
-    Turn,
-    Vector,
-    along,
-    chained,
-    composed,
-    cross,
-    inverse,
-    pose_of,
-    relative,
-    store_pose,
-    turn_by,
-    turned,
-    unit,
-    vector_of,
-)
+from snugpack.geometry.numba_extras import by_reference, node_stack
+from snugpack.geometry.vectors import ZERO, Pose, Turn, Vector, along, dot, pose_of, store_pose, subtract, turned, vector_of
+from snugpack.packing.cpu.lanes import lane_of, lowest_bit, spread, sum_of_runs
 from snugpack.packing.cpu.sinking import reach_of
-from snugpack.packing.scene import ABOUT_Z, FREE, QUARTER, ROUGH, Arrangement, Scene
-from snugpack.packing.turns import QUARTER_TURNS
+from snugpack.packing.draws import any_present, any_turn, between, hunch, nudged, squared
+from snugpack.packing.model import Model, T
+from snugpack.packing.occupancy import BORDER, Occupancy, covers, empty_occupancy, follow, stamp
+from snugpack.packing.scene import COARSE, PROBES, WIDTH, Arrangement, Scene
+
+_CELLS_PER_PART = T("cells", 700)
+_MOST_CELLS = 1_000_000
+_WINDOW, _REFINING_WINDOW = T("win", 8), 3  # shifts along x and y; along z there are WIDTH
+_TOO_LONG = 1.0  # cells by which a body may exceed the container and still be tried
 
 
-@inlined
-def _between(low: float, high: float) -> float:
-    return low + (high - low) * random.random()
+class _Plan(NamedTuple):
+    looks: int
+    elsewhere: int  # candidates that keep clear of the body's present place
+    anywhere: int
+    refinements: int  # further looks for each, at a slightly different turn
+    hunches: int
 
 
-@inlined
-def _index_below(count: int) -> int:
-    return int(random.random() * count)
+class _Scouting(NamedTuple):
+    scene: Scene
+    arrangement: Arrangement
+    occupancy: Occupancy
 
 
-@routine
-def _in_ball() -> Vector:
-    while True:
-        x, y, z = _between(-1.0, 1.0), _between(-1.0, 1.0), _between(-1.0, 1.0)
-        if 1e-6 < x * x + y * y + z * z < 1.0:
-            return x, y, z
+class Scout:
+    """Keeps one search's occupancy grid. `factor` multiplies the number of candidates."""
 
+    def __init__(self, model: Model, random: np.random.Generator, factor: int) -> None:
+        self._scene, self._random, self._parts = model.scene, random, model.part_count
+        self._plan = _Plan(T("looks", 60), T("else", 4) * factor, T("anyw", 4) * factor, T("refine", 4), T("hunch", 4) * factor)
+        self._occupancy = empty_occupancy(model.scene, np.ones(3), 1e9)
+        self._size = np.zeros(3)
 
-@inlined
-def _turn_of(table: Floats, index: int) -> Turn:
-    return vector_of(table[index, 0]), vector_of(table[index, 1]), vector_of(table[index, 2])
-
-
-@inlined
-def _squared(first: Vector, second: Vector) -> Turn:
-    """The rotation whose first two rows are nearest to these."""
-    third = unit(cross(first, second))
-    return unit(first), cross(third, unit(first)), third
-
-
-@inlined
-def _any_yaw() -> Turn:
-    angle = _between(0.0, 2 * math.pi)
-    return (math.cos(angle), -math.sin(angle), 0.0), (math.sin(angle), math.cos(angle), 0.0), (0.0, 0.0, 1.0)
-
-
-@routine
-def _any_stance(scene: Scene, body: int) -> Turn:
-    """Stances with a small box are likelier."""
-    stances = scene.shapes[scene.bodies[body].shape].stances
-    return _turn_of(scene.stances, stances[0] + int(random.random() ** 2 * (stances[1] - stances[0])))
-
-
-@routine
-def _any_turn(scene: Scene, arrangement: Arrangement, body: int, partner: int) -> Turn:
-    rule = scene.bodies[body].rotation
-    own = pose_of(arrangement.poses[body])[0]
-    quarter = _turn_of(QUARTER_TURNS, _index_below(24))
-    draw = random.random()
-    if rule == QUARTER:
-        return quarter
-    if rule == ABOUT_Z:
-        while quarter[2][2] != 1.0:
-            quarter = _turn_of(QUARTER_TURNS, _index_below(24))
-        return _any_yaw() if draw < 0.5 else quarter if draw < 0.75 else chained(quarter, own)
-    if rule != FREE:
-        return own
-    if draw < 0.25:
-        return _squared(_in_ball(), _in_ball())
-    stance = _any_stance(scene, body)
-    if draw < 0.55:  # square to the container
-        return chained(quarter, stance)
-    if draw < 0.75:  # a face against a wall
-        return chained(quarter, chained(_any_yaw(), stance))
-    # Square to another part.
-    partner_stance = inverse((_any_stance(scene, partner), (0.0, 0.0, 0.0)))[0]
-    return chained(chained(pose_of(arrangement.poses[partner])[0], partner_stance), chained(quarter, stance))
+    def candidates(self, arrangement: Arrangement, bodies: Integers) -> Floats:
+        """Bodies × count × 3 × 4."""
+        size = arrangement.size
+        if (size != self._size).any():
+            self._size = size.copy()
+            cell = float(size.prod() / min(_CELLS_PER_PART * self._parts, _MOST_CELLS)) ** (1 / 3)
+            cell = max(cell, float(np.sort(size)[1:].prod() / _MOST_CELLS) ** 0.5, size.max() / _MOST_CELLS**0.5)
+            if not (0.93 < cell / self._occupancy.cell < 1.07 and covers(self._occupancy, size)):
+                self._occupancy = empty_occupancy(self._scene, size, cell)
+        scouting = _Scouting(self._scene, arrangement, self._occupancy)
+        return find_candidates(scouting, bodies, self._plan, int(self._random.integers(2**31)))
 
 
 @routine
-def _any_present(arrangement: Arrangement, scene: Scene, body: int, shape: int) -> int:
-    """Another body, of this shape if that is not -1 and one turns up; failing that, `body` itself."""
-    for _ in range(12):
-        other = _index_below(len(arrangement.present))
-        if other != body and arrangement.present[other] and shape in (-1, scene.bodies[other].shape):
-            return other
-    return body
-
-
-@routine
-def _nearest_of_some(arrangement: Arrangement, scene: Scene, body: int, shape: int) -> int:
-    nearest, least = body, math.inf
-    for _ in range(4):
-        other = _any_present(arrangement, scene, body, shape)
-        apart = 0.0
-        for axis in range(3):
-            apart += (arrangement.poses[other, axis, 3] - arrangement.poses[body, axis, 3]) ** 2
-        if other != body and apart < least:
-            nearest, least = other, apart
-    return nearest
-
-
-@routine
-def _draw(scene: Scene, arrangement: Arrangement, body: int) -> tuple[Pose, bool]:
-    """A pose, and whether its place is still to be drawn from the whole container."""
+def _free_range(scouting: _Scouting, body: int, turn: Turn) -> tuple[Vector, Vector]:
+    """The lowest and the highest place at which a body stays within the container's box."""
+    scene, arrangement, _ = scouting
     record = scene.bodies[body]
-    shape = scene.shapes[record.shape]
-    own_turn, own_place = pose_of(arrangement.poses[body])
-    partner = _any_present(arrangement, scene, body, -1)
-    draw = random.random()
-    if draw < 0.12:
-        if record.rotation == FREE:
-            own_turn = chained(turn_by(along((0.0, 0.0, 0.0), _in_ball(), 0.8)), own_turn)
-        return (own_turn, along(own_place, _in_ball(), 0.7 * shape.radius)), False
-    if draw < 0.3:
-        return (_any_turn(scene, arrangement, body, partner), along(own_place, _in_ball(), 0.5 * shape.radius)), False
-    if draw < 0.38:
-        twin = _any_present(arrangement, scene, body, record.shape)
-        if scene.bodies[twin].rotation == record.rotation and scene.bodies[twin].movable:
-            pose = pose_of(arrangement.poses[twin])
-            if draw < 0.34:  # nested in a twin, or beside it
-                axis = _any_stance(scene, body)[_index_below(3)]
-                return (pose[0], along(pose[1], turned(pose[0], axis), _between(-1.5, 1.5) * shape.radius)), False
-            if record.rotation == FREE:  # sits by a part as its twin sits by another of that kind
-                neighbour = _nearest_of_some(arrangement, scene, twin, -1)
-                host = _any_present(arrangement, scene, neighbour, scene.bodies[neighbour].shape)
-                seat = relative(pose, pose_of(arrangement.poses[neighbour]))
-                return composed(pose_of(arrangement.poses[host]), seat), False
-    return (_any_turn(scene, arrangement, body, partner), own_place), True
+    low, high = reach_of(scene, scene.shapes[record.shape], (turn, ZERO), np.int64(COARSE))
+    gap = record.clearance + scene.rules.wall_clearance
+    return subtract((gap, gap, gap), low), subtract(subtract(vector_of(arrangement.size), high), (gap, gap, gap))
+
+
+@routine
+def _clamped(place: Vector, first: Vector, last: Vector) -> Vector:
+    return _within(place[0], first[0], last[0]), _within(place[1], first[1], last[1]), _within(place[2], first[2], last[2])
+
+
+@inlined
+def _within(place: float, first: float, last: float) -> float:
+    return min(max(place, first), last) if first < last else (first + last) / 2
+
+
+@routine
+def _window(middle: float, first: float, last: float, most: int, cell: float) -> tuple[float, int]:
+    """Where a row of shifts around `middle` starts, and how many it has. One that meets a wall touches it."""
+    count = max(1, min(most, int((last - first) / cell + 0.5) + 1))
+    width = (count - 1) * cell
+    if width >= last - first:
+        return (first + last - width) / 2, count
+    return min(max(middle - width / 2, first), last - width), count
+
+
+@routine
+def _look(scouting: _Scouting, body: int, pose: Pose, across: int, up: int, bound: float) -> tuple[float, Vector]:
+    """The emptiest place for this turn in a window around the pose's place; `bound` if none beats that."""
+    scene, _, occupancy = scouting
+    (turn, middle), cell, nodes = pose, occupancy.cell, occupancy.nodes
+    first, last = _free_range(scouting, body, turn)
+    excess = max(0.0, first[0] - last[0], first[1] - last[1], first[2] - last[2]) / cell
+    if excess > _TOO_LONG:
+        return bound, middle
+    start_x, count_x = _window(middle[0], first[0], last[0], across, cell)
+    start_y, count_y = _window(middle[1], first[1], last[1], across, cell)
+    start_z, count_z = _window(middle[2], first[2], last[2], up, cell)
+    start = start_x, start_y, start_z
+    probes, offsets = scene.shapes[scene.bodies[body].shape].probes, node_stack()
+    corner = along((BORDER + 0.5, BORDER + 0.5, BORDER + 0.5), start, 1 / cell)
+    for probe in range(PROBES):
+        x, y, z = along(corner, turned(turn, vector_of(probes[probe])), 1 / cell)
+        row = min(max(int(x), 0), nodes[0] - count_x) * nodes[1] + min(max(int(y), 0), nodes[1] - count_y)
+        offsets[probe] = row * nodes[2] + min(max(int(z), 0), nodes[2] - count_z)
+    best, place = bound, middle
+    for step_x in range(count_x):
+        for step_y in range(count_y):
+            column = (step_x * nodes[1] + step_y) * nodes[2]
+            scores, open_lanes = spread(100.0 * excess), (1 << count_z) - 1
+            for probe in range(0, PROBES, WIDTH):
+                scores += sum_of_runs(occupancy.depths, column, offsets, probe)
+                # The first probes are the outermost, and usually carry their share of the sum.
+                open_lanes &= spread(best * min(1.0, 0.25 + (probe + WIDTH) / PROBES)) > scores
+                if not open_lanes:
+                    break
+            while open_lanes:
+                lane = lowest_bit(open_lanes)
+                open_lanes &= open_lanes - 1
+                if lane_of(scores, lane) < best:
+                    best, place = lane_of(scores, lane), along(start, (float(step_x), float(step_y), float(lane)), cell)
+    return best, _clamped(place, first, last)
+
+
+@routine
+def _keep(scores: Floats, poses: Floats, score: float, pose: Pose, cell: float) -> None:
+    """In place of a like pose if there is one, and otherwise of the worst."""
+    slot = 0
+    for other in range(len(scores)):
+        turn, place = pose_of(poses[other])
+        apart = subtract(place, pose[1])
+        agreement = dot(turn[0], pose[0][0]) + dot(turn[1], pose[0][1]) + dot(turn[2], pose[0][2])
+        if scores[other] < 1e30 and dot(apart, apart) < 4 * cell * cell and agreement > 2.7:
+            slot = other
+            break
+        if scores[other] > scores[slot]:
+            slot = other
+    if score < scores[slot]:
+        scores[slot] = score
+        store_pose(poses[slot], pose)
+
+
+@routine
+def _survey(scouting: _Scouting, body: int, plan: _Plan, near_share: float, scores: Floats, poses: Floats) -> None:
+    """Fill `poses` with the emptiest that some looks find."""
+    scene, arrangement, occupancy = scouting
+    size, own_place = arrangement.size, pose_of(arrangement.poses[body])[1]
+    for slot in range(len(scores)):
+        scores[slot] = 1e30
+    for look in range(len(scores) + plan.looks):
+        turn = any_turn(scene, arrangement, body, any_present(arrangement, scene, body, np.int64(-1)))
+        middle = between(0.0, size[0]), between(0.0, size[1]), between(0.0, size[2])
+        if random.random() < near_share:
+            middle = own_place
+        if look < len(scores):  # in case that no look finds anything
+            store_pose(poses[look], (turn, middle))
+            continue
+        bound = 0.0
+        for score in scores:
+            bound = max(bound, score)
+        score, place = _look(scouting, body, (turn, middle), np.int64(_WINDOW), np.int64(WIDTH), bound)
+        if score < bound:
+            _keep(scores, poses, score, (turn, place), occupancy.cell)
+    for slot in range(len(scores)):
+        for _ in range(plan.refinements):
+            turn, place = pose_of(poses[slot])
+            turn, window = nudged(scene, body, turn, scene.tuning[9]), np.int64(_REFINING_WINDOW)
+            score, place = _look(scouting, body, (turn, place), window, window, scores[slot])
+            if score < scores[slot]:
+                scores[slot] = score
+                store_pose(poses[slot], (turn, place))
 
 
 @kernel
-def draw_candidates(scene: Scene, arrangement: Arrangement, bodies: Integers, count: int, seed: int) -> Floats:
-    """Bodies × count × 3 × 4. Each pose is pushed inside the container's box as far as it fits."""
+def find_candidates(given: _Scouting, bodies: Integers, plan: _Plan, seed: int) -> Floats:
+    scouting = _Scouting(by_reference(given[0]), by_reference(given[1]), by_reference(given[2]))
+    scene, arrangement, occupancy = scouting
     random.seed(seed)
-    candidates = np.empty((len(bodies), count, 3, 4))
+    found = plan.elsewhere + plan.anywhere
+    candidates, scores = np.empty((len(bodies), found + plan.hunches, 3, 4)), np.empty(found)
+    follow(scene, occupancy, arrangement)
     for row, body in enumerate(bodies):
-        record = scene.bodies[body]
-        gap = record.clearance + scene.rules.wall_clearance
-        for column in range(count):
-            (turn, place), anywhere = _draw(scene, arrangement, body)
+        poses, was_stamped = candidates[row], given.occupancy.stamped[body]
+        _survey(scouting, body, plan, 0.0, scores[: plan.elsewhere], poses[: plan.elsewhere])
+        if was_stamped:
+            stamp(scene, occupancy, body, np.int64(-1))
+        _survey(scouting, body, plan, scene.tuning[8] * was_stamped, scores[plan.elsewhere :], poses[plan.elsewhere : found])
+        if was_stamped and row + 1 < len(bodies):
+            stamp(scene, occupancy, body, np.int64(1))
+        for slot in range(len(poses)):
+            turn, place = pose_of(poses[slot]) if slot < found else hunch(scene, arrangement, body)
             # Products of products would let rounding errors grow from one generation to the next.
-            turn = _squared(turn[0], turn[1])
-            low, high = reach_of(scene, record.shape, (turn, (0.0, 0.0, 0.0)), np.int64(ROUGH))
-            store_pose(candidates[row, column], (turn, place))
-            for axis in range(3):
-                first, last = gap - low[axis], arrangement.size[axis] - gap - high[axis]
-                wanted = first + _between(-0.15, 1.15) * (last - first) if anywhere else place[axis]
-                candidates[row, column, axis, 3] = min(max(wanted, first), last) if first < last else (first + last) / 2
+            turn = squared(turn[0], turn[1])
+            first, last = _free_range(scouting, body, turn)
+            store_pose(poses[slot], (turn, _clamped(place, first, last)))
     return candidates

@@ -13,14 +13,13 @@ from snugpack.geometry.layout import Layout, Placement
 from snugpack.geometry.mesh import Mesh
 from snugpack.geometry.prepared import PreparedPart
 from snugpack.packing.job import Item, Job
-from snugpack.packing.scene import BODY, LINK, NO_TURN, SHAPE, WIDTH, Arrangement, Rules, Scene
+from snugpack.packing.scene import BODY, LINK, NO_TURN, PROBES, SHAPE, WIDTH, Arrangement, Rules, Scene
 from snugpack.packing.settings import ROTATIONS
 from snugpack.packing.sphere_tree import BlockStore
 from snugpack.packing.turns import nearest_allowed
 
 T = lambda k, d: type(d)(os.environ.get("T_" + k, d))  # TUNING
-_ROUGH_POINTS, _COARSE_POINTS = T("rough", 16), T("coarse", 128)
-_ROUGH_OUTLINE_BLOCKS, _COARSE_OUTLINE_BLOCKS = 1, 3
+_COARSE_POINTS, _COARSE_OUTLINE_BLOCKS = T("coarse", 112), 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -182,7 +181,7 @@ class Model:
         fields = np.concatenate([*(part.field.steps.ravel() for part in distinct), np.zeros(1, np.int16)])
         stances = np.concatenate([part.stances for part in distinct])
         bodies = self._describe_bodies({key: shape for shape, key in enumerate(first_bodies)})
-        return Scene(shapes, bodies, *store.arrays(), fields, stances, self._describe_links(), self._rules(), np.array([T("wall", 4.0), T("k1", 0.0), T("k2", 0.0), T("k3", 0.0)]))
+        return Scene(shapes, bodies, *store.arrays(), fields, stances, self._describe_links(), self._rules(), np.array([T("wall", 4.0), T("halo", 0.2), T("thin", 0.8), T("dcap", 3.0), T("stale", 0.25), T("o1", 0.25), T("o2", 0.55), T("o3", 0.75), T("near", 0.25), T("ang", 0.35), 0.0, 0.0]))
 
     def _describe_shape(self, shape: Any, body: int, store: BlockStore) -> None:
         part, centroid, field = self.prepared[body], self.centroids[body], self.prepared[body].field
@@ -192,17 +191,17 @@ class Model:
 
         # Inner spheres touch the surface, so the grid's error must not make them stick out.
         inner = spheres(part.inner[:, :3], np.maximum(part.inner[:, 3] * 0.97 - field.cell / 2, 0))
-        core, surface = inner[:WIDTH], spheres(part.surface)
+        core, surface = inner[:WIDTH], spheres(part.surface[:, :3], part.surface[:, 3] * T("sharp", 1.0))
         shape["top_blocks"] = [
-            store.add_trees(core, *np.array_split(surface[:_ROUGH_POINTS], _ROUGH_POINTS // WIDTH)),
-            store.add_trees(core, surface[:_COARSE_POINTS]),
-            store.add_trees(core, np.concatenate([inner[WIDTH:], surface])),
+            store.add_tree(core, surface[:_COARSE_POINTS]),
+            store.add_tree(core, np.concatenate([inner[WIDTH:], surface])),
         ]
         first, end = store.add_list(spheres(part.outline))
-        lengths = _ROUGH_OUTLINE_BLOCKS, _COARSE_OUTLINE_BLOCKS, end - first
-        shape["outline_blocks"] = [(first, min(end, first + length)) for length in lengths]
+        shape["outline_blocks"] = [(first, min(end, first + _COARSE_OUTLINE_BLOCKS)), (first, end)]
+        shape["probes"] = (np.resize(part.probes, (PROBES, 3)) - centroid) / self.unit
+        shape["half_thickness"] = max(0.0, -field.step * field.steps.min()) / self.unit
         shape["nodes"], shape["field_origin"] = field.steps.shape, (field.origin - centroid) / self.unit
-        shape["cell"], shape["field_step"] = field.cell / self.unit, field.step / self.unit
+        shape["cell"], shape["cells_per_step"] = field.cell / self.unit, field.step / field.cell
         shape["skin"] = max(0.0, field.skin - self.job.clearance) / self.unit
         shape["radius"] = np.linalg.norm(self.hulls[body], axis=1).max()
 

@@ -11,10 +11,11 @@ import numpy as np
 from snugpack.arrays import Flags, Floats, Integers, Records
 
 WIDTH = 16  # spheres in a block
+PROBES = 4 * WIDTH
 GOAL_ROUNDING = 0.01  # joins each soft goal's length in quadrature, which has no slope at zero otherwise
 
 # Levels of detail. EXACT replaces the spheres by contacts measured on the triangles.
-ROUGH, COARSE, FINE, EXACT = range(4)
+COARSE, FINE, EXACT = range(3)
 # Rotation rules, in the order of `settings.ROTATIONS`.
 FREE, QUARTER, ABOUT_Z, NO_TURN = range(4)
 
@@ -24,11 +25,13 @@ SHAPE = np.dtype(
         ("nodes", np.int64, 3),
         ("field_origin", np.float64, 3),
         ("cell", np.float64),
-        ("field_step", np.float64),  # length per step of the field's integers
+        ("cells_per_step", np.float64),  # of the field's integers
         ("skin", np.float64),
         ("radius", np.float64),  # of the ball around the centroid that holds it
-        ("top_blocks", np.int64, (3, 2)),  # per level: the first and the end of its sphere tree's top blocks
-        ("outline_blocks", np.int64, (3, 2)),  # likewise, of the points that meet walls
+        ("half_thickness", np.float64),  # of its thickest place
+        ("probes", np.float64, (PROBES, 3)),  # points spread through its material, each leading run evenly too
+        ("top_blocks", np.int64, (2, 2)),  # per level: the first and the end of its sphere tree's top blocks
+        ("outline_blocks", np.int64, (2, 2)),  # likewise, of the points that meet walls
         ("stances", np.int64, 2),  # likewise, in `Scene.stances`
     ],
     align=True,

@@ -7,14 +7,13 @@ import numpy as np
 
 from snugpack.arrays import Integers
 from snugpack.packing.backend import Backend, Effort
-from snugpack.packing.candidates import draw_candidates
+from snugpack.packing.candidates import Scout
 from snugpack.packing.clock import Clock
 from snugpack.packing.model import Model, T
 from snugpack.packing.scene import FINE, Arrangement, Forces, Overlaps
 
 HARMLESS_DEPTH = T("tol", 4e-3)  # the exact stage removes this much with ease
 _STEPS_PER_ROUND = T("steps", 10)
-_CANDIDATES = T("cand", 200)
 _MOVED_SHARE = T("share", 0.25)
 _MOST_MOVED = 60  # per round, so that a round stays short
 _WEIGHT_GAINS = T("g0", 1.2), T("g1", 2.0)  # for the slightest and for the worst overlap
@@ -37,6 +36,7 @@ class Separator:
     def __init__(self, model: Model, backend: Backend, clock: Clock, random: np.random.Generator, perturb: bool):
         self.model, self.backend, self.clock, self.random, self.perturb = model, backend, clock, random, perturb
         self.margin = 0.0
+        self._scout = Scout(model, random, backend.batch_factor)
         self.latest: tuple[Arrangement, float] | None = None
         self.perturbations = 0
         self._weights = np.ones((len(model.forms),) * 2, dtype=np.float32)
@@ -88,9 +88,12 @@ class Separator:
         return overlaps
 
     def _relocate(self, arrangement: Arrangement, forces: Forces, bodies: Integers) -> int:
-        count, seed = _CANDIDATES * self.backend.batch_factor, int(self.random.integers(2**31))
-        candidates = draw_candidates(self.model.scene, arrangement, bodies, count, seed)
-        return int(self.backend.relocate(arrangement, forces, bodies, candidates, _EFFORT).sum())
+        accepted = 0
+        for start in range(0, len(bodies), self.backend.bodies_at_once):
+            batch = bodies[start : start + self.backend.bodies_at_once]
+            candidates = self._scout.candidates(arrangement, batch)
+            accepted += int(self.backend.relocate(arrangement, forces, batch, candidates, _EFFORT).sum())
+        return accepted
 
     def _reweigh(self, overlaps: Overlaps) -> None:
         """Pairs that keep overlapping gain weight and the others lose it, as in sparrow (Gardeyn, 2025)."""

@@ -24,7 +24,7 @@ class Settings:
     seed: int = 0
     threads: int | None = None  # None uses every core
     device: Device = "auto"
-    spheres: int = 1500  # per part
+    spheres: int = 800  # per part
 
     def __post_init__(self) -> None:
         require_choice("method", self.method, METHODS)

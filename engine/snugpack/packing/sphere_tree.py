@@ -8,6 +8,7 @@ from snugpack.arrays import Floats, Integers
 from snugpack.packing.scene import WIDTH
 
 UNUSED_RADIUS = -1e9
+_MOST_TOP_BLOCKS = 4
 
 
 class BlockStore:
@@ -22,9 +23,14 @@ class BlockStore:
 
     def add_list(self, spheres: Floats) -> tuple[int, int]:
         """The spheres in their order. Returns the first block and the end."""
-        return self.add_trees(*(spheres[start : start + WIDTH] for start in range(0, len(spheres), WIDTH)))
+        return self._add_groups(*(spheres[start : start + WIDTH] for start in range(0, len(spheres), WIDTH)))
 
-    def add_trees(self, *groups: Floats) -> tuple[int, int]:
+    def add_tree(self, core: Floats, spheres: Floats) -> tuple[int, int]:
+        """The `core` as one top block, and the other spheres under as few more as a flat tree needs."""
+        tops = math.ceil(len(spheres) / WIDTH**2)
+        return self._add_groups(core, *_split(spheres, tops if tops <= _MOST_TOP_BLOCKS else 1))
+
+    def _add_groups(self, *groups: Floats) -> tuple[int, int]:
         """A tree for each group that has spheres, with their top blocks in a row. Returns the first and the end."""
         filled = [group for group in groups if len(group)]
         first = len(self._blocks)
@@ -35,7 +41,7 @@ class BlockStore:
                 leaves = math.ceil(len(spheres) / WIDTH)
                 levels = math.ceil(math.log(leaves, WIDTH) - 1e-9)
                 children = _split(spheres, min(WIDTH, math.ceil(leaves ** (1 / levels))))
-                self._first_children[block] = self.add_trees(*children)[0]
+                self._first_children[block] = self._add_groups(*children)[0]
                 spheres = np.array([_bounding_sphere(child) for child in children])
             lanes = np.tile([*spheres[0, :3], UNUSED_RADIUS], (WIDTH, 1))
             lanes[: len(spheres)] = spheres

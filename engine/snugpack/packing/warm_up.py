@@ -73,7 +73,7 @@ def _toy_model() -> Model:
     """Made without kernels, so that its process compiles only the search."""
     field = distance_field.DistanceField(np.zeros((2, 2, 2), dtype=np.int16), 1.0, np.zeros(3), 1.0, 0.0)
     corners = _CUBE.mesh.vertices
-    prepared = PreparedPart(field, np.empty((0, 4)), corners, corners, corners, np.eye(3)[None], 0.0)
+    prepared = PreparedPart(field, np.empty((0, 4)), np.zeros((1, 4)), corners, corners, corners, np.eye(3)[None], 0.0)
     return Model(Job([Item(_CUBE)]), {Form(_CUBE.mesh).key: prepared})
 
 
@@ -84,7 +84,7 @@ def _run_check() -> None:
 
 
 def _run_draw(model: Model) -> None:
-    candidates.draw_candidates(model.scene, model.empty_arrangement(), np.arange(1), 1, 0)
+    candidates.Scout(model, np.random.default_rng(0), 1).candidates(model.empty_arrangement(), np.arange(1))
 
 
 def _run_search(model: Model) -> None:

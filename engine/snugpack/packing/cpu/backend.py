@@ -6,12 +6,13 @@ import numpy as np
 
 from snugpack.arrays import Flags, Floats, Integers, Records
 from snugpack.geometry.compiled import inlined, kernel
+from snugpack.geometry.numba_extras import by_reference
 from snugpack.geometry.vectors import pose_of, store_pose
 from snugpack.packing.backend import Effort
 from snugpack.packing.cpu.descent import descend
 from snugpack.packing.cpu.energy import Problem, energy_of, update_all_boxes, update_box
 from snugpack.packing.cpu.workspace import make_workspace
-from snugpack.packing.scene import COARSE, EXACT, FINE, ROUGH, Arrangement, Forces, Overlaps, Scene
+from snugpack.packing.scene import COARSE, EXACT, FINE, Arrangement, Forces, Overlaps, Scene
 
 
 class CpuBackend:
@@ -19,6 +20,7 @@ class CpuBackend:
 
     name = "CPU"
     batch_factor = 1
+    bodies_at_once = 1
 
     def __init__(self, scene: Scene) -> None:
         self._scene = scene
@@ -58,7 +60,8 @@ class CpuBackend:
 
 
 @kernel
-def descend_all(problem: Problem, movers: Integers, level: int, steps: int, least_gain: float) -> float:
+def descend_all(given: Problem, movers: Integers, level: int, steps: int, least_gain: float) -> float:
+    problem = Problem(by_reference(given[0]), by_reference(given[1]), by_reference(given[2]), by_reference(given[3]))
     update_all_boxes(problem)
     return descend(problem, movers, level, steps, least_gain)
 
@@ -78,9 +81,10 @@ def _keep_if_among_best(scores: Floats, poses: Floats, score: float, pose: Float
 
 
 @kernel
-def relocate_bodies(problem: Problem, bodies: Integers, candidates: Floats, effort: Effort) -> Flags:
-    poses, work = problem.arrangement.poses, problem.work
-    rough, coarse, fine = np.int64(ROUGH), np.int64(COARSE), np.int64(FINE)
+def relocate_bodies(given: Problem, bodies: Integers, candidates: Floats, effort: Effort) -> Flags:
+    problem = Problem(by_reference(given[0]), by_reference(given[1]), by_reference(given[2]), by_reference(given[3]))
+    poses, work = given.arrangement.poses, given.work
+    coarse, fine = np.int64(COARSE), np.int64(FINE)
     accepted = np.zeros(len(bodies), dtype=np.bool_)
     shortlist_scores, shortlist = np.empty(effort.shortlist), np.empty((effort.shortlist, 3, 4))
     finalist_scores, finalists = np.empty(effort.finalists), np.empty((effort.finalists, 3, 4))
@@ -88,17 +92,17 @@ def relocate_bodies(problem: Problem, bodies: Integers, candidates: Floats, effo
     for turn, body in enumerate(bodies):
         alone = bodies[turn : turn + 1]
         best_energy = math.inf
-        if problem.arrangement.present[body]:
+        if given.arrangement.present[body]:
             best_energy = descend(problem, alone, fine, effort.own_steps, effort.least_gain)
             if work.tally[1] <= effort.harmless_depth:
                 continue
-        problem.arrangement.present[body] = True
+        given.arrangement.present[body] = True
         best_pose = pose_of(poses[body])
         shortlist_scores[:] = finalist_scores[:] = math.inf
         work.moving[body] = 1
         for candidate in candidates[turn]:
             store_pose(poses[body], pose_of(candidate))
-            score = energy_of(problem, alone, rough, shortlist_scores[-1])
+            score = energy_of(problem, alone, coarse, shortlist_scores[-1])
             _keep_if_among_best(shortlist_scores, shortlist, score, candidate)
         for place in range(min(effort.shortlist, candidates.shape[1])):
             store_pose(poses[body], pose_of(shortlist[place]))

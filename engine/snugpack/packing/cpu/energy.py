@@ -7,6 +7,8 @@ square of the depth, yet a face of 400 spheres is only 20 times as stiff as one 
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from snugpack.arrays import Integers
 from snugpack.geometry.compiled import inlined, routine
 from snugpack.geometry.vectors import (
@@ -62,12 +64,23 @@ def _note_pair(work: Workspace, first: int, second: int, loss: float, depth: flo
 
 
 @routine
+def _signature(problem: Problem, body: int, level: int) -> float:
+    """A number that changes with whatever a body's box depends on."""
+    signature = problem.forces.margin + level + 4.0 * problem.arrangement.present[body]
+    for row in range(3):
+        for column in range(4):
+            signature = signature * 1.137 + problem.arrangement.poses[body, row, column]
+    return signature
+
+
+@routine
 def update_box(problem: Problem, body: int, level: int) -> None:
     scene, arrangement, forces, work = problem
     low, high = (1e30, 1e30, 1e30), (-1e30, -1e30, -1e30)
     record = scene.bodies[body]
     if arrangement.present[body]:
-        low, high = reach_of(scene, record.shape, pose_of(arrangement.poses[body]), level)
+        low, high = reach_of(scene, scene.shapes[record.shape], pose_of(arrangement.poses[body]), level)
+    work.box_signatures[body] = _signature(problem, body, level)
     shared = scene.rules.wall_clearance if record.is_wall else scene.rules.clearance / 2
     padding = record.clearance + shared + forces.margin / 2 + scene.shapes[record.shape].skin
     for axis in range(3):
@@ -77,12 +90,12 @@ def update_box(problem: Problem, body: int, level: int) -> None:
 
 @routine
 def update_all_boxes(problem: Problem) -> None:
-    boxes = problem.work.boxes
-    for axis in range(3):
-        for lane in range(WIDTH):
-            boxes[-1, axis, lane], boxes[-1, axis + 3, lane] = 1e30, -1e30
-    for body in range(len(problem.scene.bodies)):
-        update_box(problem, body, FINE)
+    """Those of the bodies that have changed since theirs was made."""
+    _, arrangement, _, work = problem
+    for body in range(len(arrangement.present)):
+        signature = _signature(problem, body, np.int64(FINE))
+        if signature != work.box_signatures[body]:
+            update_box(problem, body, np.int64(FINE))
 
 
 @inlined
@@ -93,8 +106,9 @@ def _pair_energy(problem: Problem, first: int, second: int, level: int) -> float
     gap = own.clearance + other.clearance + shared + forces.margin
     own_pose, other_pose = pose_of(arrangement.poses[first]), pose_of(arrangement.poses[second])
     to_other = relative(own_pose, other_pose)
-    into_other = sink_into_field(scene, own.shape, other.shape, to_other, gap, level)
-    into_own = sink_into_field(scene, other.shape, own.shape, inverse(to_other), gap, level)
+    own_shape, other_shape = scene.shapes[own.shape], scene.shapes[other.shape]
+    into_other = sink_into_field(scene, own_shape, other_shape, to_other, gap, level)
+    into_own = sink_into_field(scene, other_shape, own_shape, inverse(to_other), gap, level)
     loss = math.sqrt(into_other.amount + into_own.amount)
     if loss == 0.0:
         return 0.0
@@ -123,7 +137,7 @@ def _wall_energy(problem: Problem, body: int, level: int) -> float:
     if not near:
         return 0.0
     pose = pose_of(arrangement.poses[body])
-    sinking, size_slope = sink_into_walls(scene, record.shape, pose, size, gap, level)
+    sinking, size_slope = sink_into_walls(scene, scene.shapes[record.shape], pose, size, gap, level)
     if sinking.amount == 0.0:
         return 0.0
     loss = scene.tuning[0] * math.sqrt(sinking.amount)

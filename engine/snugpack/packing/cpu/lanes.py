@@ -78,7 +78,6 @@ def _greater_bits(builder: Any, left: Any, right: Any) -> Any:
 _define_operator([operator.add, operator.iadd], _LANES, lambda builder, a, b: builder.fadd(a, b, flags=_FAST))
 _define_operator([operator.sub, operator.isub], _LANES, lambda builder, a, b: builder.fsub(a, b, flags=_FAST))
 _define_operator([operator.mul], _LANES, lambda builder, a, b: builder.fmul(a, b, flags=_FAST))
-_define_operator([operator.truediv], _LANES, lambda builder, a, b: builder.fdiv(a, b, flags=_FAST))
 _define_operator([operator.gt], types.int64, _greater_bits)
 
 
@@ -90,21 +89,19 @@ def _binary(emit: Callable[..., Any]) -> Any:
     return intrinsic(lambda typing_context, left, right: (_LANES(left, right), _on_lanes(emit)))
 
 
-def _reduction(name: str, *start: Any) -> Any:
+def _reduction(name: str) -> Any:
     def emit(builder: Any, value: Any) -> Any:
         symbol = f"llvm.vector.reduce.{name}.v{WIDTH}f32"
-        single = _call(builder, symbol, ir.FloatType(), *start, value, flags=("fast",))
+        single = _call(builder, symbol, ir.FloatType(), value, flags=("fast",))
         return builder.fpext(single, ir.DoubleType())
 
     return _unary(types.float64, emit)
 
 
 spread = _unary(_LANES, lambda builder, value: value)
-root = _unary(_LANES, lambda builder, value: _call(builder, f"llvm.sqrt.v{WIDTH}f32", _FLOATS, value))
 whole = _unary(_LANES, lambda builder, value: builder.sitofp(builder.fptosi(value, _INTEGERS), _FLOATS))
 larger = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
 smaller = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
-total = _reduction("fadd", ir.FloatType()(0))
 largest = _reduction("fmax")
 smallest = _reduction("fmin")
 
@@ -124,8 +121,8 @@ def load(typing_context: Any, array: Any, block: Any, row: Any) -> Any:
 
 
 @intrinsic
-def gather_neighbours(typing_context: Any, array: Any, start: Any, offsets: Any) -> Any:
-    """`array[start + offsets]` and the entries after them, of 16-bit integers, in one little-endian read."""
+def gather(typing_context: Any, array: Any, start: Any, offsets: Any) -> Any:
+    """`array[start + offsets]` of 16-bit integers. Processors gather 32 bits, so the array needs a spare entry."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
@@ -138,10 +135,25 @@ def gather_neighbours(typing_context: Any, array: Any, start: Any, offsets: Any)
         name = f"llvm.masked.gather.v{WIDTH}i32.v{WIDTH}p0"
         both = _call(builder, name, _INTEGERS, addresses, ir.IntType(32)(2), everywhere, fallback)
         half = ir.Constant(_INTEGERS, [16] * WIDTH)
-        halves = builder.ashr(builder.shl(both, half), half), builder.ashr(both, half)
-        return context.make_tuple(builder, signature.return_type, [builder.sitofp(x, _FLOATS) for x in halves])
+        return builder.sitofp(builder.ashr(builder.shl(both, half), half), _FLOATS)
 
-    return types.UniTuple(_LANES, 2)(array, types.intp, _LANES), generate
+    return _LANES(array, types.intp, _LANES), generate
+
+
+@intrinsic
+def sum_of_runs(typing_context: Any, array: Any, start: Any, offsets: Any, first: Any) -> Any:
+    """Of 16-bit integers: the sum of `array[start + offset :][:WIDTH]` over `offsets[first:][:WIDTH]`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        run = ir.VectorType(ir.IntType(16), WIDTH)
+        base = builder.gep(context.make_array(signature.args[0])(context, builder, arguments[0]).data, [arguments[1]])
+        listed, result = builder.gep(arguments[2], [arguments[3]]), ir.Constant(run, None)
+        for index in range(WIDTH):
+            address = builder.gep(base, [builder.load(builder.gep(listed, [ir.IntType(64)(index)]))])
+            result = builder.add(result, builder.load(builder.bitcast(address, run.as_pointer()), align=2))
+        return builder.sitofp(builder.zext(result, _INTEGERS), _FLOATS)
+
+    return _LANES(array, types.intp, offsets, types.intp), generate
 
 
 @intrinsic
@@ -149,4 +161,11 @@ def lowest_bit(typing_context: Any, bits: Any) -> Any:
     """The first lane that is set in the result of a comparison."""
     return types.int64(types.int64), lambda context, builder, signature, arguments: builder.cttz(
         arguments[0], ir.IntType(1)(1)
+    )
+
+
+@intrinsic
+def lane_of(typing_context: Any, values: Any, lane: Any) -> Any:
+    return types.float64(_LANES, types.int64), lambda context, builder, signature, arguments: builder.fpext(
+        builder.extract_element(*arguments), ir.DoubleType()
     )

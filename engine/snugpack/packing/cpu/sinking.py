@@ -1,8 +1,15 @@
-"""How far one body's spheres sink into another's distance field, or through the walls."""
+"""How far one body's spheres sink into another's distance field, or through the walls.
 
+Sixteen spheres at a time get a cheap test, and only the few that pass it are measured.
+"""
+
+import math
 from typing import Any, NamedTuple
 
-from snugpack.geometry.compiled import inlined, node_stack, routine
+import numpy as np
+
+from snugpack.geometry.compiled import inlined, routine
+from snugpack.geometry.numba_extras import node_stack
 from snugpack.geometry.vectors import (
     ZERO,
     Pose,
@@ -17,23 +24,10 @@ from snugpack.geometry.vectors import (
     turned,
     vector_of,
 )
-from snugpack.packing.cpu.lanes import (
-    Lanes,
-    gather_neighbours,
-    larger,
-    largest,
-    load,
-    lowest_bit,
-    root,
-    smaller,
-    smallest,
-    spread,
-    total,
-    whole,
-)
+from snugpack.packing.cpu.lanes import gather, larger, largest, load, lowest_bit, smaller, smallest, spread, whole
 from snugpack.packing.scene import Scene
 
-_HALF_CELL_DIAGONAL = 0.87
+_NEAREST_NODE_ERROR = 1.0  # cells: half a cell's diagonal, and a little for the interpolation
 
 
 class Sinking(NamedTuple):
@@ -46,15 +40,14 @@ class Sinking(NamedTuple):
 
 
 @inlined
-def spread_vector(vector: Vector) -> Vector:
+def _spread_vector(vector: Vector) -> Vector:
     return spread(vector[0]), spread(vector[1]), spread(vector[2])
 
 
 @inlined
-def _spread_pose(pose: Pose, scale: float) -> Pose:
+def _spread_pose(pose: Pose) -> Pose:
     (x, y, z), shift = pose
-    turn = spread_vector(scaled(x, scale)), spread_vector(scaled(y, scale)), spread_vector(scaled(z, scale))
-    return turn, spread_vector(scaled(shift, scale))
+    return (_spread_vector(x), _spread_vector(y), _spread_vector(z)), _spread_vector(shift)
 
 
 @inlined
@@ -63,113 +56,116 @@ def _centres(scene: Scene, block: int) -> Vector:
 
 
 @inlined
-def _totals(vector: Vector) -> Vector:
-    return total(vector[0]), total(vector[1]), total(vector[2])
+def _sphere(scene: Scene, block: int, lane: int) -> tuple[Vector, float]:
+    blocks, row, column = scene.blocks, np.uint64(block), np.uint64(lane)
+    centre = np.float64(blocks[row, 0, column]), np.float64(blocks[row, 1, column]), np.float64(blocks[row, 2, column])
+    return centre, np.float64(blocks[row, 3, column])
 
 
 @inlined
-def _clamped(point: Vector, last: Vector) -> Vector:
-    return (
-        smaller(larger(point[0], 0.0), last[0]),
-        smaller(larger(point[1], 0.0), last[1]),
-        smaller(larger(point[2], 0.0), last[2]),
-    )
+def grid_pose(shape: Any, pose: Pose) -> Pose:
+    """Like `pose`, which leads to the shape's coordinates, but on to the cells of its field."""
+    (x, y, z), per_length = pose[0], 1.0 / shape.cell
+    turn = scaled(x, per_length), scaled(y, per_length), scaled(z, per_length)
+    return turn, scaled(subtract(pose[1], vector_of(shape.field_origin)), per_length)
 
 
 @inlined
-def _interpolate(scene: Scene, shape: Any, point: Vector) -> tuple[Lanes, Vector]:
-    """The field and its slope, trilinear, in the field's own steps, at points given in cells."""
+def last_cell(shape: Any) -> Vector:
+    return shape.nodes[0] - 1.001, shape.nodes[1] - 1.001, shape.nodes[2] - 1.001
+
+
+@inlined
+def _node_pair(scene: Scene, node: int, z: float) -> tuple[float, float]:
+    """The field at `z` of the way to the node above, and its rise."""
+    below = np.float64(scene.fields[np.uint64(node)])
+    rise = scene.fields[np.uint64(node + 1)] - below
+    return below + z * rise, rise
+
+
+@inlined
+def distance_in_cells(scene: Scene, shape: Any, point: Vector) -> tuple[float, Vector]:
+    """Trilinear, with its slope. Beyond the grid, the distance to the grid is added."""
+    last = last_cell(shape)
+    x, y, z = min(max(point[0], 0.0), last[0]), min(max(point[1], 0.0), last[1]), min(max(point[2], 0.0), last[2])
+    beyond = subtract(point, (x, y, z))
     stride_y = shape.nodes[2]
     stride_x = shape.nodes[1] * stride_y
-    node = whole(point[0]), whole(point[1]), whole(point[2])
-    x, y, z = subtract(point, node)
-    offsets = node[0] * stride_x + node[1] * stride_y + node[2]
-    below_00, above_00 = gather_neighbours(scene.fields, shape.field_start, offsets)
-    below_01, above_01 = gather_neighbours(scene.fields, shape.field_start + stride_y, offsets)
-    below_10, above_10 = gather_neighbours(scene.fields, shape.field_start + stride_x, offsets)
-    below_11, above_11 = gather_neighbours(scene.fields, shape.field_start + stride_x + stride_y, offsets)
-    rise_00, rise_01 = above_00 - below_00, above_01 - below_01
-    rise_10, rise_11 = above_10 - below_10, above_11 - below_11
-    value_00, value_10 = below_00 + z * rise_00, below_10 + z * rise_10
-    along_y_0, along_y_1 = below_01 + z * rise_01 - value_00, below_11 + z * rise_11 - value_10
+    node = shape.field_start + int(x) * stride_x + int(y) * stride_y + int(z)
+    x, y, z = x - int(x), y - int(y), z - int(z)
+    value_00, rise_00 = _node_pair(scene, node, z)
+    value_01, rise_01 = _node_pair(scene, node + stride_y, z)
+    value_10, rise_10 = _node_pair(scene, node + stride_x, z)
+    value_11, rise_11 = _node_pair(scene, node + stride_x + stride_y, z)
+    along_y_0, along_y_1 = value_01 - value_00, value_11 - value_10
     value_0 = value_00 + y * along_y_0
     along_x = value_10 + y * along_y_1 - value_0
     rise_0, rise_1 = rise_00 + y * (rise_01 - rise_00), rise_10 + y * (rise_11 - rise_10)
     slope = along_x, along_y_0 + x * (along_y_1 - along_y_0), rise_0 + x * (rise_1 - rise_0)
-    return value_0 + x * along_x, slope
+    distance, slope = (value_0 + x * along_x) * shape.cells_per_step, scaled(slope, shape.cells_per_step)
+    if dot(beyond, beyond) > 0.0:
+        outside = math.sqrt(dot(beyond, beyond))
+        within = slope[0] * (beyond[0] == 0.0), slope[1] * (beyond[1] == 0.0), slope[2] * (beyond[2] == 0.0)
+        return distance + outside, along(within, beyond, 1.0 / outside)
+    return distance, slope
 
 
 @routine
-def sink_into_field(scene: Scene, own_shape: int, other_shape: int, pose: Pose, gap: float, level: int) -> Sinking:
-    """`pose` takes own coordinates to the other's, in which the slopes are given, about its origin."""
-    other = scene.shapes[other_shape]
-    cell, origin = other.cell, vector_of(other.field_origin)
-    to_grid = _spread_pose((pose[0], subtract(pose[1], origin)), 1.0 / cell)
-    last = spread_vector((other.nodes[0] - 1.001, other.nodes[1] - 1.001, other.nodes[2] - 1.001))
-    per_length, per_step = spread(1.0 / cell), spread(other.field_step / cell)
-    gap_cells = spread((gap + other.skin) / cell)
-    amount = deepest = spread(0.0)
-    push = twist = spread_vector(ZERO)
+def sink_into_field(scene: Scene, own: Any, other: Any, pose: Pose, gap: float, level: int) -> Sinking:
+    """`pose` takes own coordinates to the other shape's, in which the slopes are given, about its origin."""
+    cell, to_grid = other.cell, grid_pose(other, pose)
+    per_length, gap_cells = 1.0 / cell, (gap + other.skin) / cell
+    # Half a cell further, so that rounding down finds the nearest node.
+    to_nodes, last = _spread_pose((to_grid[0], add(to_grid[1], (0.5, 0.5, 0.5)))), _spread_vector(add(last_cell(other), (0.5, 0.5, 0.5)))
+    rows, columns, per_step = spread(other.nodes[1]), spread(other.nodes[2]), spread(other.cells_per_step)
+    amount, deepest, push, twist = 0.0, 0.0, ZERO, ZERO
     stack, waiting = node_stack(), 0
-    top_blocks = scene.shapes[own_shape].top_blocks
-    for block in range(top_blocks[level, 0], top_blocks[level, 1]):
+    for block in range(own.top_blocks[level, 0], own.top_blocks[level, 1]):
         stack[waiting] = block
         waiting += 1
     while waiting:
         waiting -= 1
         block = stack[waiting]
-        point = posed(to_grid, _centres(scene, block))
-        reach = load(scene.blocks, block, 3) * per_length + gap_cells
-        on_grid = _clamped(point, last)
-        beyond = subtract(point, on_grid)
-        if scene.first_children[block] >= 0:
-            offsets = (whole(on_grid[0] + 0.5) * other.nodes[1] + whole(on_grid[1] + 0.5)) * other.nodes[2]
-            nearest = gather_neighbours(scene.fields, other.field_start, offsets + whole(on_grid[2] + 0.5))[0]
-            least = nearest * per_step - _HALF_CELL_DIAGONAL
-            clear = larger(least, 0.0)
-            near = reach > root(clear * clear + dot(beyond, beyond)) + smaller(least, 0.0)
-            while near:
-                stack[waiting] = scene.first_children[block] + lowest_bit(near)
-                waiting += 1
-                near &= near - 1
+        points = posed(to_nodes, _centres(scene, block))
+        on_grid = (
+            smaller(larger(points[0], 0.5), last[0]),
+            smaller(larger(points[1], 0.5), last[1]),
+            smaller(larger(points[2], 0.5), last[2]),
+        )
+        beyond = subtract(points, on_grid)
+        reach, outside = larger(load(scene.blocks, block, 3) * per_length + gap_cells, -1e3), dot(beyond, beyond)
+        if not (reach + 1e-3) * larger(reach + 1e-3, 0.0) > outside:
             continue
-        value, slope = _interpolate(scene, other, on_grid)
-        outside = root(dot(beyond, beyond))
-        depth = reach - value * per_step - outside
-        if depth > 0.0:
-            depth = larger(depth, 0.0)
+        nodes = (whole(on_grid[0]) * rows + whole(on_grid[1])) * columns + on_grid[2]
+        least = gather(scene.fields, other.field_start, nodes) * per_step - _NEAREST_NODE_ERROR
+        clear, reach = larger(least, 0.0), larger(reach - smaller(least, 0.0), 0.0)
+        near = reach * reach > clear * clear + outside
+        first_child = scene.first_children[np.uint64(block)]
+        while near:
+            lane = lowest_bit(near)
+            near &= near - 1
+            if first_child >= 0:
+                stack[waiting] = first_child + lane
+                waiting += 1
+                continue
+            centre, radius = _sphere(scene, block, lane)
+            point = posed(to_grid, centre)
+            distance, slope = distance_in_cells(scene, other, point)
+            depth = max(0.0, radius * per_length + gap_cells - distance)
             cubed = depth * depth * depth
-            amount += cubed * depth
-            deepest = larger(deepest, depth)
-            force = scaled(_slope_with_outside(scaled(slope, per_step), beyond, outside), cubed)
-            push, twist = add(push, force), add(twist, cross(point, force))
-    if not deepest > 0.0:
-        return Sinking(0.0, ZERO, ZERO, 0.0)
-    shift_slope = scaled(_totals(push), -4.0 * cell**3)
-    turn_slope = along(cross(origin, shift_slope), _totals(twist), -4.0 * cell**4)
-    return Sinking(total(amount) * cell**4, shift_slope, turn_slope, largest(deepest) * cell)
-
-
-@inlined
-def _slope_with_outside(slope: Vector, beyond: Vector, outside: Lanes) -> Vector:
-    """Along an axis on which a point has left the grid, the distance to the grid takes over from the field."""
-    if not outside > 0.0:
-        return slope
-    away = scaled(beyond, 1.0 / larger(outside, 1e-20))
-    return (
-        away[0] + slope[0] * larger(1.0 - beyond[0] * beyond[0] * 1e20, 0.0),
-        away[1] + slope[1] * larger(1.0 - beyond[1] * beyond[1] * 1e20, 0.0),
-        away[2] + slope[2] * larger(1.0 - beyond[2] * beyond[2] * 1e20, 0.0),
-    )
+            amount, deepest = amount + cubed * depth, max(deepest, depth)
+            push, twist = along(push, slope, cubed), along(twist, cross(point, slope), cubed)
+    shift_slope = scaled(push, -4.0 * cell**3)
+    turn_slope = along(cross(vector_of(other.field_origin), shift_slope), twist, -4.0 * cell**4)
+    return Sinking(amount * cell**4, shift_slope, turn_slope, deepest * cell)
 
 
 @routine
-def reach_of(scene: Scene, shape: int, pose: Pose, level: int) -> tuple[Vector, Vector]:
+def reach_of(scene: Scene, shape: Any, pose: Pose, level: int) -> tuple[Vector, Vector]:
     """The lowest and the highest corner of the box around a body."""
-    turn = _spread_pose(pose, 1.0)[0]
-    low, high = spread_vector((1e30, 1e30, 1e30)), spread_vector((-1e30, -1e30, -1e30))
-    blocks = scene.shapes[shape].outline_blocks
-    for block in range(blocks[level, 0], blocks[level, 1]):
+    turn = _spread_pose(pose)[0]
+    low, high = _spread_vector((1e30, 1e30, 1e30)), _spread_vector((-1e30, -1e30, -1e30))
+    for block in range(shape.outline_blocks[level, 0], shape.outline_blocks[level, 1]):
         x, y, z = turned(turn, _centres(scene, block))
         low = smaller(low[0], x), smaller(low[1], y), smaller(low[2], z)
         high = larger(high[0], x), larger(high[1], y), larger(high[2], z)
@@ -180,35 +176,35 @@ def reach_of(scene: Scene, shape: int, pose: Pose, level: int) -> tuple[Vector, 
 
 
 @routine
-def sink_into_walls(
-    scene: Scene, shape: int, pose: Pose, size: Vector, gap: float, level: int
-) -> tuple[Sinking, Vector]:
+def sink_into_walls(scene: Scene, shape: Any, pose: Pose, size: Vector, gap: float, level: int) -> tuple[Sinking, Vector]:
     """Slopes are about the body's origin. The second result is the slope for moving the far walls out."""
-    turn = _spread_pose(pose, 1.0)[0]
-    low = spread_vector(subtract((gap, gap, gap), pose[1]))
-    high = spread_vector(subtract(subtract(size, (gap, gap, gap)), pose[1]))
-    amount = deepest = spread(0.0)
-    push = twist = on_far_walls = spread_vector(ZERO)
-    blocks = scene.shapes[shape].outline_blocks
-    for block in range(blocks[level, 0], blocks[level, 1]):
-        lever = turned(turn, _centres(scene, block))
-        unused = load(scene.blocks, block, 3)
-        over, under = subtract(lever, high), subtract(low, lever)
-        over = larger(over[0] + unused, 0.0), larger(over[1] + unused, 0.0), larger(over[2] + unused, 0.0)
-        under = larger(under[0] + unused, 0.0), larger(under[1] + unused, 0.0), larger(under[2] + unused, 0.0)
+    middle = scaled(size, 0.5)
+    room, offset = subtract(middle, (gap, gap, gap)), subtract(pose[1], middle)
+    from_middle = _spread_pose((pose[0], offset))
+    amount, deepest, push, twist, on_far_walls = 0.0, 0.0, ZERO, ZERO, ZERO
+    for block in range(shape.outline_blocks[level, 0], shape.outline_blocks[level, 1]):
+        xs, ys, zs = posed(from_middle, _centres(scene, block))
         if scene.rules.is_round:
-            x, y = lever[0] + (pose[1][0] - size[0] / 2), lever[1] + (pose[1][1] - size[1] / 2)
-            radius = larger(root(x * x + y * y), 1e-20)
-            share = larger(radius - (size[0] / 2 - gap) + unused, 0.0) / radius
-            over, under = (x * share, y * share, over[2]), (spread(0.0), spread(0.0), under[2])
-        out = subtract(over, under)
-        squared = dot(out, out)
-        amount += squared * squared
-        deepest = larger(deepest, squared)
-        force = scaled(out, squared)
-        push, twist = add(push, force), add(twist, cross(lever, force))
-        on_far_walls = along(on_far_walls, over, squared)
-    sinking = Sinking(
-        total(amount), scaled(_totals(push), 4.0), scaled(_totals(twist), 4.0), largest(deepest) ** 0.5
-    )
-    return sinking, scaled(_totals(on_far_walls), -4.0)
+            crossing = xs * xs + ys * ys > spread(room[0] * abs(room[0]))
+        else:
+            crossing = (xs * xs > spread(room[0] * abs(room[0]))) | (ys * ys > spread(room[1] * abs(room[1])))
+        crossing |= zs * zs > spread(room[2] * abs(room[2]))
+        crossing &= load(scene.blocks, block, 3) > spread(-1.0)
+        while crossing:
+            lever = turned(pose[0], _sphere(scene, block, lowest_bit(crossing))[0])
+            crossing &= crossing - 1
+            x, y, z = add(lever, offset)
+            out = _excess(x, room[0]), _excess(y, room[1]), _excess(z, room[2])
+            if scene.rules.is_round:
+                share = max(0.0, 1.0 - room[0] / max(math.sqrt(x * x + y * y), 1e-20))
+                out = x * share, y * share, out[2]
+            squared = dot(out, out)
+            amount, deepest = amount + squared * squared, max(deepest, squared)
+            push, twist = along(push, out, squared), along(twist, cross(lever, out), squared)
+            on_far_walls = along(on_far_walls, (max(out[0], 0.0), max(out[1], 0.0), max(out[2], 0.0)), squared)
+    return Sinking(amount, scaled(push, 4.0), scaled(twist, 4.0), math.sqrt(deepest)), scaled(on_far_walls, -4.0)
+
+
+@inlined
+def _excess(place: float, room: float) -> float:
+    return math.copysign(max(abs(place) - room, 0.0), place)

@@ -13,6 +13,7 @@ _PAIRS_PER_BODY = 24  # further overlapping pairs still count in the energy, but
 
 class Workspace(NamedTuple):
     boxes: Floats  # blocks of bodies × (low x, y, z, high x, y, z) × WIDTH; an absent body's is empty
+    box_signatures: Floats
     moving: Integers  # per body: 1 while it is among the movers
     slopes: Floats  # per body: of the energy, for a shift and for a turn; the last row is for the size
     pairs: Integers
@@ -29,7 +30,8 @@ class Workspace(NamedTuple):
 
 def make_workspace(bodies: int) -> Workspace:
     return Workspace(
-        boxes=np.empty((-(-bodies // WIDTH), 6, WIDTH), dtype=np.float32),
+        boxes=np.tile(np.repeat(np.float32([1e30, -1e30]), 3)[:, None], (-(-bodies // WIDTH), 1, WIDTH)),
+        box_signatures=np.full(bodies, np.nan),
         moving=np.zeros(bodies, dtype=np.int64),
         slopes=np.zeros((bodies + 1, 6)),
         pairs=np.zeros((_PAIRS_PER_BODY * bodies, 2), dtype=np.int64),

@@ -1,0 +1,149 @@
+"""Random poses for a body. Every one obeys the body's rotation rule."""
+
+import math
+import random
+
+import numpy as np
+
+from snugpack.arrays import Floats
+from snugpack.geometry.compiled import inlined, routine
+from snugpack.geometry.vectors import (
+    Pose,
+    Turn,
+    Vector,
+    along,
+    chained,
+    composed,
+    cross,
+    inverse,
+    pose_of,
+    relative,
+    scaled,
+    turn_by,
+    turned,
+    unit,
+    vector_of,
+)
+from snugpack.packing.scene import ABOUT_Z, FREE, QUARTER, Arrangement, Scene
+from snugpack.packing.turns import QUARTER_TURNS
+
+
+@inlined
+def between(low: float, high: float) -> float:
+    return low + (high - low) * random.random()
+
+
+@inlined
+def index_below(count: int) -> int:
+    return int(random.random() * count)
+
+
+@routine
+def in_ball() -> Vector:
+    while True:
+        x, y, z = between(-1.0, 1.0), between(-1.0, 1.0), between(-1.0, 1.0)
+        if 1e-6 < x * x + y * y + z * z < 1.0:
+            return x, y, z
+
+
+@inlined
+def _turn_of(table: Floats, index: int) -> Turn:
+    return vector_of(table[index, 0]), vector_of(table[index, 1]), vector_of(table[index, 2])
+
+
+@inlined
+def squared(first: Vector, second: Vector) -> Turn:
+    """The rotation whose first two rows are nearest to these."""
+    third = unit(cross(first, second))
+    return unit(first), cross(third, unit(first)), third
+
+
+@inlined
+def _any_yaw() -> Turn:
+    angle = between(0.0, 2 * math.pi)
+    return (math.cos(angle), -math.sin(angle), 0.0), (math.sin(angle), math.cos(angle), 0.0), (0.0, 0.0, 1.0)
+
+
+@routine
+def _any_stance(scene: Scene, body: int) -> Turn:
+    """Stances with a small box are likelier."""
+    stances = scene.shapes[scene.bodies[body].shape].stances
+    return _turn_of(scene.stances, stances[0] + int(random.random() ** 2 * (stances[1] - stances[0])))
+
+
+@routine
+def any_turn(scene: Scene, arrangement: Arrangement, body: int, partner: int) -> Turn:
+    rule = scene.bodies[body].rotation
+    own = pose_of(arrangement.poses[body])[0]
+    quarter = _turn_of(QUARTER_TURNS, index_below(24))
+    draw = random.random()
+    if rule == QUARTER:
+        return quarter
+    if rule == ABOUT_Z:
+        while quarter[2][2] != 1.0:
+            quarter = _turn_of(QUARTER_TURNS, index_below(24))
+        return _any_yaw() if draw < 0.5 else quarter if draw < 0.75 else chained(quarter, own)
+    if rule != FREE:
+        return own
+    if draw < scene.tuning[5]:
+        return squared(in_ball(), in_ball())
+    stance = _any_stance(scene, body)
+    if draw < scene.tuning[6]:  # square to the container
+        return chained(quarter, stance)
+    if draw < scene.tuning[7]:  # a face against a wall
+        return chained(quarter, chained(_any_yaw(), stance))
+    # Square to another part.
+    partner_stance = inverse((_any_stance(scene, partner), (0.0, 0.0, 0.0)))[0]
+    return chained(chained(pose_of(arrangement.poses[partner])[0], partner_stance), chained(quarter, stance))
+
+
+@routine
+def any_present(arrangement: Arrangement, scene: Scene, body: int, shape: int) -> int:
+    """Another body, of this shape if that is not -1 and one turns up; failing that, `body` itself."""
+    for _ in range(12):
+        other = index_below(len(arrangement.present))
+        if other != body and arrangement.present[other] and shape in (-1, scene.bodies[other].shape):
+            return other
+    return body
+
+
+@routine
+def _nearest_of_some(arrangement: Arrangement, scene: Scene, body: int) -> int:
+    nearest, least = body, math.inf
+    for _ in range(12):
+        other = any_present(arrangement, scene, body, np.int64(-1))
+        apart = 0.0
+        for axis in range(3):
+            apart += (arrangement.poses[other, axis, 3] - arrangement.poses[body, axis, 3]) ** 2
+        if other != body and apart < least:
+            nearest, least = other, apart
+    return nearest
+
+
+@routine
+def nudged(scene: Scene, body: int, turn: Turn, angle: float) -> Turn:
+    """Turned by up to `angle` radians, as far as the body's rule allows."""
+    x, y, z = scaled(in_ball(), angle)
+    rule = scene.bodies[body].rotation
+    if rule == FREE:
+        return chained(turn_by((x, y, z)), turn)
+    return chained(turn_by((0.0, 0.0, z)), turn) if rule == ABOUT_Z else turn
+
+
+@routine
+def hunch(scene: Scene, arrangement: Arrangement, body: int) -> Pose:
+    """A pose near the body's own, or one that copies how a twin sits."""
+    record = scene.bodies[body]
+    radius = scene.shapes[record.shape].radius
+    turn, place = pose_of(arrangement.poses[body])
+    twin, draw = any_present(arrangement, scene, body, record.shape), random.random()
+    if draw < 0.3 or scene.bodies[twin].rotation != record.rotation or not scene.bodies[twin].movable:
+        return nudged(scene, body, turn, 0.8), along(place, in_ball(), 0.7 * radius)
+    pose = pose_of(arrangement.poses[twin])
+    if draw < 0.65 or record.rotation != FREE:  # nested in the twin, or beside it
+        axis = _any_stance(scene, body)[index_below(3)]
+        return pose[0], along(pose[1], turned(pose[0], axis), between(-1.0, 1.0) * radius)
+    # It sits by a part as its twin sits by another of that kind.
+    neighbour = _nearest_of_some(arrangement, scene, twin)
+    host = any_present(arrangement, scene, neighbour, scene.bodies[neighbour].shape)
+    return composed(pose_of(arrangement.poses[host]), relative(pose, pose_of(arrangement.poses[neighbour])))

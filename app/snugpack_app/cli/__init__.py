@@ -11,6 +11,7 @@ from snugpack.errors import InputError
 from snugpack_app.cli.check_command import check_command
 from snugpack_app.cli.inspect_command import inspect_command
 from snugpack_app.cli.open_command import open_command
+from snugpack_app.cli.optimize_command import optimize_command
 from snugpack_app.cli.pack_command import pack_command
 from snugpack_app.cli.terminal import BAD_INPUT
 
@@ -56,3 +57,4 @@ def main(ctx: click.Context) -> None:
 main.add_command(pack_command, "pack")
 main.add_command(check_command, "check")
 main.add_command(inspect_command, "inspect")
+main.add_command(optimize_command, "optimize")

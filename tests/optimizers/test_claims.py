@@ -2,7 +2,7 @@
 
 import pytest
 
-from benchmarks.optimizers import SECTIONS
+from benchmarks.optimizer_claims import SECTIONS
 
 
 @pytest.mark.parametrize("section", [name for name in SECTIONS if name != "speed"])

@@ -3,10 +3,10 @@
 from typing import Any
 
 import numpy as np
-from numba import njit
 from scipy.optimize import minimize
 
 from snugpack.arrays import Floats
+from snugpack.geometry.compiled import inlined, kernel
 from snugpack.problems.problem import Problem, analytic, complex_step
 
 TRUE_PARAMETERS = (0.2, 0.2)
@@ -14,12 +14,12 @@ _SAMPLES, _STEP, _NOISE = 400, 0.05, 0.5
 _BLOWN_UP = 1e6  # the loss where the integration diverges
 
 
-@njit(inline="always")
+@inlined
 def _rates(v: Any, r: Any, a: Any, b: Any) -> tuple[Any, Any]:
     return 3 * (v + r) - v * v * v, (a - v - b * r) * (1 / 3)
 
 
-@njit(inline="always")
+@inlined
 def _advance(v: Any, r: Any, a: Any, b: Any) -> tuple[Any, Any]:
     """One classical Runge-Kutta step."""
     v1, r1 = _rates(v, r, a, b)
@@ -29,7 +29,7 @@ def _advance(v: Any, r: Any, a: Any, b: Any) -> tuple[Any, Any]:
     return v + _STEP / 6 * (v1 + 2 * (v2 + v3) + v4), r + _STEP / 6 * (r1 + 2 * (r2 + r3) + r4)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def trajectory(a: float, b: float) -> Floats:
     states = np.empty((_SAMPLES, 2))
     v, r = -1.0, 1.0
@@ -39,7 +39,7 @@ def trajectory(a: float, b: float) -> Floats:
     return states
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _losses(a: Any, b: Any, observed: Floats) -> Any:
     v, r, total = -np.ones_like(a), np.ones_like(a), np.zeros_like(a)
     for sample in range(_SAMPLES):

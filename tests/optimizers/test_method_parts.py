@@ -35,13 +35,18 @@ def test_golden_cells_equal_one_cell_at_a_time():
 def test_the_local_search_leaves_a_saddle_where_plain_agd_stays(coordinates, name, saddle):
     problem = named_problem(name)
     assert solve(problem, "agd", start=saddle).x.tolist() == list(saddle)
-    assert solve(problem, "agd-ngss", {"coordinates": coordinates}, start=saddle).reaches(problem.minimum, 1e-6)
+    assert solve(problem, "agd-ngss", {"coordinates": coordinates}, start=saddle).reaches(
+        problem.minimum, 1e-6
+    )
 
 
 def test_the_closed_form_corner_equals_the_linear_programme():
     rng = np.random.default_rng(0)
     for _ in range(10):
-        rows, gradient = LinearRows(rng.uniform(0.1, 2, (1, 8)), rng.uniform(-3, 3, 1)), rng.standard_normal(8)
+        rows, gradient = (
+            LinearRows(rng.uniform(0.1, 2, (1, 8)), rng.uniform(-3, 3, 1)),
+            rng.standard_normal(8),
+        )
         polytope = Polytope(replace(named_problem("rastrigin", 8), linear_equalities=rows))
         expected = linprog(gradient, A_eq=rows.matrix, b_eq=rows.limit, bounds=(-5.12, 5.12)).x
         assert polytope.best_corner(gradient, np.zeros(8)) == pytest.approx(expected)

@@ -8,12 +8,10 @@ from click.testing import CliRunner
 from snugpack.optimizers.methods import METHODS
 from snugpack.problems import problem_names
 from snugpack_app.cli import main
-from snugpack_app.cli.optimize_command import optimize_command
 
 
 def optimize(*arguments):
-    group = type(main)(commands={"optimize": optimize_command})
-    return CliRunner().invoke(group, ["optimize", *arguments])
+    return CliRunner().invoke(main, ["optimize", *arguments])
 
 
 def runs(*arguments):

@@ -30,13 +30,17 @@ def test_one_variable(name):
     assert result.x == pytest.approx([2], abs=0.02)
 
 
-@pytest.mark.parametrize("bounds", [[(None, 0.5), (-1, None)], Bounds([-np.inf, -1], [0.5, 4]), [(0.5, 0.5), (-1, 1)]])
+@pytest.mark.parametrize(
+    "bounds", [[(None, 0.5), (-1, None)], Bounds([-np.inf, -1], [0.5, 4]), [(0.5, 0.5), (-1, 1)]]
+)
 @pytest.mark.parametrize("method", [optimizers.spgd, optimizers.agd_ngss, optimizers.rpcgb, optimizers.nsgsp])
 def test_bounds_arguments_and_gradient(method, bounds):
     def both(x, centre):
         return bowl(x, centre), 2 * (x - centre)
 
-    result = minimize(both, [9, 0], ((1, -2),), method, jac=True, bounds=bounds, tol=1e-8, options={"maxfev": 3000})
+    result = minimize(
+        both, [9, 0], ((1, -2),), method, jac=True, bounds=bounds, tol=1e-8, options={"maxfev": 3000}
+    )
     assert result.x == pytest.approx((0.5, -1), abs=1e-3)
 
 

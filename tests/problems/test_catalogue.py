@@ -52,7 +52,9 @@ def test_the_stated_optimum_is_one(name, dimension):
     constraints = {"type": "ineq", "fun": lambda x: -problem.excess(x)} if problem.constrained else ()
     bounds = list(zip(problem.bounds.lower, problem.bounds.upper, strict=True))
     for start in [best, *samples(problem, 3)]:
-        found = minimize(problem.function, start, method="SLSQP", bounds=bounds, constraints=constraints, tol=1e-12)
+        found = minimize(
+            problem.function, start, method="SLSQP", bounds=bounds, constraints=constraints, tol=1e-12
+        )
         assert problem.violation(found.x) > 1e-8 or found.fun >= problem.minimum - 1e-7 * scale
 
 
@@ -115,7 +117,12 @@ def test_terms_add_up_and_reach_only_their_neighbours(name):
 
 @pytest.mark.parametrize(
     ("name", "saddle"),
-    [("mccormick", (1.54719, 0.54719)), ("dixon-price", (1 / 3, 0)), ("beale", (0, 1)), ("du", (4 * np.e, 0))],
+    [
+        ("mccormick", (1.54719, 0.54719)),
+        ("dixon-price", (1 / 3, 0)),
+        ("beale", (0, 1)),
+        ("du", (4 * np.e, 0)),
+    ],
 )
 def test_saddles_are_stationary(name, saddle):
     assert named_problem(name).gradient(np.array(saddle, dtype=float)) == pytest.approx(0, abs=1e-4)
@@ -130,7 +137,11 @@ def test_other_bounds_keep_the_minimum_only_if_it_must_be_the_same():
 
 @pytest.mark.parametrize(
     ("name", "dimension", "words"),
-    [("akley", None, "Did you mean ackley"), ("booth", 3, "fixed at 2"), ("sphere", 0, "whole number from 2")],
+    [
+        ("akley", None, "Did you mean ackley"),
+        ("booth", 3, "fixed at 2"),
+        ("sphere", 0, "whole number from 2"),
+    ],
 )
 def test_refusals(name, dimension, words):
     with pytest.raises(InputError, match=words):

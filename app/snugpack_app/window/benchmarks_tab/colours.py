@@ -7,9 +7,9 @@ from snugpack.arrays import Integers
 from snugpack_app.window.benchmarks_tab.landscape import BANDS
 from snugpack_app.window.theme import DARK, current_theme
 
-# Okabe and Ito's colour-blind-safe scheme, which the first methods to be ticked get, then some of Paul Tol's.
+# After Okabe and Ito's colour-blind-safe scheme, for the first methods to be ticked, then Paul Tol's.
 METHOD_COLOURS = (
-    *("#d55e00", "#0072b2", "#009e73", "#e69f00", "#cc79a7", "#56b4e9", "#d9cb20"),
+    *("#d55e00", "#1180d0", "#009e73", "#e69f00", "#cc79a7", "#56b4e9", "#d9cb20"),
     *("#aa3377", "#999933", "#7766dd", "#44aa99", "#ee8866", "#8c6d4f", "#888888"),
 )
 
@@ -17,9 +17,14 @@ METHOD_COLOURS = (
 def band_colours() -> Integers:
     """From low to high, darkest first. Nearly grey, so that every path stands out."""
     low, high = (
-        ((16, 20, 28), (128, 138, 153)) if current_theme() is DARK else ((124, 138, 160), (250, 251, 253))
+        ((12, 16, 26), (108, 120, 140)) if current_theme() is DARK else ((100, 117, 146), (238, 242, 248))
     )
     return np.linspace(low, high, BANDS).astype(np.uint8)
+
+
+def surface_colours() -> Integers:
+    """The bands of the 3D surface, in middle tones that leave room for light and shade in either theme."""
+    return np.linspace((74, 92, 124), (196, 206, 222), BANDS).astype(np.uint8)
 
 
 def swatch(colour: str | None) -> QIcon:

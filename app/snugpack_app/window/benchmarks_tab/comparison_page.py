@@ -15,7 +15,7 @@ from snugpack_app.window.benchmarks_tab.convergence_plot import ConvergencePlot
 from snugpack_app.window.benchmarks_tab.experiments import Comparison, Entrant, Trace
 from snugpack_app.window.benchmarks_tab.landscape_panel import LandscapePanel
 from snugpack_app.window.benchmarks_tab.replay_bar import ReplayBar
-from snugpack_app.window.benchmarks_tab.results_table import Cell, ResultsTable, figure, milliseconds
+from snugpack_app.window.benchmarks_tab.results_table import Cell, ResultsTable, figure, run_time
 from snugpack_app.window.text import label, tooltip
 from snugpack_app.window.widgets.buttons import tool_button
 from snugpack_app.window.widgets.fields import TextField
@@ -23,7 +23,8 @@ from snugpack_app.window.widgets.frames import Splitter, column, row
 
 _COLUMNS = {
     "Value": "The best value found. Point at a row to see where.",
-    "Gap": "Above the known minimum, or else above the best value found.",
+    "Gap": "Above the known minimum, or else above the best value found. "
+    f"It can be just below zero, as a constraint counts as met within {FEASIBLE:g}.",
     "Violation": "By how much the worst constraint is broken.",
     "Evaluations": "Of the function and of its gradient, one each.",
     "Time": "",
@@ -40,6 +41,7 @@ class ComparisonPage(QWidget):
         self.start: Floats = np.zeros(2)
         self._problem: Problem | None = None
         self._drawn_starts = 0
+        self._ended = False
         self.landscape, self.replay = LandscapePanel(), ReplayBar()
         self.convergence, self.table = ConvergencePlot(), ResultsTable(_COLUMNS)
         self.start_field = TextField()
@@ -70,6 +72,7 @@ class ComparisonPage(QWidget):
 
     def begin(self, problem: Problem, entrants: list[Entrant], seed: int) -> Comparison:
         self.experiment = Comparison(problem, [Trace(entrant) for entrant in entrants], self.start, seed)
+        self._ended = False
         self.replay.skip_to_end()
         return self.experiment
 
@@ -78,9 +81,11 @@ class ComparisonPage(QWidget):
         reference = self.experiment.reference() if self.experiment else math.nan
         self.replay.set_total(max((trace.evaluations for trace in traces), default=0))
         self.convergence.display(self.experiment)
-        self.table.display([(trace.entrant, _cells(trace, reference), _tip(trace)) for trace in traces])
         infeasible = any(trace.best and trace.best.violation > FEASIBLE for trace in traces)
         self.table.setColumnHidden(1 + list(_COLUMNS).index("Violation"), not infeasible)
+        self.table.display(
+            [(each.entrant, _cells(each, reference, self._ended), _tip(each)) for each in traces]
+        )
         self._show_paths()
 
     def progress(self) -> tuple[int, int]:
@@ -90,18 +95,15 @@ class ComparisonPage(QWidget):
     def finish(self) -> list[str]:
         """Gives what the user should know of how the runs ended."""
         assert self.experiment is not None
-        ended = [(trace.entrant, trace.outcome) for trace in self.experiment.traces if trace.outcome]
+        self._ended = True
+        self.refresh()
+        traces = self.experiment.traces
+        outcomes = [trace.outcome for trace in traces if trace.outcome and trace.outcome.reason != "stopped"]
         if self.experiment.problem.dimension > 2 and (best := self.experiment.best()):
             self.landscape.show_point(best.x, "the best point")
-        elif sum(run.seconds for _, run in ended) < _INSTANT_SECONDS and ended[-1][1].reason != "stopped":
+        elif len(outcomes) == len(traces) and sum(run.seconds for run in outcomes) < _INSTANT_SECONDS:
             self.replay.play()
-        return [
-            f"{entrant.label}: {MESSAGES[run.reason]} ended the run."
-            if run.reason == "not finite"
-            else f"{entrant.label} found no feasible point."
-            for entrant, run in ended
-            if run.reason == "not finite" or (not run.is_valid and run.reason != "stopped")
-        ]
+        return [note for trace in traces if (note := _ending(trace))]
 
     def _show_paths(self) -> None:
         planar = self.experiment and self.experiment.problem.dimension == 2
@@ -135,15 +137,26 @@ class ComparisonPage(QWidget):
             self._set_start(random_start(self._problem, self._drawn_starts))
 
 
-def _cells(trace: Trace, reference: float) -> list[Cell]:
+def _ending(trace: Trace) -> str:
+    run, method = trace.outcome, trace.entrant.label
+    if run is None:
+        return ""
+    if run.reason == "stopped":
+        return f"{method} was stopped. The table gives its best so far."
+    if run.reason == "not finite":
+        return f"{method}: overflow or NaN in the function or its gradient ended the run."
+    return "" if run.is_valid else f"{method} found no feasible point."
+
+
+def _cells(trace: Trace, reference: float, ended: bool) -> list[Cell]:
     value, violation = (trace.best.value, trace.best.violation) if trace.best else (math.nan, math.nan)
-    waiting = Cell("running" if trace.best else "waiting", math.inf)
+    waiting = Cell("not run" if ended else "running" if trace.best else "waiting", math.inf)
     return [
         figure(value, ".7g"),
-        figure(value - reference, ".2g"),
+        figure(value - reference if violation <= FEASIBLE else math.nan, ".2g"),
         figure(violation, ".2g"),
         figure(trace.evaluations, ","),
-        milliseconds(trace.outcome.seconds) if trace.outcome else waiting,
+        run_time(trace.outcome.seconds) if trace.outcome else waiting,
     ]
 
 

@@ -38,9 +38,14 @@ class ContourPlot(Figure):
         self._bar = self.add_plot(0, 1)
         self._bar.showAxes((False, False, True, False), showValues=(False, False, True, False))
         self._bar.getViewBox().setFixedWidth(12)
-        self._bar.getAxis("right").setWidth(64)
-        self._bar.setFixedWidth(78)
-        self._bar.setContentsMargins(0, 8, 0, 36)
+        label_width, axis_height = (
+            self.fontMetrics().horizontalAdvance("-0.0000000"),
+            3 * self.fontMetrics().height(),
+        )
+        self._bar.getAxis("right").setWidth(label_width)
+        self._bar.setFixedWidth(label_width + 14)
+        self._bar.setContentsMargins(0, 8, 0, axis_height + 4)
+        self.plot.getAxis("bottom").setHeight(axis_height)
         self._bar_image, self._image = (
             pg.ImageItem(axisOrder="row-major"),
             pg.ImageItem(axisOrder="row-major"),
@@ -118,8 +123,7 @@ class ContourPlot(Figure):
         self._borders.setData(
             *landscape.borders.T, connect="finite", pen=pg.mkPen(theme.text), antialias=True
         )
-        minima = np.reshape(plane.problem.minimisers if plane.is_whole else [], (-1, 2))
-        self._minima.setData(pos=minima, pen=pg.mkPen(theme.text, width=1.3), brush=None)
+        self._minima.setData(pos=plane.minima(), pen=pg.mkPen(theme.text, width=1.3), brush=None)
         self._bar_image.setImage(band_colours()[:, None], levels=None, autoLevels=False)
         self._bar.getAxis("right").setTicks(
             [list(zip(range(0, BANDS + 1, 2), _ticks(landscape.levels[::2]), strict=True))]
@@ -152,7 +156,7 @@ class ContourPlot(Figure):
             return
         problem = plane.problem
         notes = ["○ start" if plane.is_whole else "○ the point that the slice passes through"]
-        notes += ["☆ known minimum"] * (plane.is_whole and len(problem.minimisers) > 0)
+        notes += ["☆ known minimum"] * (len(plane.minima()) > 0)
         notes += ["● best"] * bool(self._paths)
         seen = {EVENTS[int(code)] for _, rows in self._paths for code in np.unique(rows["event"])}
         notes += [f"{sign} {event}" for event, (_, sign) in _MARKS.items() if event in seen]
@@ -187,10 +191,16 @@ def _filled(landscape: Landscape) -> Records:
     return image
 
 
+def _short(value: float, digits: int) -> str:
+    if 0.01 <= abs(value) < 1e5 or value == 0:
+        return np.format_float_positional(value, digits, fractional=False, trim="-")
+    return np.format_float_scientific(value, digits - 1, trim="-", exp_digits=1).replace("+", "")
+
+
 def _ticks(values: Floats) -> list[str]:
     """With as few digits as tell the values apart."""
     for digits in range(3, 9):
-        texts = [f"{float(f'{value:.{digits}g}'):.{max(digits, 5)}g}" for value in values]
+        texts = [_short(value, digits) for value in values]
         if len(set(texts)) == len(texts):
             break
     return texts

@@ -61,6 +61,8 @@ class Comparison:
 
     def run(self, should_stop: Callable[[], bool]) -> None:
         for trace in self.traces:
+            if should_stop():
+                return
             trace.outcome = solve(
                 self.problem,
                 trace.entrant.name,

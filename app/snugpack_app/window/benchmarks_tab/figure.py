@@ -14,6 +14,7 @@ from snugpack_app.window.benchmarks_tab.experiments import Entrant
 from snugpack_app.window.theme import current_theme
 
 SMALLEST_GAP = 1e-12  # a log scale has no zero, so smaller gaps are drawn here
+_LONGEST_TITLE = 120
 
 
 def _unbroken(text: str) -> str:
@@ -41,11 +42,12 @@ class PowersAxis(pg.AxisItem):
     """For data that are already logarithms: ticks at whole powers of ten."""
 
     def tickSpacing(self, low: float, high: float, size: float) -> list[tuple[float, float]]:
-        room = 45 if self.orientation == "bottom" else 28
+        room = 58 if self.orientation == "bottom" else 28
         return [(max(1, -(-(high - low) * room // max(size, 1))), 0)]
 
     def tickStrings(self, values: list[float], *_: object) -> list[str]:
-        return [f"{10.0**value:g}" if -2 <= value <= 3 else f"1e{value:.0f}" for value in values]
+        texts = [f"{10.0**value:g}" if -2 <= value <= 3 else f"1e{value:.0f}" for value in values]
+        return [f"≤ {text}" if text == f"{SMALLEST_GAP:g}" else text for text in texts]
 
 
 class Figure(pg.GraphicsView):
@@ -78,7 +80,8 @@ class Figure(pg.GraphicsView):
         self._plots.clear()
 
     def set_title(self, text: str) -> None:
-        self._title.display(f"<b>{html.escape(text)}</b>")
+        shown = text if len(text) <= _LONGEST_TITLE else text[:_LONGEST_TITLE] + "…"
+        self._title.display(f"<b>{html.escape(shown)}</b>")
 
     def set_key(self, entrants: Iterable[Entrant] = (), notes: Iterable[str] = ()) -> None:
         items = [

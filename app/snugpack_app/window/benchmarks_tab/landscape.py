@@ -38,6 +38,10 @@ class Plane:
             for axis in self.axes
         ]
 
+    def minima(self) -> Floats:
+        """The known minimisers, which a slice would only seem to hold."""
+        return np.reshape(np.array(self.problem.minimisers if self.is_whole else [], dtype=float), (-1, 2))
+
     def points(self, xs: Floats, ys: Floats | float) -> Floats:
         points = np.tile(self.anchor, (len(xs), 1))
         points[:, self.axes[0]], points[:, self.axes[1]] = xs, ys

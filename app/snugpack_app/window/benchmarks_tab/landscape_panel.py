@@ -113,11 +113,16 @@ class LandscapePanel(QWidget):
     def _show_hint(self) -> None:
         clickable = self._plane and self._plane.is_whole
         flat = "Click to set the start. Scroll to zoom." if clickable else ""
-        self._hint.setText("Drag to turn." if self.in_3d else flat)
+        self._hint.setText("Drag to turn. Scroll to zoom." if self.in_3d else flat)
 
     def _on_axes(self) -> None:
+        if self._plane is None:
+            return
         first, second = (spin.value() - 1 for spin in self.axes)
-        if self._plane and first != second:
+        if first == second:  # the two change places
+            kept = self._plane.axes.index(first)
+            self.axes[kept].setValue(self._plane.axes[1 - kept] + 1)
+        else:
             self._plane = Plane(self._plane.problem, self._plane.anchor, (first, second))
             self._reframe()
 

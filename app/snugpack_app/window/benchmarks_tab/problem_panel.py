@@ -1,6 +1,7 @@
 """Choosing a problem, or typing one."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -36,7 +37,7 @@ class ProblemPanel(QWidget):
         self.choice = QComboBox(maxVisibleItems=28)
         self.choice.setAccessibleName("Problem")
         self.choice.setModel(_grouped_names(self))
-        self.choice.setCurrentText("ackley")
+        self.choice.setCurrentText("peaks")
         self.dimension = NumberField("The dimension", whole=True)
         self.formula = QLineEdit("(x^2 + y - 11)^2 + (x + y^2 - 7)^2")
         self.formula.setCursorPosition(0)
@@ -74,7 +75,7 @@ class ProblemPanel(QWidget):
         name = self.choice.currentText()
         if name == OWN_FORMULA:
             left, right, bottom, top = self._limits
-            return partial(formula_problem, self.formula.text(), [(left, right), (bottom, top)])
+            return partial(_named_formula, self.formula.text(), [(left, right), (bottom, top)])
         entry = CATALOGUE[name]
         dimension = self._dimension if entry.scalable else None
         return partial(named_problem, name, dimension, data=self._folder if entry.takes_data else None)
@@ -133,6 +134,11 @@ class ProblemPanel(QWidget):
             return
         self._data.setText("Use the small digits" if self._folder else "Use MNIST files…")
         self.changed.emit()
+
+
+def _named_formula(text: str, bounds: list[tuple[float, float]]) -> Problem:
+    """Plots and CSV files then tell which formula it was. With "f =" first, no spreadsheet computes it."""
+    return replace(formula_problem(text, bounds), name=f"f = {' '.join(text.split())}")
 
 
 def _grouped_names(parent: QWidget) -> QStandardItemModel:

@@ -5,11 +5,15 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QFrame, QHeaderView, QTableWidget, QTableWidgetItem
 
 from snugpack_app.window.benchmarks_tab.colours import swatch
 from snugpack_app.window.benchmarks_tab.experiments import Entrant
 from snugpack_app.window.text import tooltip
+
+_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
 class Cell(NamedTuple):
@@ -21,8 +25,10 @@ def figure(number: float, form: str, unit: str = "") -> Cell:
     return Cell(f"{number:{form}}{unit}", number) if math.isfinite(number) else Cell("–", math.inf)
 
 
-def milliseconds(seconds: float) -> Cell:
-    return Cell(f"{1000 * seconds:,.0f} ms" if seconds >= 0.01 else f"{1000 * seconds:.1f} ms", seconds)
+def run_time(seconds: float) -> Cell:
+    if seconds >= 1:
+        return Cell(f"{seconds:,.1f} s", seconds)
+    return Cell(f"{1000 * seconds:.0f} ms" if seconds >= 0.01 else f"{1000 * seconds:.1f} ms", seconds)
 
 
 class _Item(QTableWidgetItem):
@@ -31,7 +37,7 @@ class _Item(QTableWidgetItem):
         self.order = cell.order
         self.setToolTip(tooltip(tip))
         if not isinstance(cell.order, str):
-            self.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+            self.setTextAlignment(_RIGHT)
 
     def __lt__(self, other: QTableWidgetItem) -> bool:
         return self.order < other.order  # type: ignore[attr-defined]
@@ -44,6 +50,7 @@ class ResultsTable(QTableWidget):
         for index, (heading, tip) in enumerate({"Method": "", **columns}.items()):
             item = QTableWidgetItem(heading)
             item.setToolTip(tooltip(tip))
+            item.setTextAlignment(_RIGHT if index else _LEFT)
             self.setHorizontalHeaderItem(index, item)
         self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
         self.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
@@ -53,8 +60,7 @@ class ResultsTable(QTableWidget):
         self.setAlternatingRowColors(True)
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
-        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        self.horizontalHeader().setStretchLastSection(True)
+        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self.setSortingEnabled(True)
 
@@ -68,3 +74,19 @@ class ResultsTable(QTableWidget):
             for column, item in enumerate(items):
                 self.setItem(index, column, item)
         self.setSortingEnabled(True)
+        self._share_width()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._share_width()
+
+    def _share_width(self) -> None:
+        """Each column gets what it needs, and an equal part of the rest."""
+        needed = {
+            column: max(self.sizeHintForColumn(column), self.horizontalHeader().sectionSizeHint(column))
+            for column in range(self.columnCount())
+            if not self.isColumnHidden(column)
+        }
+        spare = max(0, self.viewport().width() - sum(needed.values())) // len(needed)
+        for column, width in needed.items():
+            self.setColumnWidth(column, width + spare)

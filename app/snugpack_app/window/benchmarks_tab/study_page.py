@@ -6,17 +6,19 @@ import numpy as np
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
+from snugpack.arrays import Floats
 from snugpack.optimizers.solving import Outcome
 from snugpack.problems.problem import Problem
 from snugpack_app.window.benchmarks_tab.experiments import Entrant, Study
 from snugpack_app.window.benchmarks_tab.number_field import ExactNumberField
-from snugpack_app.window.benchmarks_tab.results_table import Cell, ResultsTable, figure, milliseconds
+from snugpack_app.window.benchmarks_tab.results_table import Cell, ResultsTable, figure, run_time
 from snugpack_app.window.benchmarks_tab.study_plots import BoxPlot, Standings, StartMaps
 from snugpack_app.window.text import counted, label, tooltip
 from snugpack_app.window.widgets.fields import ChoiceField
 from snugpack_app.window.widgets.frames import Splitter, row
 
-_COUNTS = (9, 25, 100, 400, 900, 2500)  # square numbers, as starts in two variables lie on a grid
+# In two variables the starts form a grid. An odd one would start at the centre, often the minimum itself.
+_COUNTS = (16, 36, 100, 400, 900, 2500)
 _COLUMNS = {
     "Success": "Feasible runs within the tolerance of the known minimum, or else of the best value found.",
     "Median gap": "",
@@ -69,7 +71,8 @@ class StudyPage(QWidget):
 
     def finish(self) -> list[str]:
         assert self.experiment is not None
-        notes = []
+        done, count = len(self.experiment.rounds), self.experiment.count
+        notes = [f"Stopped after {done:,} of {count:,} starts."] if done < count else []
         for index, entrant in enumerate(self.experiment.entrants):
             runs = [outcomes[index] for _, outcomes in self.experiment.rounds]
             if undefined := sum(run.reason == "not finite" for run in runs):
@@ -105,11 +108,11 @@ class StudyPage(QWidget):
         self.boxes.display(standings)
         self.table.display(rows)
 
-    def _cells(self, runs: list[Outcome], gaps: np.ndarray) -> list[Cell]:
+    def _cells(self, runs: list[Outcome], gaps: Floats) -> list[Cell]:
         reached = int((gaps <= self._tolerance).sum())
         return [
             Cell(f"{100 * reached / len(runs):.3g} % ({reached}/{len(runs)})", reached),
             figure(float(np.median(gaps)), ".2g"),
             figure(sum(run.evaluations for run in runs) / len(runs), ",.0f"),
-            milliseconds(sum(run.seconds for run in runs) / len(runs)),
+            run_time(sum(run.seconds for run in runs) / len(runs)),
         ]

@@ -8,10 +8,12 @@ import pyqtgraph as pg
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor
 
-from snugpack.arrays import Floats
+from snugpack.arrays import Floats, Integers
 from snugpack_app.window.benchmarks_tab.experiments import Study
 from snugpack_app.window.benchmarks_tab.figure import SMALLEST_GAP, Figure, PowersAxis
 from snugpack_app.window.theme import current_theme
+
+_MAP_PIXELS = 300
 
 
 @dataclass(frozen=True)
@@ -81,6 +83,7 @@ class StartMaps(_StudyFigure):
     def __init__(self) -> None:
         super().__init__()
         self.images: list[pg.ImageItem] = []
+        self._minima: list[pg.ScatterPlotItem] = []
         self._framed: Study | None = None
         self.add_plot().hide()
         self.redraw()
@@ -96,21 +99,25 @@ class StartMaps(_StudyFigure):
                 notes=["The map needs two variables." if standings else "Tick methods and press Run."]
             )
             return
-        self.set_key(study.entrants, ["Grey: missed", "Blank: not run"])
+        notes = ["Each cell is a start", "Coloured: reached", "Grey: missed"]
+        notes += ["Blank: not run"] * (len(standings.starts) < study.count)
+        self.set_key(notes=notes + ["☆ known minimum"] * (len(study.problem.minimisers) > 0))
         region, side = study.problem.region, math.isqrt(study.count)
         columns, rows = ((standings.starts.reshape(-1, 2) - region.lower) / region.width * side).astype(int).T
         for entrant, gaps, image in zip(study.entrants, standings.gaps, self.images, strict=True):
             cells = np.full((side, side, 4), QColor(theme.base).getRgb(), np.uint8)
             reached, missed = QColor(entrant.colour).getRgb(), QColor(theme.line).getRgb()
             cells[rows, columns] = np.where((gaps <= standings.tolerance)[:, None], reached, missed)  # type: ignore[call-overload]
-            # Enlarged, as SVG viewers blur a small image.
-            image.setImage(cells.repeat(300 // side, 0).repeat(300 // side, 1), levels=None, autoLevels=False)
+            image.setImage(_tiled(cells), levels=None, autoLevels=False)
             image.setRect(QRectF(*region.lower, *region.width))
+        for stars in self._minima:
+            stars.setPen(theme.text, width=1.3)
+            stars.setBrush(theme.base)
         for plot, entrant in zip(self._plots, study.entrants, strict=True):
             plot.setTitle(entrant.label, color=theme.text, size=f"{self.font().pointSize()}pt")
 
     def _frame(self, study: Study | None) -> None:
-        self._framed, self.images = study, []
+        self._framed, self.images, self._minima = study, [], []
         self.remove_plots()
         if study is None:
             self.add_plot().hide()
@@ -121,4 +128,17 @@ class StartMaps(_StudyFigure):
             plot.titleLabel.updateMin = lambda: None  # or a long name would widen its map
             plot.setRange(QRectF(*region.lower, *region.width), padding=0)
             self.images.append(pg.ImageItem(axisOrder="row-major"))
+            minima = np.reshape(study.problem.minimisers, (-1, 2))
+            self._minima.append(pg.ScatterPlotItem(pos=minima, symbol="star", size=14))
             plot.addItem(self.images[-1])
+            plot.addItem(self._minima[-1])
+
+
+def _tiled(cells: Integers) -> Integers:
+    """Enlarged, as SVG viewers blur a small image, and with a joint between cells that have room for one."""
+    pixels = _MAP_PIXELS // len(cells)
+    image = cells.repeat(pixels, 0).repeat(pixels, 1)
+    if pixels >= 15:
+        joints = np.arange(len(image)) % pixels < 2
+        image[joints, :, 3] = image[:, joints, 3] = 90
+    return image

@@ -1,14 +1,16 @@
 """The landscape as a surface in 3D, with the methods' paths on it."""
 
+from typing import Any
+
 import numpy as np
 import pyvista as pv
 from PySide6.QtCore import QBuffer, QEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 from pyvistaqt import QtInteractor
-from scipy.ndimage import map_coordinates
+from scipy.ndimage import map_coordinates, zoom
 
 from snugpack.arrays import Floats, Records
-from snugpack_app.window.benchmarks_tab.colours import band_colours
+from snugpack_app.window.benchmarks_tab.colours import surface_colours
 from snugpack_app.window.benchmarks_tab.contour_plot import Paths
 from snugpack_app.window.benchmarks_tab.experiments import EVENTS
 from snugpack_app.window.benchmarks_tab.landscape import BANDS, Landscape
@@ -22,10 +24,14 @@ class SurfaceView(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._landscape: Landscape | None = None
+        self._heights: Floats = np.zeros((2, 2))  # as drawn, so that the paths lie on what is seen
         self._paths: Paths = []
         self.plotter = QtInteractor(self, auto_update=False, multi_samples=0)
+        self.plotter.remove_all_lights()
+        for position, intensity in (((-1, -2, 3), 0.7), ((3, 0, 1), 0.25)):
+            self.plotter.add_light(pv.Light(position=position, intensity=intensity))
         self.plotter.enable_terrain_style(mouse_wheel_zooms=True)
-        self.plotter.camera_position = [(1.6, -1.35, 2.35), (0.52, 0.5, 0.12), (0, 0, 1)]
+        self.plotter.camera_position = [(1.75, -1.6, 1.95), (0.54, 0.5, 0.1), (0, 0, 1)]
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.plotter)
@@ -35,33 +41,43 @@ class SurfaceView(QWidget):
         self.plotter.clear_actors()
         self.plotter.set_background(theme.base)
         if landscape is not None:
-            kept = np.linspace(0, len(landscape.xs) - 1, min(_SAMPLES, len(landscape.xs))).round().astype(int)
-            heights = landscape.heights[np.ix_(kept, kept)]
-            surface = pv.StructuredGrid(
-                *np.meshgrid(*2 * [kept / kept[-1]]), np.nan_to_num(heights) * _HEIGHT / BANDS
-            )
-            colours = band_colours()[np.clip(np.nan_to_num(heights), 0, BANDS - 1).astype(int)] * 0.7 + 70
-            if landscape.excess is not None:
-                colours[landscape.excess[np.ix_(kept, kept)] > 0] *= (1, 0.72, 0.72)
-            surface["colours"] = colours.astype(np.uint8).reshape(-1, 3, order="F")
-            if np.isnan(heights).any():
-                surface.hide_points(np.isnan(heights).ravel("F"), inplace=True)
-            self.plotter.add_mesh(
-                surface,
-                scalars="colours",
-                rgb=True,
-                smooth_shading=True,
-                ambient=0.15,
-                reset_camera=False,
-                render=False,
-            )
+            self._heights = _thinned(landscape.heights)
+            self._add_surface(landscape)
             self._label_axes(landscape)
+            self._mark_minima(landscape)
         self.show_paths(self._paths)
+
+    def _add(self, mesh: pv.DataSet, **style: Any) -> None:
+        self.plotter.add_mesh(mesh, reset_camera=False, render=False, **style)
+
+    def _add_surface(self, landscape: Landscape) -> None:
+        heights, undefined = np.nan_to_num(self._heights), np.isnan(self._heights)
+        shares = np.linspace(0, 1, len(heights))
+        surface = pv.StructuredGrid(*np.meshgrid(shares, shares), heights * _HEIGHT / BANDS)
+        colours = surface_colours()[np.clip(heights, 0, BANDS - 1).astype(int)].astype(float)
+        if landscape.excess is not None:
+            colours[_thinned(landscape.excess) > 0] *= (1.1, 0.8, 0.75)
+        surface["colours"] = colours.astype(np.uint8).reshape(-1, 3, order="F")
+        if undefined.any():
+            surface.hide_points(undefined.ravel("F"), inplace=True)
+        self._add(surface, scalars="colours", rgb=True, smooth_shading=True, ambient=0.3)
+
+    def _mark_minima(self, landscape: Landscape) -> None:
+        """By a pin, as a minimum lies at the bottom of a hollow."""
+        for foot in self._on_surface(landscape.plane.minima()):
+            if np.isfinite(foot).all():
+                self._add(pv.Line(foot, (*foot[:2], _HEIGHT)), color=current_theme().text, lighting=False)
+                self._write("min", (*foot[:2], _HEIGHT))
+
+    def _write(self, text: str, position: tuple[float, ...]) -> None:
+        label = pv.Label(text, position=position, size=13)
+        label.prop.color, label.prop.justification_horizontal = current_theme().text, "center"
+        self.plotter.add_actor(label, reset_camera=False, render=False)
 
     def _label_axes(self, landscape: Landscape) -> None:
         (x_name, y_name), ink = landscape.plane.names(), current_theme().text
         frame = pv.lines_from_points([(0, 0, _HEIGHT), (0, 0, 0), (1, 0, 0), (1, 1, 0)])
-        self.plotter.add_mesh(frame, color=ink, reset_camera=False, render=False)
+        self._add(frame, color=ink, lighting=False)
         labels = {
             (0.04, -0.1, 0): f"{landscape.xs[0]:.4g}",
             (0.5, -0.12, 0): x_name,
@@ -72,9 +88,7 @@ class SurfaceView(QWidget):
             (0, 0, _HEIGHT + 0.05): f"f = {landscape.levels[-1]:.4g}" + " (log)" * landscape.logarithmic,
         }
         for position, text in labels.items():
-            label = pv.Label(text, position=position, size=13)
-            label.prop.color, label.prop.justification_horizontal = ink, "center"
-            self.plotter.add_actor(label, reset_camera=False, render=False)
+            self._write(text, position)
 
     def show_paths(self, paths: Paths) -> None:
         for entrant, _ in self._paths:
@@ -83,26 +97,18 @@ class SurfaceView(QWidget):
         for entrant, rows in paths if self._landscape else []:
             if (path := self._draped(rows)) is None:
                 continue
-            self.plotter.add_mesh(
-                path,
-                name=f"path {entrant.name}",
-                color=entrant.colour,
-                line_width=3,
-                point_size=11,
-                lighting=False,
-                reset_camera=False,
-                render=False,
-            )
+            name = f"path {entrant.name}"
+            self._add(path, name=name, color=entrant.colour, line_width=3, point_size=11, lighting=False)
         self.plotter.renderer.ResetCameraClippingRange()
         self.plotter.render()
 
     def _on_surface(self, points: Floats) -> Floats:
         """From the function's own coordinates. A point beyond the part that is shown gets NaN."""
         assert self._landscape is not None
-        xs, ys, heights = self._landscape.xs, self._landscape.ys, self._landscape.heights
+        xs, ys, heights = self._landscape.xs, self._landscape.ys, self._heights
         shares = (points - (xs[0], ys[0])) / (np.ptp(xs), np.ptp(ys))
         shares[(abs(shares - 0.5) > 0.501).any(axis=1)] = np.nan
-        cells = np.nan_to_num(shares).clip(0, 1).T[::-1] * (len(xs) - 1)
+        cells = np.nan_to_num(shares).clip(0, 1).T[::-1] * (len(heights) - 1)
         return np.column_stack([shares, map_coordinates(heights, cells, order=1) * _HEIGHT / BANDS + _LIFT])
 
     def _draped(self, rows: Records) -> pv.PolyData | None:
@@ -145,3 +151,7 @@ class SurfaceView(QWidget):
     def shutdown(self) -> None:
         self._landscape = None
         self.plotter.close()
+
+
+def _thinned(grid: Floats) -> Floats:
+    return zoom(grid, min(1, _SAMPLES / len(grid)), order=1, mode="nearest")

@@ -19,7 +19,7 @@ from setup_steps import SetupError, say
 
 ROOT = Path(__file__).resolve().parents[1]
 OLDEST_PYTHON = (3, 11)
-WINDOWLESS = {"pack", "check", "inspect", "optimize", "--help", "-h", "--version"}
+WINDOWLESS = {"pack", "check", "inspect", "optimize", "bench", "--help", "-h", "--version"}
 
 
 def main(arguments: list[str]) -> int:

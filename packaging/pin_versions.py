@@ -8,10 +8,11 @@ import tomllib
 from importlib import metadata
 from pathlib import Path
 
-from environment import BUILD_TOOLS
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 from packaging.version import Version
+
+from environment import BUILD_TOOLS
 
 HEADER = """\
 # The versions that the launcher installs. Written by pin_versions.py.

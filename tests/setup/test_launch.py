@@ -5,9 +5,10 @@ import shutil
 import sys
 from pathlib import Path
 
+import pytest
+
 import environment
 import launch
-import pytest
 import system_packages
 from environment import Environment
 from setup_steps import SetupError

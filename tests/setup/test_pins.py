@@ -3,6 +3,7 @@ from pathlib import Path
 import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
+
 from pin_versions import declared_requirements, installed_versions
 
 ROOT = Path(__file__).resolve().parents[2]

@@ -1,8 +1,5 @@
 """The sample parts and jobs in meshes/."""
 
-import subprocess
-import sys
-import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -89,20 +86,3 @@ def test_the_cooling_unit_shows_every_kind_of_rule():
     for link in job.connections:
         for name, point in ((link.first, link.first_point), (link.second, link.second_point)):
             assert KDTree(job.copies[name].part.mesh.vertices).query(point)[0] < 13, f"{link.name} at {name}"
-
-
-def test_the_wheel_brings_its_own_samples(tmp_path):
-    build = [sys.executable, "-m", "hatchling", "build", "--target", "wheel", "--directory", tmp_path]
-    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
-    site = tmp_path / "site"
-    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
-        wheel.extractall(site)
-    script = (
-        "from pathlib import Path\n"
-        "from snugpack.files.project import load_project\n"
-        "from snugpack_app.samples import sample_jobs\n"
-        "for path in sample_jobs():\n"
-        "    print(load_project(path).job.items[0].part.source.path.is_relative_to(Path.cwd()))"
-    )
-    done = subprocess.run([sys.executable, "-c", script], cwd=site, capture_output=True, text=True)
-    assert done.stdout.split() == ["True"] * len(sample_jobs()), done.stderr

@@ -2,6 +2,7 @@ import os
 import shutil
 
 import pytest
+
 import system_packages
 from setup_steps import SetupError
 from system_packages import Need

@@ -39,8 +39,8 @@ found = Analysis(
     datas=sorted(own_data) + samples + library_data,
     excludes=contents.COPYLEFT_MODULES + contents.UNUSED_MODULES,
     hooksconfig={"matplotlib": {"backends": "Agg"}},
-    # numba keeps a kernel in our cache folder only if its source file exists.
-    module_collection_mode={"snugpack.geometry": "py", "snugpack.packing": "py"},
+    # As source, by whose content the compiled kernels are filed.
+    module_collection_mode={"snugpack": "py"},
 )
 
 

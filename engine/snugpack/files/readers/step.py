@@ -71,13 +71,13 @@ def _require_bounded_assembly(text: bytes) -> None:
 
 
 def _meshed(text: bytes) -> bytes:
-    if getattr(sys, "frozen", False):  # there is no interpreter to start
-        return step_worker.mesh_step(text)
+    # The frozen app has no file for the worker, and runs it by name.
+    worker = ["-m", step_worker.__name__] if getattr(sys, "frozen", False) else [step_worker.__file__]
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder) / "meshed.glb"
         try:
             ended = subprocess.run(
-                [sys.executable, "-P", step_worker.__file__, output],
+                [sys.executable, "-P", *worker, output],
                 input=text,
                 capture_output=True,
                 cwd=folder,

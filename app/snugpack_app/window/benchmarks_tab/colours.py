@@ -4,7 +4,7 @@ import numpy as np
 from PySide6.QtGui import QColor, QIcon, QPixmap
 
 from snugpack.arrays import Integers
-from snugpack_app.window.benchmarks_tab.landscape import BANDS
+from snugpack_app.window.benchmarks_tab.landscape import BANDS, TINTS
 from snugpack_app.window.theme import DARK, current_theme
 
 # After Okabe and Ito's colour-blind-safe scheme, for the first methods to be ticked, then Paul Tol's.
@@ -20,6 +20,14 @@ def band_colours() -> Integers:
         ((12, 16, 26), (108, 120, 140)) if current_theme() is DARK else ((100, 117, 146), (238, 242, 248))
     )
     return np.linspace(low, high, BANDS).astype(np.uint8)
+
+
+def fill_colours() -> Integers:
+    """For each number in a landscape's `fill`."""
+    theme = current_theme()
+    base, red = (np.array([c.red(), c.green(), c.blue()]) for c in map(QColor, (theme.base, theme.bad)))
+    plain = np.vstack([band_colours(), base])
+    return np.vstack([plain * (1 - tint) + red * tint for tint in TINTS]).astype(np.uint8)
 
 
 def surface_colours() -> Integers:

@@ -6,10 +6,9 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QColor
-from scipy.ndimage import zoom
 
 from snugpack.arrays import Floats, Records
-from snugpack_app.window.benchmarks_tab.colours import band_colours
+from snugpack_app.window.benchmarks_tab.colours import band_colours, fill_colours
 from snugpack_app.window.benchmarks_tab.experiments import EVENTS, Entrant
 from snugpack_app.window.benchmarks_tab.figure import Figure
 from snugpack_app.window.benchmarks_tab.landscape import BANDS, Landscape, Plane, Span
@@ -22,7 +21,6 @@ _MARKS = {
     "annealing move": ("t1", "▲"),
     "restart": ("+", "+"),
 }
-_PIXELS = 840
 _MOST_MARKS = 300  # of one kind on one path
 _LONG_PATH = 400  # steps; a longer one is drawn thin, or it would hide the rest
 
@@ -38,12 +36,7 @@ class ContourPlot(Figure):
         self._bar = self.add_plot(0, 1)
         self._bar.showAxes((False, False, True, False), showValues=(False, False, True, False))
         self._bar.getViewBox().setFixedWidth(12)
-        label_width, axis_height = (
-            self.fontMetrics().horizontalAdvance("-0.0000000"),
-            3 * self.fontMetrics().height(),
-        )
-        self._bar.getAxis("right").setWidth(label_width)
-        self._bar.setFixedWidth(label_width + 14)
+        axis_height = 3 * self.fontMetrics().height()
         self._bar.setContentsMargins(0, 8, 0, axis_height + 4)
         self.plot.getAxis("bottom").setHeight(axis_height)
         self._bar_image, self._image = (
@@ -115,7 +108,7 @@ class ContourPlot(Figure):
         if landscape is None:
             return
         xs, ys, plane = landscape.xs, landscape.ys, landscape.plane
-        self._image.setImage(_filled(landscape), levels=None, autoLevels=False)
+        self._image.setImage(fill_colours().take(landscape.fill, axis=0), levels=None, autoLevels=False)
         self._image.setRect(QRectF(xs[0], ys[0], xs[-1] - xs[0], ys[-1] - ys[0]))
         faint = QColor(theme.text)
         faint.setAlpha(36)
@@ -124,10 +117,15 @@ class ContourPlot(Figure):
             *landscape.borders.T, connect="finite", pen=pg.mkPen(theme.text), antialias=True
         )
         self._minima.setData(pos=plane.minima(), pen=pg.mkPen(theme.text, width=1.3), brush=None)
+        self._draw_bar(landscape.levels)
+
+    def _draw_bar(self, levels: Floats) -> None:
         self._bar_image.setImage(band_colours()[:, None], levels=None, autoLevels=False)
-        self._bar.getAxis("right").setTicks(
-            [list(zip(range(0, BANDS + 1, 2), _ticks(landscape.levels[::2]), strict=True))]
-        )
+        axis, texts = self._bar.getAxis("right"), _ticks(levels[::2])
+        axis.setTicks([list(zip(range(0, BANDS + 1, 2), texts, strict=True))])
+        width = max(map(self.fontMetrics().horizontalAdvance, [*texts, "-0.000"])) + 14
+        axis.setWidth(width)  # pyqtgraph leaves out a label that does not fit
+        self._bar.setFixedWidth(width + 14)
 
     def _draw_path(self, entrant: Entrant, rows: Records) -> None:
         if entrant.name not in self.curves:
@@ -173,24 +171,6 @@ class ContourPlot(Figure):
             self.clicked.emit(point.x(), point.y())
 
 
-def _filled(landscape: Landscape) -> Records:
-    """The bands as an image, finer than the samples so that their edges are smooth."""
-
-    def enlarged(grid: Floats) -> Floats:
-        return zoom(grid.astype(np.float32), _PIXELS / len(grid), order=1, mode="nearest")
-
-    heights, theme = enlarged(landscape.heights), current_theme()
-    image = band_colours()[np.clip(np.nan_to_num(heights), 0, BANDS - 1).astype(np.uint8)]
-    image[np.isnan(heights)] = QColor(theme.base).getRgb()[:3]  # type: ignore[index]
-    if landscape.excess is not None:
-        shaded = ~(enlarged(landscape.excess) <= 0)
-        stripes = np.subtract.outer(*2 * [np.arange(len(heights))]) % 14 < 3
-        tint = np.array(QColor(theme.bad).getRgb()[:3])  # type: ignore[index]
-        for where, strength in ((shaded & stripes, 0.3), (shaded & ~stripes, 0.08)):
-            image[where] = image[where] * (1 - strength) + tint * strength
-    return image
-
-
 def _short(value: float, digits: int) -> str:
     if 0.01 <= abs(value) < 1e5 or value == 0:
         return np.format_float_positional(value, digits, fractional=False, trim="-")
@@ -199,7 +179,7 @@ def _short(value: float, digits: int) -> str:
 
 def _ticks(values: Floats) -> list[str]:
     """With as few digits as tell the values apart."""
-    for digits in range(3, 9):
+    for digits in range(3, 13):
         texts = [_short(value, digits) for value in values]
         if len(set(texts)) == len(texts):
             break

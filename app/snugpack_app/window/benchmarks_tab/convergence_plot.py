@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pyqtgraph as pg
 
-from snugpack_app.window.benchmarks_tab.experiments import Comparison
+from snugpack_app.window.benchmarks_tab.experiments import Comparison, Trace
 from snugpack_app.window.benchmarks_tab.figure import SMALLEST_GAP, Figure, PowersAxis
 from snugpack_app.window.theme import current_theme
 
@@ -37,26 +37,31 @@ class ConvergencePlot(Figure):
         self._cursor.setPen(current_theme().muted)
         self.plot.addItem(self._cursor, ignoreBounds=True)
         traces = comparison.traces if comparison else []
-        self.set_key([trace.entrant for trace in traces], [] if traces else ["Tick methods and press Run."])
+        notes = [] if comparison else ["Tick methods and press Run."]
+        notes += ["Feasible points only"] * bool(comparison and comparison.problem.constrained)
+        self.set_key([trace.entrant for trace in traces], notes)
         if comparison is None:
             self._cursor.hide()
             self.plot.setRange(xRange=(0, 4), yRange=(-8, 2))
             return
         reference = comparison.reference()
-        for trace in traces:
-            rows = trace.rows()
-            rows = rows[np.isfinite(rows["best"])]
-            if len(rows):
-                rows = rows[np.append(True, np.diff(rows["best"]) < 0)]
-                gaps = np.log10(np.maximum(rows["best"] - reference, SMALLEST_GAP))
-                spent = np.log10(
-                    np.append(rows["evaluations"], max(trace.evaluations, rows["evaluations"][-1]))
-                )
-                curve = pg.PlotCurveItem(spent.repeat(2)[1:-1], gaps.repeat(2), antialias=True)
-                curve.setPen(trace.entrant.colour, width=2)
-                curve.setSegmentedLineMode("on")
-                self.plot.addItem(curve)
-                self.plot.addItem(
-                    pg.ScatterPlotItem(spent[-1:], gaps[-1:], brush=trace.entrant.colour, pen=None)
-                )
-        self.plot.enableAutoRange()
+        powers = [power for trace in traces for power in self._draw(trace, reference)] or [-8, 2]
+        spent = max(10, *(trace.evaluations for trace in traces))
+        # At least two powers of ten, so that a level curve still has a scale.
+        self.plot.setRange(xRange=(0, math.log10(spent)), yRange=(min(powers), max(*powers, min(powers) + 2)))
+
+    def _draw(self, trace: Trace, reference: float) -> list[float]:
+        """Gives the powers of ten of the curve's first and last gap, if there is a curve."""
+        rows, colour = trace.rows(), trace.entrant.colour
+        rows = rows[np.isfinite(rows["best"] - reference)]
+        if not len(rows):
+            return []
+        rows = rows[np.append(True, np.diff(rows["best"]) < 0)]
+        gaps = np.log10(np.maximum(rows["best"] - reference, SMALLEST_GAP))
+        spent = np.log10(np.append(rows["evaluations"], max(trace.evaluations, rows["evaluations"][-1])))
+        curve = pg.PlotCurveItem(spent.repeat(2)[1:-1], gaps.repeat(2), antialias=True)
+        curve.setPen(colour, width=2)
+        curve.setSegmentedLineMode("on")
+        self.plot.addItem(curve)
+        self.plot.addItem(pg.ScatterPlotItem(spent[-1:], gaps[-1:], brush=colour, pen=None))
+        return [gaps[0], gaps[-1]]

@@ -6,11 +6,14 @@ from dataclasses import dataclass
 
 import contourpy
 import numpy as np
+from scipy.ndimage import zoom
 
-from snugpack.arrays import Floats
+from snugpack.arrays import Floats, Integers
 from snugpack.problems.problem import Problem
 
 BANDS = 14
+TINTS = (0, 0.08, 0.3)  # how red a pixel is: feasible, infeasible, and on a stripe of the hatching
+_PIXELS = 840
 _FINEST, _COARSEST = 420, 12  # samples along a side
 _SECONDS = 0.7  # a slow function gets a coarser grid
 Span = tuple[float, float]
@@ -59,6 +62,7 @@ class Landscape:
     contours: Floats  # polylines, parted by NaN
     excess: Floats | None  # [y, x], the worst inequality: above 0 is infeasible
     borders: Floats  # of the feasible region, and the lines on which an equality holds
+    fill: Integers  # [y, x], the picture: tint × (BANDS + 1) + band, where band BANDS is "undefined"
 
 
 def sample_landscape(plane: Plane, spans: list[Span], logarithmic: bool | None) -> Landscape:
@@ -78,9 +82,21 @@ def sample_landscape(plane: Plane, spans: list[Span], logarithmic: bool | None) 
             )
             edges.append(excess)
     contours = _lines(xs, ys, [heights], list(range(1, BANDS)))
-    return Landscape(
-        plane, xs, ys, heights, levels, logarithmic, contours, excess, _lines(xs, ys, edges, [0])
-    )
+    borders, fill = _lines(xs, ys, edges, [0]), _fill(heights, excess)
+    return Landscape(plane, xs, ys, heights, levels, logarithmic, contours, excess, borders, fill)
+
+
+def resampled(grid: Floats, side: int) -> Floats:
+    return zoom(grid, side / len(grid), order=1, mode="nearest")
+
+
+def _fill(heights: Floats, excess: Floats | None) -> Integers:
+    """Finer than the samples, so that the edges of the bands are smooth."""
+    fill = np.nan_to_num(resampled(heights, _PIXELS).clip(0, BANDS - 1), nan=BANDS).astype(np.uint8)
+    if excess is None:
+        return fill
+    stripes = np.subtract.outer(*2 * [np.arange(_PIXELS)]) % 14 < 3
+    return np.where(resampled(excess, _PIXELS) <= 0, fill, fill + (BANDS + 1) * (1 + stripes))
 
 
 def _affordable_side(plane: Plane, spans: list[Span]) -> int:
@@ -102,8 +118,9 @@ def _levels(values: Floats, logarithmic: bool | None) -> tuple[Floats, bool]:
         logarithmic = bool(0 < np.median(above) < 0.15 * span)
     if not logarithmic:
         return lowest + np.linspace(0, span, BANDS + 1), False
-    first = np.clip(np.quantile(above, 0.001), 1e-30 * span, 1e-2 * span)
-    return lowest + np.append(0, np.geomspace(max(first, 1e-13 * abs(lowest)), span, BANDS)), True
+    # Levels that differ only in their fifth digit would take the bands from the rest of the landscape.
+    first = np.clip(max(np.quantile(above, 0.001), 1e-4 * abs(lowest)), 1e-30 * span, 1e-2 * span)
+    return lowest + np.append(0, np.geomspace(first, span, BANDS)), True
 
 
 def _heights(values: Floats, levels: Floats, logarithmic: bool) -> Floats:

@@ -59,10 +59,10 @@ class BoxPlot(_StudyFigure):
         self.plot.addItem(pg.InfiniteLine(limit, pen=pg.mkPen(ink, dash=(4, 4))))
         left, right = limit, limit
         for row, (entrant, gaps) in enumerate(zip(entrants, standings.gaps, strict=True)):
-            powers = np.log10(np.maximum(gaps[np.isfinite(gaps)], SMALLEST_GAP))
-            if not len(powers):
+            if not np.isfinite(gaps).any():
                 continue
-            best, lower, median, upper, worst = np.percentile(powers, [0, 25, 50, 75, 100])
+            quartiles = np.percentile(gaps[np.isfinite(gaps)], [0, 25, 50, 75, 100])
+            best, lower, median, upper, worst = np.log10(np.maximum(quartiles, SMALLEST_GAP))
             whiskers = (
                 [best, worst, best, best, worst, worst],
                 row + np.array([0, 0, -0.12, 0.12, -0.12, 0.12]),

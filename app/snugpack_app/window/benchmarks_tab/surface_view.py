@@ -7,13 +7,13 @@ import pyvista as pv
 from PySide6.QtCore import QBuffer, QEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 from pyvistaqt import QtInteractor
-from scipy.ndimage import map_coordinates, zoom
+from scipy.ndimage import map_coordinates
 
 from snugpack.arrays import Floats, Records
 from snugpack_app.window.benchmarks_tab.colours import surface_colours
 from snugpack_app.window.benchmarks_tab.contour_plot import Paths
 from snugpack_app.window.benchmarks_tab.experiments import EVENTS
-from snugpack_app.window.benchmarks_tab.landscape import BANDS, Landscape
+from snugpack_app.window.benchmarks_tab.landscape import BANDS, Landscape, resampled
 from snugpack_app.window.theme import current_theme
 
 _SAMPLES = 140  # along a side; few enough for software rendering
@@ -41,7 +41,7 @@ class SurfaceView(QWidget):
         self.plotter.clear_actors()
         self.plotter.set_background(theme.base)
         if landscape is not None:
-            self._heights = _thinned(landscape.heights)
+            self._heights = resampled(landscape.heights, _SAMPLES)
             self._add_surface(landscape)
             self._label_axes(landscape)
             self._mark_minima(landscape)
@@ -56,7 +56,7 @@ class SurfaceView(QWidget):
         surface = pv.StructuredGrid(*np.meshgrid(shares, shares), heights * _HEIGHT / BANDS)
         colours = surface_colours()[np.clip(heights, 0, BANDS - 1).astype(int)].astype(float)
         if landscape.excess is not None:
-            colours[_thinned(landscape.excess) > 0] *= (1.1, 0.8, 0.75)
+            colours[resampled(landscape.excess, _SAMPLES) > 0] *= (1.1, 0.8, 0.75)
         surface["colours"] = colours.astype(np.uint8).reshape(-1, 3, order="F")
         if undefined.any():
             surface.hide_points(undefined.ravel("F"), inplace=True)
@@ -69,9 +69,9 @@ class SurfaceView(QWidget):
                 self._add(pv.Line(foot, (*foot[:2], _HEIGHT)), color=current_theme().text, lighting=False)
                 self._write("min", (*foot[:2], _HEIGHT))
 
-    def _write(self, text: str, position: tuple[float, ...]) -> None:
+    def _write(self, text: str, position: tuple[float, ...], align: str = "center") -> None:
         label = pv.Label(text, position=position, size=13)
-        label.prop.color, label.prop.justification_horizontal = current_theme().text, "center"
+        label.prop.color, label.prop.justification_horizontal = current_theme().text, align
         self.plotter.add_actor(label, reset_camera=False, render=False)
 
     def _label_axes(self, landscape: Landscape) -> None:
@@ -85,10 +85,11 @@ class SurfaceView(QWidget):
             (1.08, 0.08, 0): f"{landscape.ys[0]:.4g}",
             (1.1, 0.5, 0): y_name,
             (1.08, 0.96, 0): f"{landscape.ys[-1]:.4g}",
-            (0, 0, _HEIGHT + 0.05): f"f = {landscape.levels[-1]:.4g}" + " (log)" * landscape.logarithmic,
         }
         for position, text in labels.items():
             self._write(text, position)
+        top = f"f = {landscape.levels[-1]:.4g}" + " (log)" * landscape.logarithmic
+        self._write(top, (0, 0, _HEIGHT + 0.03), "left")
 
     def show_paths(self, paths: Paths) -> None:
         for entrant, _ in self._paths:
@@ -151,7 +152,3 @@ class SurfaceView(QWidget):
     def shutdown(self) -> None:
         self._landscape = None
         self.plotter.close()
-
-
-def _thinned(grid: Floats) -> Floats:
-    return zoom(grid, min(1, _SAMPLES / len(grid)), order=1, mode="nearest")

@@ -73,3 +73,7 @@ def __getattr__(name: str) -> Any:
     if name not in _MODULE_BY_NAME:
         raise AttributeError(f"module 'snugpack' has no attribute {name!r}")
     return getattr(import_module(f"snugpack.{_MODULE_BY_NAME[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -56,7 +56,7 @@ def test_crossed_edges_give_the_way_out(gap):
     bar = Mesh.box(20, 2, 2).transformed(pose((-10, -1, -1)))
     lower = bar.transformed(pose(degrees=(45, 0, 0)))
     matrix = pose((0.3, 0.2, 2 * np.sqrt(2) + gap), (0, 0, 70))
-    contacts = find_contacts(tree_of(lower), tree_of(lower), matrix, 0.1, 0.5)
+    contacts, _ = find_contacts(tree_of(lower), tree_of(lower), matrix, 0.1, 0.5)
     worst = contacts[contacts[:, GAP].argmin()]
     assert worst[GAP] == pytest.approx(gap)
     assert worst[NORMAL] == pytest.approx([0, 0, 1], abs=1e-9)

@@ -119,7 +119,7 @@ def _signed_gap(first: _Solid, second: _Solid, bound: float, slack: float) -> fl
             depth, _depth_of_points(transform_points(np.linalg.inv(to_second), second.mesh.vertices), first)
         )
     if gap == 0 and depth <= slack:
-        depth = find_contacts(first.tree, second.tree, to_second, slack, 0.0)[:, DEPTH].max(initial=depth)
+        depth = find_contacts(first.tree, second.tree, to_second, slack, 0.0)[0][:, DEPTH].max(initial=depth)
     return -float(depth) if depth > 0 else float(gap)
 
 

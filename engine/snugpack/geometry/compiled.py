@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import FunctionCache
+from numba.core.caching import CompileResultCacheImpl, FunctionCache, UserProvidedCacheLocator
 from numba.extending import register_jitable
 
 from snugpack import __version__
@@ -26,13 +26,8 @@ _INNER_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": Tru
 def kernel(function: Function) -> Function:
     """Compile on first use, release the GIL while running, and keep the machine code in the user's cache."""
     dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
-    previous = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(_machine_code_folder(function.__module__))
-    try:
-        with suppress(RuntimeError):  # no writable folder anywhere: compile in every process
-            dispatcher._cache = _ForgivingCache(function)
-    finally:
-        numba.config.CACHE_DIR = previous
+    with suppress(OSError):  # the cache folder cannot be written: compile in every process
+        dispatcher._cache = _ForgivingCache(function)
     return cast(Function, dispatcher)
 
 
@@ -54,8 +49,28 @@ def is_cached(function: Callable[..., Any]) -> bool:
     return False
 
 
+class _ByContent(UserProvidedCacheLocator):
+    """Files machine code by its source's content alone, so that it outlasts a move or a new install."""
+
+    @classmethod
+    def from_function(cls, function: Callable[..., Any], file: str) -> "_ByContent":
+        locator = cls(function, file)
+        locator._cache_path = str(_machine_code_folder(function.__module__))
+        locator.ensure_cache_path()
+        return locator
+
+    def get_source_stamp(self) -> str:
+        return ""  # the folder's name holds it
+
+
+class _ContentCacheImpl(CompileResultCacheImpl):
+    _locator_classes = [_ByContent]  # noqa: RUF012
+
+
 class _ForgivingCache(FunctionCache):
     """A damaged entry is compiled again, and a full disk only costs time."""
+
+    _impl_class = _ContentCacheImpl
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
@@ -72,7 +87,7 @@ class _ForgivingCache(FunctionCache):
 @cache
 def _machine_code_folder(module: str) -> Path:
     # numba notices a change to a kernel's own file only, not to the routines that it imports.
-    fingerprint = hashlib.sha256(__version__.encode())
+    fingerprint = hashlib.sha256(f"{__version__} {numba.__version__} {module}".encode())
     waiting, seen = [module], {module}
     while waiting:
         path = Path(getattr(sys.modules.get(waiting.pop()), "__file__", None) or "")

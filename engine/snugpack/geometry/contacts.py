@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from snugpack.arrays import Floats
+from snugpack.arrays import Floats, Integers
 from snugpack.geometry.compiled import inlined, kernel, routine
-from snugpack.geometry.pair_queries import closest_of_nodes, list_near_patches
+from snugpack.geometry.pair_queries import Closest, closest_of_nodes, list_near_patches
 from snugpack.geometry.point_queries import cast_ray, closest_on_mesh, is_in_solid
 from snugpack.geometry.triangle_tree import TriangleTree
 from snugpack.geometry.triangles import (
@@ -31,10 +31,12 @@ from snugpack.geometry.vectors import (
     posed,
     posed_back,
     scaled,
+    store_vector,
     subtract,
     turned,
     turned_back,
     unit,
+    vector_of,
 )
 
 # Columns of a table of contacts, in the second mesh's coordinates.
@@ -43,6 +45,9 @@ NORMAL = slice(3, 6)  # the way out for the first mesh
 GAP = 6  # along the normal; negative where they overlap
 DEPTH = 7  # of the deepest point below the nearest surface; 0 where they are apart
 COLUMNS = 8
+# Columns of a table of crossings.
+ENDS = slice(0, 6)  # of the line in which two triangles cross
+TRIANGLES = slice(6, 8)
 
 
 class Contact(NamedTuple):
@@ -148,66 +153,111 @@ def _near_contact(
     return Contact(on_a, normal if blocks else ZERO, gap, 0.0)
 
 
+@inlined
+def _leans_away(triangle: Triangle, point: Vector, direction: Vector) -> bool:
+    """What `_faces` asks, of one triangle alone."""
+    for corner in triangle:
+        side = subtract(corner, point)
+        if dot(side, direction) > 0.25 * length(side) + 1e-9 * length(point):
+            return False
+    return True
+
+
+class _Register(NamedTuple):
+    """A table of contacts that keeps only the worst of those that are alike."""
+
+    table: Floats
+    rows: Integers  # by a hash of place and normal; the last entry counts the rows in use
+    spacing: float
+
+
 @routine
-def _record(table: Floats, count: int, contact: Contact, spacing: float) -> int:
-    """Add a contact, unless it is void or a like one lies within `spacing`; then the worse of them stays."""
-    if dot(contact.normal, contact.normal) == 0.0:
-        return count
-    row = count
-    for other in range(max(0, count - 64), count):
-        offset = subtract((table[other, 0], table[other, 1], table[other, 2]), contact.point)
-        normal = (table[other, 3], table[other, 4], table[other, 5])
-        if dot(offset, offset) <= spacing**2 and dot(normal, contact.normal) > 0.99:
-            if table[other, GAP] <= contact.gap:
-                return count
-            row = other
-            break
-    table[row, 0], table[row, 1], table[row, 2] = contact.point
-    table[row, 3], table[row, 4], table[row, 5] = contact.normal
-    table[row, GAP], table[row, DEPTH] = contact.gap, contact.depth
-    return max(count, row + 1)
+def _row_for(register: _Register, point: Vector, normal: Vector, gap: float) -> tuple[int, int]:
+    """Its hash, and the row that a contact would take: a new one, a like one's, or -1 if that is worse."""
+    table, rows, spacing = register
+    key = 0
+    for axis in range(3):
+        key = (key * 1_009 + math.floor(point[axis] / spacing)) * 31 + math.floor(4 * normal[axis] + 0.5)
+    key %= len(rows) - 1
+    row = rows[key]
+    if row >= 0:
+        offset = subtract(vector_of(table[row]), point)
+        if dot(offset, offset) <= 3 * spacing**2 and dot(vector_of(table[row, 3:]), normal) > 0.98:
+            return key, row if gap < table[row, GAP] - 1e-7 * spacing else -1
+    return key, rows[-1]
+
+
+@routine
+def _record(register: _Register, contact: Contact) -> None:
+    table, rows, _ = register
+    key, row = _row_for(register, contact.point, contact.normal, contact.gap)
+    if row >= 0 and dot(contact.normal, contact.normal) > 0.0:
+        store_vector(table[row], contact.point)
+        store_vector(table[row, 3:], contact.normal)
+        table[row, GAP], table[row, DEPTH] = contact.gap, contact.depth
+        rows[key], rows[-1] = row, max(rows[-1], row + 1)
+
+
+@routine
+def _record_crossing(register: _Register, a: TriangleTree, b: TriangleTree, pose: Pose, closest: Closest, crossing: Floats) -> None:
+    """Also fills `crossing`, a row of the table of crossings."""
+    own = posed_triangle(pose, triangle_of(a.corners, closest.triangle_a))
+    other, ends = triangle_of(b.corners, closest.triangle_b), 0
+    crossing[6], crossing[7] = closest.triangle_a, closest.triangle_b
+    for edge in range(3):
+        _record(register, _piercing_contact(own, edge, b, closest.triangle_b))
+        found = _piercing_contact(posed_triangle(inverse(pose), other), edge, a, closest.triangle_a)
+        normal = scaled(turned(pose[0], found.normal), -1.0)
+        _record(register, Contact(along(posed(pose, found.point), normal, found.gap), normal, found.gap, found.depth))
+        for piercing, pierced in ((own, other), (other, own)):
+            share = edge_crossing(piercing, edge, pierced)
+            if share < math.inf:
+                where = along(piercing[edge], subtract(piercing[(edge + 1) % 3], piercing[edge]), share)
+                store_vector(crossing[3:], where)
+                if ends == 0:
+                    store_vector(crossing, where)
+                ends += 1
 
 
 @kernel
 def find_contacts(
     a: TriangleTree, b: TriangleTree, matrix: Floats, reach: float, patch_size: float
-) -> Floats:
-    """A table of the contacts with a gap below `reach`. `matrix` takes a's coordinates to b's.
+) -> tuple[Floats, Floats]:
+    """Tables of the contacts with a gap below `reach`, and of the crossings. `matrix` takes a's coordinates to b's.
 
     Triangles much smaller than `patch_size` share one contact; with 0, every crossing is followed.
     """
     pose = pose_of(matrix)
-    patches = np.empty((1024, 2), dtype=np.int64)
+    patches = np.empty((4096, 2), dtype=np.int64)
     patch_count = list_near_patches(a, b, pose, reach, patch_size, patches)
     if patch_count > len(patches):
         patches = np.empty((patch_count, 2), dtype=np.int64)
         list_near_patches(a, b, pose, reach, patch_size, patches)
-    nearest = [
-        closest_of_nodes(a, b, pose, (patches[k, 0], patches[k, 1]), reach) for k in range(patch_count)
-    ]
-    crossing, rows = False, 0
+    nearest = [closest_of_nodes(a, b, pose, (patches[k, 0], patches[k, 1]), reach) for k in range(patch_count)]
+    crossing_count = near_count = 0
     for closest in nearest:
-        crossing |= closest.distance == 0.0
-        rows += FEATURE_PAIRS + 6 if closest.triangle_a >= 0 else 0
-    table, count, spacing = np.empty((rows, COLUMNS)), 0, patch_size / 4
+        crossing_count += closest.distance == 0.0
+        near_count += closest.triangle_a >= 0
+    rows = np.full(min(8 * near_count, 50_000) + 2, -1)
+    rows[-1] = 0
+    register = _Register(np.empty((FEATURE_PAIRS * near_count, COLUMNS)), rows, max(0.6 * patch_size, reach))
+    crossings, crossed = np.empty((crossing_count, 8)), 0
     for index, closest in enumerate(nearest):
-        if closest.triangle_a < 0:
-            continue
-        own = posed_triangle(pose, triangle_of(a.corners, closest.triangle_a))
-        other = triangle_of(b.corners, closest.triangle_b)
         if closest.distance == 0.0:
-            for edge in range(3):
-                count = _record(table, count, _piercing_contact(own, edge, b, closest.triangle_b), spacing)
-                found = _piercing_contact(posed_triangle(inverse(pose), other), edge, a, closest.triangle_a)
-                normal = scaled(turned(pose[0], found.normal), -1.0)
-                point = along(posed(pose, found.point), normal, found.gap)
-                count = _record(table, count, Contact(point, normal, found.gap, found.depth), spacing)
-        elif a.links[patches[index, 0]] >= 0 and b.links[patches[index, 1]] >= 0:
-            contact = _near_contact(a, b, pose, closest.on_a, closest.on_b, crossing)
-            count = _record(table, count, contact, spacing)
-        else:  # a large triangle can touch in several places at once
-            for pair in range(FEATURE_PAIRS):
-                on_a, on_b = closest_of_features(own, other, pair)
-                if length(subtract(on_a, on_b)) < reach:
-                    count = _record(table, count, _near_contact(a, b, pose, on_a, on_b, crossing), spacing)
-    return table[:count]
+            _record_crossing(register, a, b, pose, closest, crossings[crossed])
+            crossed += 1
+        elif closest.triangle_a >= 0:
+            own = posed_triangle(pose, triangle_of(a.corners, closest.triangle_a))
+            other = triangle_of(b.corners, closest.triangle_b)
+            # A large triangle can touch in several places at once.
+            is_small = a.links[patches[index, 0]] >= 0 and b.links[patches[index, 1]] >= 0
+            for pair in range(1 if is_small else FEATURE_PAIRS):
+                on_a, on_b = (closest.on_a, closest.on_b) if is_small else closest_of_features(own, other, pair)
+                gap = length(subtract(on_a, on_b))
+                if gap >= reach:
+                    continue
+                normal = unit(subtract(on_a, on_b))
+                facing = _leans_away(other, on_b, normal) and _leans_away(own, on_a, scaled(normal, -1.0))
+                if facing and _row_for(register, on_a, normal, gap)[1] >= 0:
+                    _record(register, _near_contact(a, b, pose, on_a, on_b, crossing_count > 0))
+    return register.table[: rows[-1]].copy(), crossings

@@ -9,7 +9,7 @@ from snugpack.arrays import Flags, Floats, Integers
 from snugpack.geometry.compiled import kernel
 from snugpack.geometry.mesh import Mesh
 from snugpack.geometry.point_queries import are_in_solid
-from snugpack.geometry.surface import sample_surface, wall_thicknesses
+from snugpack.geometry.surface import bent_edges, points_along, sample_surface, wall_thicknesses
 from snugpack.geometry.triangle_tree import TriangleTree, tree_of
 from snugpack.geometry.triangles import area_normal, closest_on_triangle, squared_distance, triangle_of
 from snugpack.geometry.vectors import dot, store_vector, subtract, unit, vector_of
@@ -18,6 +18,7 @@ _USUAL_NODES = 200_000
 _MOST_NODES = 2_000_000  # 4 MB; reached by thin-walled parts and enclosures
 _PADDING_CELLS = 2.3  # not whole, so that a box's faces do not lie on nodes, where the side is undecided
 _EXACT_BAND_CELLS = 1.5
+_LEAST_GROOVE, _MOST_GROOVE_POINTS = 0.5, 50_000  # the first in radians
 _LONGEST_EXACT_RIM = 48  # edges; beyond this, libigl's approximate winding number is the faster
 
 
@@ -29,6 +30,7 @@ class DistanceField:
     step: float
     origin: Floats
     cell: float
+    thinnest: float  # mm: a quarter of the surface has less material than this behind it
     skin: float  # how much thicker the part must seem, so that its thin walls show on this grid
 
     @property
@@ -47,9 +49,27 @@ def build_distance_field(mesh: Mesh, reach: float, *, hollow: bool = False) -> D
     tree = tree_of(mesh, hollow=hollow)
     distances = _unsigned_distances((tree.corners - origin) / cell, shape)
     distances[_solid_nodes(tree, distances, origin, cell)] *= -1
+    _open_grooves(distances, (_groove_points(mesh, cell, hollow) - origin) / cell)
     step = float(np.abs(distances).max()) / 32_000
     skin = 0.0 if hollow else max(0.0, 0.75 * cell - thinnest / 2)
-    return DistanceField(np.rint(distances / step).astype(np.int16), step * cell, origin, cell, skin)
+    return DistanceField(np.rint(distances / step).astype(np.int16), step * cell, origin, cell, thinnest, skin)
+
+
+def _groove_points(mesh: Mesh, cell: float, hollow: bool) -> Floats:
+    edges, bends = bent_edges(mesh, hollow)
+    ends = mesh.vertices[edges[bends < -_LEAST_GROOVE]]
+    lengths = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)
+    return points_along(ends, lengths, min(int(2 * lengths.sum() / cell), _MOST_GROOVE_POINTS))[0]
+
+
+def _open_grooves(distances: Floats, points: Floats) -> None:
+    """Interpolation fills an inner corner with a fillet, which would keep a block from fitting into it."""
+    corners = np.indices((2, 2, 2)).reshape(3, 8).T
+    nodes = tuple((points.astype(np.int64)[:, None] + corners).T)
+    shares = np.abs(1 - corners - points[:, None] % 1).prod(axis=2).T
+    lifts = np.zeros_like(distances)
+    np.maximum.at(lifts, nodes, np.broadcast_to(-(shares * distances[nodes]).sum(axis=0), shares.shape))
+    distances += lifts
 
 
 def _cell_for(extents: Floats, nodes: int) -> float:

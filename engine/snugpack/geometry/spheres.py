@@ -7,10 +7,9 @@ import numpy as np
 from snugpack.arrays import Floats, Integers
 from snugpack.geometry.compiled import kernel
 from snugpack.geometry.distance_field import DistanceField
-from snugpack.geometry.edges import directed_edges, group_edges
 from snugpack.geometry.mesh import Mesh
 from snugpack.geometry.point_queries import distances_to_mesh
-from snugpack.geometry.surface import area_normals, sample_surface, spread_over, unit_rows
+from snugpack.geometry.surface import bent_edges, points_along, sample_surface, unit_rows
 from snugpack.geometry.triangle_tree import tree_of
 
 _CANDIDATES_PER_POINT = 6
@@ -23,6 +22,8 @@ _GAIN_PER_CORNER_RADIAN = 2.5
 # this get a radius, which grows to that many cells.
 _BLUNT_BEND, _KNIFE_RADIUS = 2.0, 1.0
 _PROBES = 64
+_SPHERES_PER_WALL = 2.5  # on a square edge as long as the wall is thick
+_MOST_GROWTH, _MOST_FOR_THIN_WALLS = 4, 3000
 
 
 def inner_spheres(mesh: Mesh, field: DistanceField, count: int) -> Floats:
@@ -41,8 +42,16 @@ def inner_spheres(mesh: Mesh, field: DistanceField, count: int) -> Floats:
 
 
 def surface_spheres(mesh: Mesh, field: DistanceField, count: int, *, hollow: bool = False) -> Floats:
-    """Dense on corners and sharp edges, sparse on faces. Each leading run of them is an even sample too."""
-    edges, bends = _convex_edges(mesh, hollow)
+    """Dense on corners and sharp edges, sparse on faces. Each leading run of them is an even sample too.
+
+    A thin-walled part gets more than `count`, so that such a wall cannot pass between its spheres.
+    """
+    edges, bends = bent_edges(mesh, hollow)
+    edges, bends = edges[bends > 0], bends[bends > 0]
+    lengths = np.linalg.norm(np.diff(mesh.vertices[edges], axis=1)[:, 0], axis=1)
+    wall = max(field.thinnest + 2 * field.skin, field.cell)
+    needed = _SPHERES_PER_WALL * float(lengths @ np.minimum(bends / (math.pi / 2), 1)) / wall
+    count = int(np.clip(needed, count, max(count, min(_MOST_GROWTH * count, _MOST_FOR_THIN_WALLS))))
     edge_ranks = _EDGE_RANK + _RANK_PER_EDGE_RADIAN * np.minimum(bends, 2.0)
     corner_ranks = np.zeros(len(mesh.vertices))
     np.maximum.at(corner_ranks, edges, edge_ranks[:, None])
@@ -53,10 +62,8 @@ def surface_spheres(mesh: Mesh, field: DistanceField, count: int, *, hollow: boo
     ranks = [corner_ranks[corners], np.full(budget // 2, _FACE_RANK)]
     radii = [np.zeros(len(corners) + budget // 2)]
     if len(edges):
-        starts, sides = mesh.vertices[edges[:, 0]], np.diff(mesh.vertices[edges], axis=1)[:, 0]
-        chosen = spread_over(np.linalg.norm(sides, axis=1) * bends, budget)
-        shares = (np.arange(budget) - np.searchsorted(chosen, chosen) + 0.5) / np.bincount(chosen)[chosen]
-        points.append(starts[chosen] + shares[:, None] * sides[chosen])
+        on_edges, chosen = points_along(mesh.vertices[edges], lengths * bends, budget)
+        points.append(on_edges)
         ranks.append(edge_ranks[chosen])
         radii.append(np.interp(bends[chosen], (_BLUNT_BEND, math.pi), (0, _KNIFE_RADIUS * field.cell)))
     candidates = np.column_stack([np.concatenate(points), np.concatenate(radii)])
@@ -82,22 +89,6 @@ def _highest(ranks: Floats, count: int) -> Integers:
     odds = ranks * np.random.default_rng(0).uniform(0.5, 1.0, len(ranks))
     order = np.argsort(-odds)[:count]
     return order[odds[order] > 0]
-
-
-def _convex_edges(mesh: Mesh, hollow: bool) -> tuple[Integers, Floats]:
-    """The edges that stick out of the solid, and by what angle the surface bends there."""
-    edges = directed_edges(mesh.faces)
-    order, starts = group_edges(edges)
-    sizes = np.diff(starts, append=len(edges))
-    first, second = order[starts], order[starts + np.minimum(sizes, 2) - 1]
-    normals = unit_rows(area_normals(mesh.vertices[mesh.faces]))
-    own, other = normals[first // 3], normals[second // 3]
-    sides = unit_rows(np.diff(mesh.vertices[edges[first]], axis=1)[:, 0])
-    bends = np.arctan2((np.cross(own, other) * sides).sum(axis=1), (own * other).sum(axis=1))
-    if (mesh.signed_volume < 0) != hollow:
-        bends = -bends
-    bends[sizes != 2] = 1.0  # an open or shared edge may stick out
-    return edges[first[bends > 1e-3]], bends[bends > 1e-3]
 
 
 def _angle_defects(mesh: Mesh) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import coo_array, csgraph
 
 from snugpack.arrays import Floats, Integers
-from snugpack.geometry.edges import directed_edges
+from snugpack.geometry.edges import directed_edges, group_edges
 from snugpack.geometry.mesh import Mesh
 from snugpack.geometry.point_queries import ray_lengths
 from snugpack.geometry.triangle_tree import tree_of
@@ -38,6 +38,29 @@ def sample_surface(mesh: Mesh, count: int) -> tuple[Floats, Floats]:
     faces = spread_over(np.linalg.norm(normals, axis=1), count)
     shares = np.random.default_rng(0).dirichlet(np.ones(3), count)
     return np.einsum("ij,ijk->ik", shares, corners[faces]), unit_rows(normals[faces])
+
+
+def bent_edges(mesh: Mesh, hollow: bool) -> tuple[Integers, Floats]:
+    """The edges at which the surface bends, and by what angle: positive where they stick out of the solid."""
+    edges = directed_edges(mesh.faces)
+    order, starts = group_edges(edges)
+    sizes = np.diff(starts, append=len(edges))
+    first, second = order[starts], order[starts + np.minimum(sizes, 2) - 1]
+    normals = unit_rows(area_normals(mesh.vertices[mesh.faces]))
+    own, other = normals[first // 3], normals[second // 3]
+    sides = unit_rows(np.diff(mesh.vertices[edges[first]], axis=1)[:, 0])
+    bends = np.arctan2((np.cross(own, other) * sides).sum(axis=1), (own * other).sum(axis=1))
+    if (mesh.signed_volume < 0) != hollow:
+        bends = -bends
+    bends[sizes != 2] = 1.0  # an open or shared edge may stick out
+    return edges[first[abs(bends) > 1e-3]], bends[abs(bends) > 1e-3]
+
+
+def points_along(ends: Floats, shares: Floats, count: int) -> tuple[Floats, Integers]:
+    """`count` points on the segments between `ends`, on each as many as its share, and the segment of each."""
+    chosen = spread_over(shares, count) if len(ends) else np.empty(0, dtype=np.int64)
+    places = (np.arange(len(chosen)) - np.searchsorted(chosen, chosen) + 0.5) / np.bincount(chosen)[chosen]
+    return ends[chosen, 0] + places[:, None] * (ends[chosen, 1] - ends[chosen, 0]), chosen
 
 
 def wall_thicknesses(mesh: Mesh, points: Floats, normals: Floats) -> Floats:

@@ -27,11 +27,23 @@ class Board:
         self._lock = threading.Lock()
         self.result: Result | None = None
         self.proven: Ranked | None = None  # the arrangement behind `result`
+        self.leader: Ranked | None = None  # the best that any search has, proven or not
         self.notices: tuple[str, ...] = ()
 
     def notify(self, notice: str) -> None:
         with self._lock:
             self.notices += (notice,)
+
+    def claim_lead(self, ranked: Ranked) -> None:
+        with self._lock:
+            if self.leader is None or ranked.rank < self.leader.rank:
+                self.leader = ranked
+
+    def withdraw(self, ranked: Ranked) -> None:
+        """For an arrangement that has failed its proof."""
+        with self._lock:
+            if self.leader is ranked:
+                self.leader = None
 
     def submit(self, arrangement: Arrangement) -> bool:
         """The only way to become the result. False if it breaks a hard rule; a worse one is not examined."""

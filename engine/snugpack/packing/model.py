@@ -63,6 +63,7 @@ class Model:
         self.unit = float(np.linalg.norm(extents, axis=1).mean()) / 2  # mm
         self.origin = job.container.bounds[0]
         self.limits = (job.container.bounds[1] - self.origin) / self.unit  # infinite where the search chooses
+        self.capacity = job.container.volume / self.unit**3
         self.volumes = np.maximum([item.part.mesh.volume / self.unit**3 for item in self.items], 1e-8)
         # The side of a cube that the parts would fill to a third: soft goals are lengths over this.
         self.goal_length = float(max(3 * self.volumes.sum(), 1e-6)) ** (1 / 3)
@@ -71,6 +72,7 @@ class Model:
             for form, part in {form.key: (form, part) for form, part in zip(self.forms, self.prepared, strict=True)}.values()
         }
         self.hulls = [hulls[form.key] for form in self.forms]
+        self.bulks = np.array([np.ptp(part.outline @ part.stances[0].T, axis=0).prod() for part in self.prepared])
         self.priority_levels = np.unique([-item.priority for item in self.items], return_inverse=True)[1]
         self.scene = self._build_scene()
         self.movable = self.scene.bodies["movable"]
@@ -147,6 +149,17 @@ class Model:
         tight.size[:] = np.where(self.free_sides, (bounds[:, 1] + gaps).max(axis=0) - slack, tight.size)
         return tight
 
+    def stretched(self, arrangement: Arrangement, factor: float) -> Arrangement:
+        """A copy with its height or volume times `factor`, within the limits. Parts keep their share of each side."""
+        free_sides, changed = np.array(self.free_sides), arrangement.copy()
+        changed.size[:] = np.minimum(arrangement.size * factor ** (free_sides / free_sides.sum()), self.limits)
+        changed.poses[self.movable, :, 3] *= changed.size / arrangement.size
+        return changed
+
+    def log_size(self, arrangement: Arrangement) -> float:
+        """Of the height, or for the smallest box of the volume."""
+        return float(np.log(arrangement.size) @ self.free_sides)
+
     def rank(self, arrangement: Arrangement) -> tuple[float, ...]:
         """Lower is better: the volume left out at each priority, highest first, then the score."""
         missing = np.bincount(self.priority_levels, self.volumes * ~arrangement.present[: self.part_count])
@@ -154,7 +167,7 @@ class Model:
 
     def score(self, arrangement: Arrangement) -> float:
         """The logarithm of the height or volume, plus the weighted lengths of the soft goals."""
-        score = float(np.log(arrangement.size) @ self.free_sides)
+        score = self.log_size(arrangement)
         links, rules, poses = self.scene.links, self.scene.rules, arrangement.poses
         if len(links):
             ends = np.einsum("leij,lej->lei", poses[links["bodies"], :, :3], links["points"])
@@ -181,7 +194,7 @@ class Model:
         fields = np.concatenate([*(part.field.steps.ravel() for part in distinct), np.zeros(1, np.int16)])
         stances = np.concatenate([part.stances for part in distinct])
         bodies = self._describe_bodies({key: shape for shape, key in enumerate(first_bodies)})
-        return Scene(shapes, bodies, *store.arrays(), fields, stances, self._describe_links(), self._rules(), np.array([T("wall", 4.0), T("halo", 0.2), T("thin", 0.8), T("dcap", 3.0), T("stale", 0.25), T("o1", 0.25), T("o2", 0.55), T("o3", 0.75), T("near", 0.25), T("ang", 0.35), 0.0, 0.0]))
+        return Scene(shapes, bodies, *store.arrays(), fields, stances, self._describe_links(), self._rules(), np.array([T("wall", 4.0), T("halo", 0.2), T("thin", 0.8), T("dcap", 3.0), T("stale", 0.25), T("o1", 0.25), T("o2", 0.55), T("o3", 0.75), T("near", 0.25), T("ang", 0.35), T("pre", 1.0), T("sarm", 1.0)]))
 
     def _describe_shape(self, shape: Any, body: int, store: BlockStore) -> None:
         part, centroid, field = self.prepared[body], self.centroids[body], self.prepared[body].field

@@ -1,6 +1,5 @@
 """Removing the overlap from an arrangement: by descent alone (GD), or with steepest perturbations (SPGD)."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -13,78 +12,130 @@ from snugpack.packing.model import Model, T
 from snugpack.packing.scene import FINE, Arrangement, Forces, Overlaps
 
 HARMLESS_DEPTH = T("tol", 4e-3)  # the exact stage removes this much with ease
-_STEPS_PER_ROUND = T("steps", 10)
-_MOVED_SHARE = T("share", 0.25)
-_MOST_MOVED = 60  # per round, so that a round stays short
+_ROUNDS_PER_SHAKE = T("R", 6)
+_STEPS_PER_ROUND, _STEPS_TO_EASE = T("steps", 8), T("ease", 30)
+_FEWEST_MOVED, _MOVED_SHARE, _MOST_MOVED = T("moved", 5), T("share", 0.12), 60  # per round
 _WEIGHT_GAINS = T("g0", 1.2), T("g1", 2.0)  # for the slightest and for the worst overlap
-_WEIGHT_DECAY = T("decay", 0.95)
-_EFFORT = Effort(T("own", 3), HARMLESS_DEPTH, T("short", 4), T("cs", 6), T("fin", 1), T("slack", 1.0), T("fs", 6), T("lg", 0.05))
-_PRESSURE_PER_PART = T("press", 0.003)  # leaves overlaps of about the harmless depth
+_TOLERATED_RISE = T("thr", 0.1)  # of the energy, on average, for a shake to be kept
+_MOST_RESENTED = 4
+_GRUDGE_GAIN, _DEEPEST_GRUDGE, _FORGIVENESS = T("grudge", 2.0), 1000.0, T("forgive", 0.93)  # the last per shake
+_EFFORT = Effort(T("own", 2), HARMLESS_DEPTH, T("short", 3), T("cs", 6), T("fin", 1), T("slack", 1.0), T("fs", 5), T("lg", 0.05))
+_PRESSURE_PER_PART = T("press", 0.003)  # firm enough to make parts slide
+_LIGHT_PRESSURE = 0.2  # of that; leaves overlaps of about the harmless depth
 
 
 class Outcome(NamedTuple):
-    """The least overlapping arrangement that was seen."""
+    """An arrangement at rest, which is not changed again."""
 
     arrangement: Arrangement
-    loss: float
-    is_clear: bool
+    overlaps: Overlaps
+
+    @property
+    def is_clear(self) -> bool:
+        return self.overlaps.deepest <= HARMLESS_DEPTH
+
+    @property
+    def loss(self) -> float:
+        return float(self.overlaps.losses.sum())
+
+    @property
+    def energy(self) -> float:
+        return self.overlaps.energy
 
 
 class Separator:
-    """One search's moves. `latest` and `perturbations` are there for whoever watches."""
+    """One search's moves. `latest` and `perturbations` are there for whoever watches.
+
+    Where a method takes `reshape`, that lets the box change its proportions at constant volume.
+    """
 
     def __init__(self, model: Model, backend: Backend, clock: Clock, random: np.random.Generator, perturb: bool):
         self.model, self.backend, self.clock, self.random, self.perturb = model, backend, clock, random, perturb
         self.margin = 0.0
-        self._scout = Scout(model, random, backend.batch_factor)
         self.latest: tuple[Arrangement, float] | None = None
         self.perturbations = 0
+        self._grudges: dict[tuple[int, int], float] = {}  # lasting weights
+        self._scout = Scout(model, random, backend.batch_factor)
         self._weights = np.ones((len(model.forms),) * 2, dtype=np.float32)
+        ht = model.scene.shapes["half_thickness"][model.scene.bodies["shape"]]
+        self._stiff = np.clip((np.quantile(ht, 0.75) / np.maximum(ht, 1e-9)), 1, 10) ** T("alpha", 1.0)
         # Keeps a call short enough for Stop to feel immediate.
-        self._steps_per_call = max(_STEPS_PER_ROUND, 4000 // len(model.forms))
+        self._steps_per_call = max(_STEPS_PER_ROUND, 6000 // len(model.forms))
 
-    def separate(self, arrangement: Arrangement, patience: int, *, reshape: bool = False) -> Outcome:
-        """Gives up after `patience` rounds without progress. `reshape` lets the box change at constant volume."""
-        self._weights.fill(1.0)
-        forces = Forces(self._weights, self.margin, 0.0, (float(reshape),) * 3, reshape)
-        best, idle_rounds = Outcome(arrangement, math.inf, False), 0
-        while idle_rounds < patience:
-            overlaps = self._descend(arrangement, forces, _STEPS_PER_ROUND, T("dg", 0.01))
-            loss = float(overlaps.losses.sum())
-            if overlaps.deepest <= HARMLESS_DEPTH:
-                return Outcome(arrangement, loss, True)
-            idle_rounds = 0 if loss < T("prog", 0.98) * best.loss else idle_rounds + 1
-            if loss < best.loss:
-                best = Outcome(arrangement.copy(), loss, False)
+    def separate(self, arrangement: Arrangement, patience: int) -> Outcome:
+        """The least overlap that it reaches. Gives up after `patience` tries without progress."""
+        best = current = self.ease(arrangement)
+        idle = 0
+        while idle < patience and not best.is_clear:
             if self.perturb:
-                self._reweigh(overlaps)
-                self.perturbations += self._relocate(arrangement, forces, self._worst_placed(overlaps))
+                self.resent(current.overlaps, T("sshare", 0.01))
+                current = self.shake(self.ease(current.arrangement))
+            else:
+                current = self.ease(current.arrangement)
+            idle = 0 if current.loss < T("sprog", 0.7) * best.loss else idle + 1
+            best = current if current.is_clear or current.loss < best.loss else best
         return best
 
-    def relax(self, arrangement: Arrangement, steps: int, firmness: float = 1.0) -> bool:
-        """Let the free sides find where they rest under a light pressure. Says whether the overlap is slight."""
-        self._weights.fill(1.0)
+    def resent(self, overlaps: Overlaps, energy: float) -> None:
+        """Give the worst of these pairs a lasting weight, so that each counts for about `energy`.
+
+        Thin parts that are caught in each other overlap so little that no perturbation would pay otherwise.
+        """
+        worst = np.argsort(-overlaps.losses)[: _MOST_RESENTED + len(overlaps.losses) // 30]
+        for (first, second), loss in zip(np.sort(overlaps.pairs[worst]).tolist(), overlaps.losses[worst], strict=True):
+            if loss > max(T("gth", 8.0) * HARMLESS_DEPTH**2, 3 * np.median(overlaps.losses) * (len(worst) < len(overlaps.losses))):
+                grudge = max(energy / loss, _GRUDGE_GAIN * self._grudges.get((first, second), 1 / _GRUDGE_GAIN))
+                self._grudges[first, second] = min(grudge, _DEEPEST_GRUDGE)
+
+    def ease(self, arrangement: Arrangement, *, reshape: bool = False) -> Outcome:
+        """Plain descent."""
+        eased = arrangement.copy()
+        return Outcome(eased, self._descend(eased, self._even_forces(reshape), _STEPS_TO_EASE, T("eg", 0.01)))
+
+    def shake(self, start: Outcome, *, reshape: bool = False) -> Outcome:
+        """Some rounds of perturbation and descent. Returns where they lead, or `start` if that is much better."""
+        trial, overlaps, forces = start.arrangement.copy(), start.overlaps, self._even_forces(reshape)
+        moved = 0
+        for _ in range(_ROUNDS_PER_SHAKE):
+            if overlaps.deepest <= HARMLESS_DEPTH:
+                break
+            self._reweigh(overlaps)
+            moved += self._relocate(trial, forces, self._worst_placed(overlaps))
+            overlaps = self._descend(trial, forces, _STEPS_PER_ROUND, T("dg", 0.01))
+        self._grudges = {pair: grudge * _FORGIVENESS for pair, grudge in self._grudges.items() if grudge > 1.2}
+        shaken = self.ease(trial, reshape=reshape)
+        energy = float(start.overlaps.losses @ self._weights[tuple(start.overlaps.pairs.T)])
+        if shaken.is_clear or shaken.energy < energy * (1 + _TOLERATED_RISE * self.random.exponential()):
+            self.perturbations += moved
+            return shaken
+        return start
+
+    def relax(self, arrangement: Arrangement, steps: int, firmness: float = 1.0) -> Overlaps:
+        """Let the free sides find where they rest under pressure, which may be beyond the container's limits."""
         pressure = firmness * _PRESSURE_PER_PART * arrangement.present[: self.model.part_count].sum()
-        forces = Forces(self._weights, self.margin, pressure, self.model.free_sides)
-        for done in range(0, steps, self._steps_per_call):
-            overlaps = self._descend(arrangement, forces, min(steps - done, self._steps_per_call), 0.0)
-        fits = (arrangement.size <= self.model.limits + 2 * HARMLESS_DEPTH).all()
-        np.minimum(arrangement.size, self.model.limits, out=arrangement.size)
-        return bool(fits and overlaps.deepest <= T("rtol", 4.0) * HARMLESS_DEPTH * firmness)
+        forces = self._even_forces(False)._replace(pressure=pressure, free_sides=self.model.free_sides)
+        return self._descend(arrangement, forces, steps, 0.0)
 
     def insert(self, arrangement: Arrangement, bodies: Integers, firmness: float = 0.0) -> None:
         """Put these bodies wherever they overlap least. `firmness` is the pull of the soft goals."""
-        self._weights.fill(1.0)
         arrangement.present[bodies] = False
-        forces = Forces(self._weights, self.margin, firmness * _PRESSURE_PER_PART)
+        forces = self._even_forces(False)._replace(pressure=firmness * _PRESSURE_PER_PART)
         for start in range(0, len(bodies), _MOST_MOVED):
             self.clock.tick()
             self._relocate(arrangement, forces, bodies[start : start + _MOST_MOVED])
 
+    def _even_forces(self, reshape: bool) -> Forces:
+        self._weights.fill(1.0)
+        if T("alpha", 1.0): np.minimum.outer(self._stiff, self._stiff, out=self._weights); np.fill_diagonal(self._weights, 1)
+        for (first, second), grudge in self._grudges.items():
+            self._weights[first, second] = self._weights[second, first] = grudge * self._weights[first, second]
+        return Forces(self._weights, self.margin, 0.0, (float(reshape),) * 3, reshape)
+
     def _descend(self, arrangement: Arrangement, forces: Forces, steps: int, least_gain: float) -> Overlaps:
-        self.clock.tick()
-        overlaps = self.backend.descend(arrangement, forces, FINE, steps, least_gain)
-        self.latest = arrangement.copy(), float(overlaps.losses.sum()) * self.model.unit**2
+        for done in range(0, steps, self._steps_per_call):
+            self.clock.tick()
+            overlaps = self.backend.descend(arrangement, forces, FINE, min(steps - done, self._steps_per_call), least_gain)
+            self.latest = arrangement.copy(), float(overlaps.losses.sum()) * self.model.unit**2
         return overlaps
 
     def _relocate(self, arrangement: Arrangement, forces: Forces, bodies: Integers) -> int:
@@ -96,19 +147,17 @@ class Separator:
         return accepted
 
     def _reweigh(self, overlaps: Overlaps) -> None:
-        """Pairs that keep overlapping gain weight and the others lose it, as in sparrow (Gardeyn, 2025)."""
+        """Pairs that keep overlapping gain weight, as in sparrow (Gardeyn, 2025)."""
         first, second = overlaps.pairs.T
         severity = (overlaps.losses / overlaps.losses.max()) ** T("sev", 0.5)
-        gained = self._weights[first, second] * (_WEIGHT_GAINS[0] + (_WEIGHT_GAINS[1] - _WEIGHT_GAINS[0]) * severity)
-        self._weights *= _WEIGHT_DECAY
+        gained = self._weights[first, second] * np.interp(severity, (0, 1), _WEIGHT_GAINS)
         self._weights[first, second] = self._weights[second, first] = gained
-        self._weights *= min(1.0, T("cap", 1e4) / gained.max())
-        np.maximum(self._weights, 1.0, out=self._weights)
 
     def _worst_placed(self, overlaps: Overlaps) -> Integers:
         """A draw of movable bodies, with odds that follow their weighted overlap."""
         weighted = overlaps.losses * self._weights[tuple(overlaps.pairs.T)]
         blame = np.bincount(overlaps.pairs.ravel(), weighted.repeat(2), len(self._weights)) * self.model.movable
         blamed = np.flatnonzero(blame)
-        order = np.argsort(self.random.exponential(size=len(blamed)) / blame[blamed] ** T("bl", 1.0))
-        return blamed[order[: min(_MOST_MOVED, max(2, round(_MOVED_SHARE * self.model.part_count)))]]
+        order = np.argsort(self.random.exponential(size=len(blamed)) / blame[blamed] ** T("bl", 1.0) * self.model.bulks[blamed] ** T("bb", 0.5))
+        chosen = blamed[order[: int(np.clip(_MOVED_SHARE * self.model.part_count, _FEWEST_MOVED, _MOST_MOVED))]]
+        return chosen[np.argsort(T("ord", 1) * self.model.bulks[chosen], kind="stable")]

@@ -7,7 +7,7 @@ from snugpack.geometry.layout import Layout
 from snugpack.packing.board import verified
 from snugpack.packing.clock import Clock, Controls, Interrupted
 from snugpack.packing.cpu.backend import CpuBackend
-from snugpack.packing.exact_stage import separate_exactly
+from snugpack.packing.exact_stage import ExactStage
 from snugpack.packing.job import Job
 from snugpack.packing.model import Model
 from snugpack.packing.opening import build_model
@@ -17,7 +17,7 @@ from snugpack.packing.separation import Separator
 from snugpack.packing.settings import Settings
 
 _MOST_SECONDS = 20.0
-_DESCENT_PATIENCE, _PERTURBING_PATIENCE = 5, 40
+_DESCENT_PATIENCE, _PERTURBING_PATIENCE = 2, 8
 
 
 def settle(job: Job, layout: Layout) -> Result:
@@ -35,7 +35,7 @@ def settle(job: Job, layout: Layout) -> Result:
             if result is None:
                 separator = Separator(model, CpuBackend(model.scene), clock, random, perturb)
                 eased = separator.separate(start.copy(), patience).arrangement
-                exact = separate_exactly(model, eased, clock, None)
+                exact = next(iter(ExactStage(model, eased, clock, press=False)), None)
                 result = None if exact is None else verified(model, exact, 0.0)
     except Interrupted:
         pass

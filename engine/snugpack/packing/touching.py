@@ -8,26 +8,33 @@ import numpy as np
 from snugpack.arrays import Floats, Integers, Records
 from snugpack.geometry.contacts import COLUMNS, GAP, NORMAL, POINT, find_contacts
 from snugpack.geometry.triangle_tree import tree_of
+from snugpack.geometry.unhooking import with_one_way_out
 from snugpack.packing.model import Model
 from snugpack.packing.scene import CONTACT, Arrangement
 
 _PATCH_SHARE = 0.1  # of the smaller body's radius
 _PATCHES_PER_WALL = 12  # across a body's radius
+_DEEPEST_CORRECTION = 0.6  # of the reach, so that bodies do not run into what has not been measured
+_NO_PAIRS = np.empty((0, 2), dtype=np.int64)
 
 
 class Touching(NamedTuple):
     contacts: Records  # each is just met when its gap equals the clearance
     spare: float  # the least gap beyond the clearance; negative if the arrangement is not valid
+    culprits: Integers  # the pairs of bodies that are furthest from valid
 
 
-def find_touching(model: Model, arrangement: Arrangement, reach: float, check: Callable[[], None]) -> Touching:
-    """All contacts within `reach` of their clearance. `check` is called often, and may raise to give up."""
+def find_touching(model: Model, arrangement: Arrangement, reach: float, unhook: bool, check: Callable[[], None]) -> Touching:
+    """All contacts within `reach` of their clearance. `check` is called often, and may raise to give up.
+
+    `unhook` takes the time to find one way out of each overlap.
+    """
     bodies = np.flatnonzero(arrangement.present)
     bounds = np.zeros((len(arrangement.present), 2, 3))
     bounds[bodies] = [model.bounds(arrangement, body) for body in bodies]
-    found = [_between_bodies(model, arrangement, bounds, reach, check)]
+    found = [_between_bodies(model, arrangement, bounds, reach, unhook, check)]
     found += [_at_walls(model, arrangement, body, bounds[body], reach) for body in bodies[model.movable[bodies]]]
-    return Touching(np.concatenate([part.contacts for part in found]), min(part.spare for part in found))
+    return Touching(np.concatenate([part.contacts for part in found]), min(part.spare for part in found), found[0].culprits)
 
 
 def _near_pairs(model: Model, arrangement: Arrangement, bounds: Floats, reach: float) -> tuple[Integers, Floats]:
@@ -46,7 +53,7 @@ def _near_pairs(model: Model, arrangement: Arrangement, bounds: Floats, reach: f
 
 
 def _between_bodies(
-    model: Model, arrangement: Arrangement, bounds: Floats, reach: float, check: Callable[[], None]
+    model: Model, arrangement: Arrangement, bounds: Floats, reach: float, unhook: bool, check: Callable[[], None]
 ) -> Touching:
     pairs, clearances = _near_pairs(model, arrangement, bounds, reach)
     unit, matrices = model.unit, model.matrices(arrangement)
@@ -56,7 +63,8 @@ def _between_bodies(
     tables = [np.empty((0, COLUMNS))]
     for (body, other), matrix, clearance, patch_size in zip(pairs, to_others, clearances, patch_sizes, strict=True):
         check()
-        tables.append(find_contacts(trees[body], trees[other], matrix, (clearance + reach) * unit, patch_size))
+        table, crossings = find_contacts(trees[body], trees[other], matrix, (clearance + reach) * unit, patch_size)
+        tables.append(with_one_way_out(table, crossings, trees[body], trees[other], matrix, patch_size) if unhook and len(crossings) else table)
     table = np.concatenate(tables)
     pair = np.repeat(np.arange(len(pairs)), [len(part) for part in tables[1:]])
     contacts = np.zeros(len(table), dtype=CONTACT)
@@ -66,8 +74,8 @@ def _between_bodies(
     contacts["normal"] = table[:, NORMAL]
     heights = ((table[:, POINT] - model.centroids[contacts["other"]]) * table[:, NORMAL]).sum(axis=1)
     spares = table[:, GAP] / unit - clearances[pair]
-    contacts["offset"] = heights / unit - spares
-    return Touching(contacts, spares.min(initial=reach))
+    contacts["offset"] = heights / unit - np.maximum(spares, -_DEEPEST_CORRECTION * reach)
+    return Touching(contacts, spares.min(initial=reach), pairs[np.unique(pair[spares < spares.min(initial=0) / 4])])
 
 
 def _at_walls(model: Model, arrangement: Arrangement, body: int, bounds: Floats, reach: float) -> Touching:
@@ -76,7 +84,7 @@ def _at_walls(model: Model, arrangement: Arrangement, body: int, bounds: Floats,
     clearance = rules.wall_clearance + model.scene.bodies["clearance"][body]
     near = clearance + reach
     if not rules.is_round and bounds[0].min() > near and (np.minimum(size, model.limits) - bounds[1]).min() > near:
-        return Touching(np.zeros(0, dtype=CONTACT), reach)
+        return Touching(np.zeros(0, dtype=CONTACT), reach, _NO_PAIRS)
     places = model.hulls[body] @ pose[:, :3].T + pose[:, 3]
     walls = []  # each: the inward normals, the vertices' distances, and the side that moves it
     for axis in (2,) if rules.is_round else range(3):
@@ -101,7 +109,7 @@ def _at_walls(model: Model, arrangement: Arrangement, body: int, bounds: Floats,
         contacts["offset"] = heights - distances[vertices] + clearance
         tables.append(contacts)
         spare = min(spare, distances.min() - clearance) if size_axis < 0 else spare
-    return Touching(np.concatenate(tables), spare)
+    return Touching(np.concatenate(tables), spare, _NO_PAIRS)
 
 
 def _thinned(vertices: Floats, distances: Floats, near: float, spacing: float) -> Integers:

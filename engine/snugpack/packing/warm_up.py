@@ -1,5 +1,6 @@
 """Compiling the kernels on first use. Other processes do it, so it uses two cores and can be stopped."""
 
+import gc
 import os
 import subprocess
 import sys
@@ -27,6 +28,7 @@ from snugpack.packing.settings import FEWEST_SPHERES
 _CUBE = Part("cube", Mesh.box(1, 1, 1))
 _LAST_KERNELS = {
     "geometry": (distance_field.measure_band, spheres.farthest_first, pair_queries.surface_gap, contacts.find_contacts),
+    "candidates": (candidates.find_candidates,),
     "search": (backend.relocate_bodies, backend.descend_all),
 }
 
@@ -40,12 +42,18 @@ def compile_in_background() -> Iterator[None]:
 
     If that fails, `load_kernels` compiles instead.
     """
-    if getattr(sys, "frozen", False):
-        return
     environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
     quiet = subprocess.DEVNULL
     compilers = [
-        subprocess.Popen([sys.executable, "-m", __name__, group], env=environment, stdout=quiet, stderr=quiet)
+        subprocess.Popen(
+            # -P keeps the user's folder off the import path. The frozen app answers to this form too.
+            [sys.executable, "-P", "-m", __name__, group],
+            env=environment,
+            stdin=quiet,
+            stdout=quiet,
+            stderr=quiet,
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )
         for group, kernels in _LAST_KERNELS.items()
         if not all(map(is_cached, kernels))
     ]
@@ -71,7 +79,7 @@ def load_kernels() -> None:
 
 def _toy_model() -> Model:
     """Made without kernels, so that its process compiles only the search."""
-    field = distance_field.DistanceField(np.zeros((2, 2, 2), dtype=np.int16), 1.0, np.zeros(3), 1.0, 0.0)
+    field = distance_field.DistanceField(np.zeros((2, 2, 2), dtype=np.int16), 1.0, np.zeros(3), 1.0, 1.0, 0.0)
     corners = _CUBE.mesh.vertices
     prepared = PreparedPart(field, np.empty((0, 4)), np.zeros((1, 4)), corners, corners, corners, np.eye(3)[None], 0.0)
     return Model(Job([Item(_CUBE)]), {Form(_CUBE.mesh).key: prepared})
@@ -95,9 +103,11 @@ def _run_search(model: Model) -> None:
 
 
 if __name__ == "__main__":
+    gc.disable()  # the process is short-lived, and collecting would take a twentieth of its time
     if sys.argv[1] == "search":
         _run_search(_toy_model())
-    else:
+    elif sys.argv[1] == "candidates":
         _run_draw(_toy_model())
+    else:
         build_prepared(_CUBE.mesh, FEWEST_SPHERES, 0.0, hollow=False)
         _run_check()

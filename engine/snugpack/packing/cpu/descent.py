@@ -40,9 +40,23 @@ def _radius(problem: Problem, body: int) -> float:
     return problem.scene.shapes[problem.scene.bodies[body].shape].radius
 
 
-@inlined
-def _size_arm(movers: Integers) -> float:
-    return math.sqrt(len(movers))
+@routine
+def _choose_gives(problem: Problem, movers: Integers) -> None:
+    """A body with many or heavy contacts gives less, so that one step size suits all."""
+    _, _, forces, work = problem
+    for body in movers:
+        work.gives[body] = 1.0
+    for row in range(int(work.tally[0])):
+        first, second = work.pairs[row, 0], work.pairs[row, 1]
+        work.gives[first] += forces.weights[first, second]
+        work.gives[second] += forces.weights[first, second]
+    stiffness = 1e-9
+    for body in movers:
+        work.gives[body] = work.gives[body] ** problem.scene.tuning[10]
+        stiffness += work.gives[body]
+    for body in movers:
+        work.gives[body] = math.sqrt(stiffness / len(movers) / work.gives[body])
+    work.gives[-1] = problem.scene.tuning[11] / math.sqrt(max(len(movers), 1))
 
 
 @routine
@@ -56,12 +70,12 @@ def _gather_gradient(problem: Problem, movers: Integers, gradient: Floats) -> No
         for axis in range(3):
             shift_slope = work.slopes[body, axis] * record.movable
             turns = record.movable and (record.rotation == FREE or (record.rotation == ABOUT_Z and axis == 2))
-            gradient[6 * place + axis] = shift_slope
-            gradient[6 * place + 3 + axis] = work.slopes[body, 3 + axis] * turns / (ARM_SHARE * _radius(problem, body))
+            gradient[6 * place + axis] = shift_slope * work.gives[body]
+            gradient[6 * place + 3 + axis] = work.slopes[body, 3 + axis] * turns * work.gives[body] / (ARM_SHARE * _radius(problem, body))
             gradient[sides + axis] += shift_slope * arrangement.poses[body, axis, 3]
     mean = (gradient[sides] + gradient[sides + 1] + gradient[sides + 2]) / 3 if forces.keep_volume else 0.0
     for axis in range(3):
-        gradient[sides + axis] = (gradient[sides + axis] - mean) * forces.free_sides[axis] / _size_arm(movers)
+        gradient[sides + axis] = (gradient[sides + axis] - mean) * forces.free_sides[axis] * work.gives[-1]
 
 
 @routine
@@ -70,15 +84,15 @@ def _move(problem: Problem, movers: Integers, direction: Floats, step: float, sa
     scene, arrangement, forces, work = problem
     stretch = 1.0, 1.0, 1.0
     if max(forces.free_sides) > 0.0:
-        x, y, z = scaled(vector_of(direction[6 * len(movers) :]), step / _size_arm(movers))
+        x, y, z = scaled(vector_of(direction[6 * len(movers) :]), step * work.gives[-1])
         stretch = math.exp(x), math.exp(y), math.exp(z)
         for axis in range(3):
             arrangement.size[axis] = saved_size[axis] * stretch[axis]
     for place, body in enumerate(movers):
         if scene.bodies[body].movable:
             turn, shift = pose_of(work.saved_poses[body])
-            x, y, z = add(shift, scaled(vector_of(direction[6 * place :]), step))
-            angles = scaled(vector_of(direction[6 * place + 3 :]), step / (ARM_SHARE * _radius(problem, body)))
+            x, y, z = add(shift, scaled(vector_of(direction[6 * place :]), step * work.gives[body]))
+            angles = scaled(vector_of(direction[6 * place + 3 :]), step * work.gives[body] / (ARM_SHARE * _radius(problem, body)))
             moved = x * stretch[0], y * stretch[1], z * stretch[2]
             store_pose(arrangement.poses[body], (chained(turn_by(angles), turn), moved))
 
@@ -88,9 +102,9 @@ def _longest_step(problem: Problem, movers: Integers, direction: Floats) -> floa
     fastest = 1e-300
     for place, body in enumerate(movers):
         for column in range(6):
-            fastest = max(fastest, abs(direction[6 * place + column]) / _radius(problem, body))
+            fastest = max(fastest, abs(direction[6 * place + column]) * problem.work.gives[body] / _radius(problem, body))
     for axis in range(3):
-        fastest = max(fastest, 10 * abs(direction[6 * len(movers) + axis]) / _size_arm(movers))
+        fastest = max(fastest, 10 * abs(direction[6 * len(movers) + axis]) * problem.work.gives[-1])
     return _LONGEST_STEP / fastest
 
 
@@ -127,6 +141,7 @@ def descend(problem: Problem, movers: Integers, level: int, evaluations: int, le
     for body in movers:
         work.moving[body] = 1
     energy = energy_of(problem, movers, level, math.inf)
+    _choose_gives(problem, movers)
     _gather_gradient(problem, movers, gradient)
     # Polyak's step suits a loss that can reach zero.
     scale = 0.1 if forces.pressure > 0.0 else 2 * energy / max(_inner(gradient, gradient, count), 1e-300)

@@ -24,12 +24,14 @@ from snugpack.geometry.vectors import (
     posed,
     relative,
     scaled,
+    store_pose,
     subtract,
     turned,
     vector_of,
 )
 from snugpack.packing.cpu.lanes import load, lowest_bit, spread
 from snugpack.packing.cpu.sinking import reach_of, sink_into_field, sink_into_walls
+from snugpack.packing.cpu.slack import Visit, is_surely_apart, note_apart
 from snugpack.packing.cpu.workspace import Workspace
 from snugpack.packing.scene import EXACT, FINE, GOAL_ROUNDING, WIDTH, Arrangement, Forces, Scene
 
@@ -64,25 +66,27 @@ def _note_pair(work: Workspace, first: int, second: int, loss: float, depth: flo
 
 
 @routine
-def _signature(problem: Problem, body: int, level: int) -> float:
-    """A number that changes with whatever a body's box depends on."""
-    signature = problem.forces.margin + level + 4.0 * problem.arrangement.present[body]
-    for row in range(3):
-        for column in range(4):
-            signature = signature * 1.137 + problem.arrangement.poses[body, row, column]
-    return signature
-
-
-@routine
 def update_box(problem: Problem, body: int, level: int) -> None:
+    """Also runs the body's odometer. Does nothing if nothing has changed."""
     scene, arrangement, forces, work = problem
+    record, pose, seen = scene.bodies[body], arrangement.poses[body], work.seen[body]
+    shape, shifted, turned_by = scene.shapes[record.shape], 0.0, 0.0
+    for row in range(3):
+        shifted += (pose[row, 3] - seen[row, 3]) ** 2
+        for column in range(3):
+            turned_by += (pose[row, column] - seen[row, column]) ** 2 / 2
+    travel = math.sqrt(shifted) + shape.radius * math.sqrt(turned_by) + abs(forces.margin - seen[3, 0])
+    conditions = level if arrangement.present[body] else -2
+    if travel == 0.0 and conditions == seen[3, 1]:
+        return
+    work.odometers[body] += travel
+    store_pose(seen, pose_of(pose))
+    seen[3, 0], seen[3, 1] = forces.margin, conditions
     low, high = (1e30, 1e30, 1e30), (-1e30, -1e30, -1e30)
-    record = scene.bodies[body]
     if arrangement.present[body]:
-        low, high = reach_of(scene, scene.shapes[record.shape], pose_of(arrangement.poses[body]), level)
-    work.box_signatures[body] = _signature(problem, body, level)
+        low, high = reach_of(scene, shape, pose_of(pose), level)
     shared = scene.rules.wall_clearance if record.is_wall else scene.rules.clearance / 2
-    padding = record.clearance + shared + forces.margin / 2 + scene.shapes[record.shape].skin
+    padding = record.clearance + shared + forces.margin / 2 + shape.skin
     for axis in range(3):
         work.boxes[body // WIDTH, axis, body % WIDTH] = low[axis] - padding
         work.boxes[body // WIDTH, axis + 3, body % WIDTH] = high[axis] + padding
@@ -90,12 +94,8 @@ def update_box(problem: Problem, body: int, level: int) -> None:
 
 @routine
 def update_all_boxes(problem: Problem) -> None:
-    """Those of the bodies that have changed since theirs was made."""
-    _, arrangement, _, work = problem
-    for body in range(len(arrangement.present)):
-        signature = _signature(problem, body, np.int64(FINE))
-        if signature != work.box_signatures[body]:
-            update_box(problem, body, np.int64(FINE))
+    for body in range(len(problem.arrangement.present)):
+        update_box(problem, body, np.int64(FINE))
 
 
 @inlined
@@ -104,11 +104,15 @@ def _pair_energy(problem: Problem, first: int, second: int, level: int) -> float
     own, other = scene.bodies[first], scene.bodies[second]
     shared = scene.rules.wall_clearance if other.is_wall else scene.rules.clearance
     gap = own.clearance + other.clearance + shared + forces.margin
+    travel, count = work.odometers[first] + work.odometers[second], len(work.odometers)
+    there = Visit(first * count + second, travel, own.shape, other.shape, gap)
+    if is_surely_apart(work, there, level):
+        return 0.0
     own_pose, other_pose = pose_of(arrangement.poses[first]), pose_of(arrangement.poses[second])
-    to_other = relative(own_pose, other_pose)
-    own_shape, other_shape = scene.shapes[own.shape], scene.shapes[other.shape]
-    into_other = sink_into_field(scene, own_shape, other_shape, to_other, gap, level)
-    into_own = sink_into_field(scene, other_shape, own_shape, inverse(to_other), gap, level)
+    to_other, back = relative(own_pose, other_pose), Visit(second * count + first, travel, other.shape, own.shape, gap)
+    into_other, slack = sink_into_field(scene, work, there, to_other, level)
+    into_own, slack_back = sink_into_field(scene, work, back, inverse(to_other), level)
+    note_apart(work, there, level, min(slack, slack_back))
     loss = math.sqrt(into_other.amount + into_own.amount)
     if loss == 0.0:
         return 0.0

@@ -99,25 +99,39 @@ def _reduction(name: str) -> Any:
 
 
 spread = _unary(_LANES, lambda builder, value: value)
+root = _unary(_LANES, lambda builder, value: _call(builder, f"llvm.sqrt.v{WIDTH}f32", _FLOATS, value))
 whole = _unary(_LANES, lambda builder, value: builder.sitofp(builder.fptosi(value, _INTEGERS), _FLOATS))
 larger = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
 smaller = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
+where_negative = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, ir.Constant(_FLOATS, None)), b, a))
 largest = _reduction("fmax")
 smallest = _reduction("fmin")
+
+
+def _row_address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    kind = signature.args[0]
+    view = context.make_array(kind)(context, builder, arguments[0])
+    index = [*arguments[1:3], context.get_constant(types.intp, 0)]
+    return builder.bitcast(cgutils.get_item_pointer(context, builder, kind, view, index), _FLOATS.as_pointer())
 
 
 @intrinsic
 def load(typing_context: Any, array: Any, block: Any, row: Any) -> Any:
     """`array[block, row, :]` of a contiguous single-precision array."""
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        kind = signature.args[0]
-        view = context.make_array(kind)(context, builder, arguments[0])
-        index = [*arguments[1:], context.get_constant(types.intp, 0)]
-        address = cgutils.get_item_pointer(context, builder, kind, view, index)
-        return builder.load(builder.bitcast(address, _FLOATS.as_pointer()), align=4)
+    return _LANES(array, types.intp, types.intp), lambda context, builder, signature, arguments: builder.load(
+        _row_address(context, builder, signature, arguments), align=4
+    )
 
-    return _LANES(array, types.intp, types.intp), generate
+
+@intrinsic
+def store(typing_context: Any, array: Any, block: Any, row: Any, values: Any) -> Any:
+    """The reverse of `load`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        builder.store(arguments[3], _row_address(context, builder, signature, arguments), align=4)
+
+    return types.void(array, types.intp, types.intp, _LANES), generate
 
 
 @intrinsic
@@ -169,3 +183,9 @@ def lane_of(typing_context: Any, values: Any, lane: Any) -> Any:
     return types.float64(_LANES, types.int64), lambda context, builder, signature, arguments: builder.fpext(
         builder.extract_element(*arguments), ir.DoubleType()
     )
+
+
+@intrinsic
+def count_of(typing_context: Any, bits: Any) -> Any:
+    """How many lanes are set in the result of a comparison."""
+    return types.int64(types.int64), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])

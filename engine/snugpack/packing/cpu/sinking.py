@@ -24,10 +24,13 @@ from snugpack.geometry.vectors import (
     turned,
     vector_of,
 )
-from snugpack.packing.cpu.lanes import gather, larger, largest, load, lowest_bit, smaller, smallest, spread, whole
-from snugpack.packing.scene import Scene
+from snugpack.packing.cpu.lanes import Lanes, count_of, gather, larger, largest, load, lowest_bit, root, smaller, smallest, spread, where_negative, whole
+from snugpack.packing.cpu.slack import Visit, amend, recall, remember
+from snugpack.packing.cpu.workspace import Workspace
+from snugpack.packing.scene import WIDTH, Scene
 
 _NEAREST_NODE_ERROR = 1.0  # cells: half a cell's diagonal, and a little for the interpolation
+_MOST_MEASURED_UNTESTED = 3  # spheres of a block; for more, testing all sixteen first is quicker
 
 
 class Sinking(NamedTuple):
@@ -84,8 +87,8 @@ def _node_pair(scene: Scene, node: int, z: float) -> tuple[float, float]:
 
 
 @inlined
-def distance_in_cells(scene: Scene, shape: Any, point: Vector) -> tuple[float, Vector]:
-    """Trilinear, with its slope. Beyond the grid, the distance to the grid is added."""
+def distance_in_cells(scene: Scene, shape: Any, point: Vector) -> tuple[float, Vector, float]:
+    """Trilinear, with its slope. Beyond the grid, the distance to it is added; the third result overstates less."""
     last = last_cell(shape)
     x, y, z = min(max(point[0], 0.0), last[0]), min(max(point[1], 0.0), last[1]), min(max(point[2], 0.0), last[2])
     beyond = subtract(point, (x, y, z))
@@ -106,58 +109,75 @@ def distance_in_cells(scene: Scene, shape: Any, point: Vector) -> tuple[float, V
     if dot(beyond, beyond) > 0.0:
         outside = math.sqrt(dot(beyond, beyond))
         within = slope[0] * (beyond[0] == 0.0), slope[1] * (beyond[1] == 0.0), slope[2] * (beyond[2] == 0.0)
-        return distance + outside, along(within, beyond, 1.0 / outside)
-    return distance, slope
+        return distance + outside, along(within, beyond, 1.0 / outside), max(distance, outside + min(distance, 0.0))
+    return distance, slope, distance
+
+
+@inlined
+def _least_clearances(scene: Scene, block: int, other: Any, to_grid: Pose, gap: float) -> Lanes:
+    """How far each sphere is at least from touching, judged by the field's nearest node."""
+    # Half a cell further, so that rounding down finds that node.
+    half = 0.5, 0.5, 0.5
+    points, last = posed(_spread_pose((to_grid[0], add(to_grid[1], half))), _centres(scene, block)), add(last_cell(other), half)
+    on_grid = (
+        smaller(larger(points[0], 0.5), last[0]),
+        smaller(larger(points[1], 0.5), last[1]),
+        smaller(larger(points[2], 0.5), last[2]),
+    )
+    beyond = subtract(points, on_grid)
+    nodes = (whole(on_grid[0]) * other.nodes[1] + whole(on_grid[1])) * other.nodes[2] + on_grid[2]
+    least = gather(scene.fields, other.field_start, nodes) * other.cells_per_step - _NEAREST_NODE_ERROR
+    clear = larger(least, 0.0)
+    distances = root(clear * clear + dot(beyond, beyond)) + smaller(least, 0.0)
+    return distances * other.cell - load(scene.blocks, block, 3) - gap
 
 
 @routine
-def sink_into_field(scene: Scene, own: Any, other: Any, pose: Pose, gap: float, level: int) -> Sinking:
-    """`pose` takes own coordinates to the other shape's, in which the slopes are given, about its origin."""
-    cell, to_grid = other.cell, grid_pose(other, pose)
-    per_length, gap_cells = 1.0 / cell, (gap + other.skin) / cell
-    # Half a cell further, so that rounding down finds the nearest node.
-    to_nodes, last = _spread_pose((to_grid[0], add(to_grid[1], (0.5, 0.5, 0.5)))), _spread_vector(add(last_cell(other), (0.5, 0.5, 0.5)))
-    rows, columns, per_step = spread(other.nodes[1]), spread(other.nodes[2]), spread(other.cells_per_step)
-    amount, deepest, push, twist = 0.0, 0.0, ZERO, ZERO
-    stack, waiting = node_stack(), 0
+def sink_into_field(scene: Scene, work: Workspace, visit: Visit, pose: Pose, level: int) -> tuple[Sinking, float]:
+    """`pose` takes own coordinates to the other shape's, in which the slopes are given, about its origin.
+
+    The second result is how far the bodies can travel without any sphere touching.
+    """
+    own, other = scene.shapes[visit.own_shape], scene.shapes[visit.other_shape]
+    cell, to_grid, gap = other.cell, grid_pose(other, pose), visit.gap + other.skin
+    amount, deepest, push, twist, slack = 0.0, 0.0, ZERO, ZERO, math.inf
+    blocks, parents, waiting = node_stack(), node_stack(), 0
     for block in range(own.top_blocks[level, 0], own.top_blocks[level, 1]):
-        stack[waiting] = block
+        blocks[waiting], parents[waiting] = block, -1
         waiting += 1
     while waiting:
         waiting -= 1
-        block = stack[waiting]
-        points = posed(to_nodes, _centres(scene, block))
-        on_grid = (
-            smaller(larger(points[0], 0.5), last[0]),
-            smaller(larger(points[1], 0.5), last[1]),
-            smaller(larger(points[2], 0.5), last[2]),
-        )
-        beyond = subtract(points, on_grid)
-        reach, outside = larger(load(scene.blocks, block, 3) * per_length + gap_cells, -1e3), dot(beyond, beyond)
-        if not (reach + 1e-3) * larger(reach + 1e-3, 0.0) > outside:
-            continue
-        nodes = (whole(on_grid[0]) * rows + whole(on_grid[1])) * columns + on_grid[2]
-        least = gather(scene.fields, other.field_start, nodes) * per_step - _NEAREST_NODE_ERROR
-        clear, reach = larger(least, 0.0), larger(reach - smaller(least, 0.0), 0.0)
-        near = reach * reach > clear * clear + outside
-        first_child = scene.first_children[np.uint64(block)]
+        block, parent = blocks[waiting], parents[waiting]
+        slot, clearances = recall(work, visit, block)
+        if count_of(spread(0.0) > clearances) > _MOST_MEASURED_UNTESTED:
+            clearances = larger(clearances, _least_clearances(scene, block, other, to_grid, gap))
+        remember(work, visit, block, slot, clearances)
+        near, first_child = spread(0.0) > clearances, scene.first_children[np.uint64(block)]
+        least = smallest(where_negative(clearances, 1e30))
+        if near and first_child >= 0:  # `least` leaves out the children
+            parent = -1
         while near:
             lane = lowest_bit(near)
             near &= near - 1
             if first_child >= 0:
-                stack[waiting] = first_child + lane
+                blocks[waiting], parents[waiting] = first_child + lane, block * WIDTH + lane
                 waiting += 1
                 continue
             centre, radius = _sphere(scene, block, lane)
             point = posed(to_grid, centre)
-            distance, slope = distance_in_cells(scene, other, point)
-            depth = max(0.0, radius * per_length + gap_cells - distance)
+            distance, slope, at_least = distance_in_cells(scene, other, point)
+            clearance = at_least * cell - radius - gap
+            work.clearances[slot, 0, np.uint64(lane)], least = clearance, min(least, clearance)
+            depth = max(0.0, radius + gap - distance * cell)
             cubed = depth * depth * depth
             amount, deepest = amount + cubed * depth, max(deepest, depth)
             push, twist = along(push, slope, cubed), along(twist, cross(point, slope), cubed)
-    shift_slope = scaled(push, -4.0 * cell**3)
-    turn_slope = along(cross(vector_of(other.field_origin), shift_slope), twist, -4.0 * cell**4)
-    return Sinking(amount * cell**4, shift_slope, turn_slope, deepest * cell)
+        slack = min(slack, least)
+        if parent >= 0:
+            amend(work, visit, parent // WIDTH, parent % WIDTH, least)
+    shift_slope = scaled(push, -4.0)
+    turn_slope = along(cross(vector_of(other.field_origin), shift_slope), twist, -4.0 * cell)
+    return Sinking(amount, shift_slope, turn_slope, deepest), slack
 
 
 @routine

@@ -1,0 +1,66 @@
+"""A memory of how far each sphere was from each neighbour, so that a descent measures only what may touch.
+
+A clearance shrinks by no more than the two bodies travel. Slots are shared by hashing; losing one costs only time.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from snugpack.geometry.compiled import inlined
+from snugpack.packing.cpu.lanes import Lanes, load, spread, store
+from snugpack.packing.cpu.workspace import Workspace
+
+_LABELS_PER_PAIR = 2**26  # more than any scene has blocks
+_UNKNOWN = -1e3
+
+
+class Visit(NamedTuple):
+    """One body's spheres against another's field."""
+
+    pair: int  # numbers the two bodies, in this order
+    travel: float  # the sum of their odometers
+    own_shape: int
+    other_shape: int
+    gap: float
+
+
+@inlined
+def _slot_and_label(work: Workspace, visit: Visit, block: int) -> tuple[int, float]:
+    scattered = (visit.pair * 2_654_435_761) >> 7
+    return np.uint64((scattered + block) & (len(work.labels) - 1)), float(visit.pair * _LABELS_PER_PAIR + block + 2)
+
+
+@inlined
+def recall(work: Workspace, visit: Visit, block: int) -> tuple[int, Lanes]:
+    """A block's slot, and what its spheres' clearances are at least."""
+    slot, label = _slot_and_label(work, visit, block)
+    if work.labels[slot, 0] != label:
+        return slot, spread(_UNKNOWN)
+    return slot, load(work.clearances, slot, 0) - (visit.travel - work.labels[slot, 1])
+
+
+@inlined
+def remember(work: Workspace, visit: Visit, block: int, slot: int, clearances: Lanes) -> None:
+    work.labels[slot, 0], work.labels[slot, 1] = _slot_and_label(work, visit, block)[1], visit.travel
+    store(work.clearances, slot, 0, clearances)
+
+
+@inlined
+def amend(work: Workspace, visit: Visit, block: int, lane: int, clearance: float) -> None:
+    """For a block that was remembered on this visit."""
+    slot, label = _slot_and_label(work, visit, block)
+    if work.labels[slot, 0] == label:
+        work.clearances[slot, 0, np.uint64(lane)] = clearance
+
+
+@inlined
+def is_surely_apart(work: Workspace, visit: Visit, level: int) -> bool:
+    slot, label = _slot_and_label(work, visit, -1 - level)
+    return work.labels[slot, 0] == label and visit.travel < work.labels[slot, 1]
+
+
+@inlined
+def note_apart(work: Workspace, visit: Visit, level: int, clearance: float) -> None:
+    slot, label = _slot_and_label(work, visit, -1 - level)
+    work.labels[slot, 0], work.labels[slot, 1] = label, visit.travel + clearance

@@ -56,6 +56,13 @@ def check(layout: Layout, only: str | None = None) -> Report:
     return Report(tuple(faults), _measured(smallest_gap), _measured(smallest_wall_gap))
 
 
+def keeps_clear(mesh: Mesh, matrix: Matrix, clearance: float) -> bool:
+    """Whether a mesh and its copy at `matrix` are further apart than `clearance`, without touching."""
+    own, twin = _Solid(mesh, matrix), _Solid(mesh, np.eye(4))
+    beyond = clearance + TOLERANCE * float(mesh.extents.max())
+    return surface_gap(own.tree, twin.tree, matrix, beyond) >= beyond and _probe_depth(own, twin, matrix) == 0
+
+
 def _measured(gap: float) -> float | None:
     return gap if math.isfinite(gap) else None
 

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import ndimage
 
 from snugpack.arrays import Flags, Floats, Integers
 from snugpack.geometry.compiled import kernel
@@ -49,10 +50,18 @@ def build_distance_field(mesh: Mesh, reach: float, *, hollow: bool = False) -> D
     tree = tree_of(mesh, hollow=hollow)
     distances = _unsigned_distances((tree.corners - origin) / cell, shape)
     distances[_solid_nodes(tree, distances, origin, cell)] *= -1
+    if not hollow:
+        _fill_sealed_cavities(distances)
     _open_grooves(distances, (_groove_points(mesh, cell, hollow) - origin) / cell)
     step = float(np.abs(distances).max()) / 32_000
     skin = 0.0 if hollow else max(0.0, 0.75 * cell - thinnest / 2)
     return DistanceField(np.rint(distances / step).astype(np.int16), step * cell, origin, cell, thinnest, skin)
+
+
+def _fill_sealed_cavities(distances: Floats) -> None:
+    """No part could be put into one."""
+    regions = ndimage.label(distances > 0, np.ones((3, 3, 3)))[0]
+    distances[(regions > 0) & (regions != regions[0, 0, 0])] *= -1
 
 
 def _groove_points(mesh: Mesh, cell: float, hollow: bool) -> Floats:

@@ -18,7 +18,7 @@ from snugpack.geometry.hull import hull_vertices, outline_of, stances_of
 from snugpack.geometry.mesh import Mesh
 from snugpack.geometry.spheres import inner_spheres, spread_through, surface_spheres
 
-_RECIPE = 4  # raise this whenever preparation gives other results
+_RECIPE = 6  # raise this whenever preparation gives other results
 _INNER_SHARE = 1 / 12
 _CACHE_BYTES = 2 * 1024**3
 
@@ -29,7 +29,7 @@ class PreparedPart:
 
     field: DistanceField
     inner: Floats  # rows of x, y, z and radius, largest first
-    surface: Floats  # likewise, most telling first; the radius is zero but on knife edges
+    surface: Floats  # likewise, most telling first
     probes: Floats  # points spread through the material
     hull: Floats  # every vertex of the convex hull
     outline: Floats  # the few of them that the search holds against walls

@@ -1,4 +1,4 @@
-"""A part as spheres: disjoint inner ones, largest first, then ones of radius zero on its surface."""
+"""A part as spheres: disjoint inner ones, largest first, then tiny ones on and just beneath its surface."""
 
 import math
 
@@ -21,6 +21,7 @@ _GAIN_PER_CORNER_RADIAN = 2.5
 # Two knife edges can cross unseen by either's grid. So spheres on an edge that bends by more radians than
 # this get a radius, which grows to that many cells.
 _BLUNT_BEND, _KNIFE_RADIUS = 2.0, 1.0
+_POINTS_PER_CUSHION = 2
 _PROBES = 64
 _SPHERES_PER_WALL = 2.5  # on a square edge as long as the wall is thick
 _MOST_GROWTH, _MOST_FOR_THIN_WALLS = 4, 3000
@@ -67,7 +68,25 @@ def surface_spheres(mesh: Mesh, field: DistanceField, count: int, *, hollow: boo
         ranks.append(edge_ranks[chosen])
         radii.append(np.interp(bends[chosen], (_BLUNT_BEND, math.pi), (0, _KNIFE_RADIUS * field.cell)))
     candidates = np.column_stack([np.concatenate(points), np.concatenate(radii)])
-    return candidates[_spread_out(candidates[:, :3], np.concatenate(ranks), count)]
+    beneath = count // (_POINTS_PER_CUSHION + 1)
+    spheres = candidates[_spread_out(candidates[:, :3], np.concatenate(ranks), count - beneath)]
+    cushions = _cushions(mesh, field, spheres[:beneath, :3])
+    return np.insert(spheres, _POINTS_PER_CUSHION * np.arange(1, beneath + 1), cushions, axis=0)
+
+
+def _cushions(mesh: Mesh, field: DistanceField, points: Floats) -> Floats:
+    """A small sphere just beneath each point.
+
+    When two parts overlap with their faces flush, their edges lie on each other's surfaces, at no depth.
+    """
+    offsets = np.indices((5, 5, 5)).reshape(3, -1).T - 2
+    nodes = np.rint((points - field.origin) / field.cell).astype(np.int64)[:, None] + offsets
+    nodes = np.clip(nodes, 0, np.array(field.steps.shape) - 1)
+    depths = field.steps[tuple(nodes.T)].T * (-field.step / field.cell)
+    best = np.arange(len(points)), (depths - 0.1 * np.linalg.norm(offsets, axis=1)).argmax(axis=1)
+    centres = np.where(depths[best][:, None] > 0, field.origin + field.cell * nodes[best], points)
+    radii = np.minimum(distances_to_mesh(tree_of(mesh), centres), depths[best] * field.cell) - 0.15 * field.cell
+    return np.column_stack([centres, np.maximum(radii, 0)])
 
 
 def spread_through(field: DistanceField, surface: Floats) -> Floats:

@@ -21,6 +21,14 @@ class Ranked(NamedTuple):
     arrangement: Arrangement
 
 
+class Verdict(NamedTuple):
+    accepted: bool
+    stuck: tuple[int, ...] = ()  # the bodies that do not come apart, if the job asks that they do
+
+    def __bool__(self) -> bool:
+        return self.accepted
+
+
 class Board:
     def __init__(self, model: Model, controls: Controls) -> None:
         self._model, self._controls = model, controls
@@ -28,6 +36,7 @@ class Board:
         self.result: Result | None = None
         self.proven: Ranked | None = None  # the arrangement behind `result`
         self.leader: Ranked | None = None  # the best that any search has, proven or not
+        self.seconds_to_check = 0.0
         self.notices: tuple[str, ...] = ()
 
     def notify(self, notice: str) -> None:
@@ -45,23 +54,27 @@ class Board:
             if self.leader is ranked:
                 self.leader = None
 
-    def submit(self, arrangement: Arrangement) -> bool:
-        """The only way to become the result. False if it breaks a hard rule; a worse one is not examined."""
+    def submit(self, arrangement: Arrangement) -> Verdict:
+        """The only way to become the result. One that is no better is accepted unseen, and forgotten."""
         ranked = Ranked(self._model.rank(arrangement), arrangement)
         if self.proven is not None and ranked.rank >= self.proven.rank:
-            return True
-        result = verified(self._model, arrangement, self._controls.seconds)
-        if result is None or (self._model.job.removable and not self._comes_apart(result)):
-            return False
+            return Verdict(True)
+        began = self._controls.seconds
+        result = verified(self._model, arrangement, began)
+        stuck = self._stuck(result) if result is not None and self._model.job.removable else ()
+        self.seconds_to_check = self._controls.seconds - began
+        if result is None or stuck:
+            return Verdict(False, stuck)
         with self._lock:
             if self.proven is None or ranked.rank < self.proven.rank:
                 self.result, self.proven = result, ranked
-        return True
+        return Verdict(True)
 
-    def _comes_apart(self, result: Result) -> bool:
+    def _stuck(self, result: Result) -> tuple[int, ...]:
         from snugpack.geometry.removal import removal_order
 
-        return not removal_order(result.layout, self._model.job.fixed).stuck
+        groups = removal_order(result.layout, self._model.job.fixed).stuck
+        return tuple(self._model.names.index(name) for group in groups for name in group)
 
 
 def verified(model: Model, arrangement: Arrangement, seconds: float) -> Result | None:

@@ -20,7 +20,7 @@ _FIRST_GAP, _LAST_GAP = T("gap0", 2.5e-3), 4e-5
 _REACH_PER_GAP = T("reach", 6.0)
 _LONGEST_REACH = 0.06
 _MOST_PASSES = 60
-_MOST_FAILURES = 18  # invalid passes in a row
+_PATIENCE = 5  # invalid passes that make no headway
 _STEPS_PER_PASS = T("xsteps", 250)
 _PRESSURE_PER_PART_AND_GAP = T("xp", 0.15)
 
@@ -41,14 +41,16 @@ class ExactStage:
         # The check's tolerance scales with the pile, and so with its largest part at least.
         rounding = 0.3 * TOLERANCE * model.radii[: model.part_count][arrangement.present[: model.part_count]].max(initial=0)
         best_score, gap, failures, spare = np.inf, _FIRST_GAP, 0, -_LONGEST_REACH / 4
+        history: list[float] = []
         for _ in range(_MOST_PASSES):
             self._clock.tick()
             reach = float(np.clip(-2 * spare, _REACH_PER_GAP * gap, _LONGEST_REACH))
             unhook = failures >= 2
             contacts, spare, self.culprits = find_touching(model, arrangement, reach, unhook, self._clock.check)
             if T("xlog", 0): print(f"  gap {gap:.1e} spare {spare:.1e} contacts {len(contacts)} h {arrangement.size[2] * model.unit:.4f} t {self._clock.now:.3f}")
-            failures = 0 if spare >= -rounding else failures + 1
-            if failures == _MOST_FAILURES:
+            history = [*history, spare] if spare < -rounding else []
+            failures = len(history)
+            if len(history) > _PATIENCE + 2 and max(history[-_PATIENCE:]) < 0.7 * max(history[2:-_PATIENCE]):
                 return
             if failures == 0:
                 tight = model.tightened(arrangement, shift=self._press)

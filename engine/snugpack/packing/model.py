@@ -204,7 +204,7 @@ class Model:
 
         # Inner spheres touch the surface, so the grid's error must not make them stick out.
         inner = spheres(part.inner[:, :3], np.maximum(part.inner[:, 3] * 0.97 - field.cell / 2, 0))
-        core, surface = inner[:WIDTH], spheres(part.surface[:, :3], part.surface[:, 3] * T("sharp", 1.0))
+        core, surface = inner[:WIDTH], spheres(part.surface[:, :3], part.surface[:, 3])
         shape["top_blocks"] = [
             store.add_tree(core, surface[:_COARSE_POINTS]),
             store.add_tree(core, np.concatenate([inner[WIDTH:], surface])),

@@ -16,7 +16,7 @@ from snugpack.packing.fitting import fitting_turns
 from snugpack.packing.job import Job
 from snugpack.packing.model import Model, forms_of, widest_clearance
 from snugpack.packing.scene import Arrangement
-from snugpack.packing.stacking import stack_boxes
+from snugpack.packing.stacking import stack_crates
 
 
 class Opening(NamedTuple):
@@ -55,7 +55,8 @@ def open_search(model: Model, controls: Controls, start: Layout | None) -> Openi
         resumed = model.tightened(resumed)
         np.minimum(resumed.size, model.limits, out=resumed.size)
         board.submit(resumed)
-    board.submit(stack_boxes(model, turns, lambda: controls.stopped))
+    for stack in sorted(stack_crates(model, turns, lambda: controls.stopped), key=model.rank):
+        board.submit(stack)
     if resumed is not None and not resumed.present[placeable].any():
         resumed = None
     return Opening(board, placeable, resumed)

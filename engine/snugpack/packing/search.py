@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from snugpack.arrays import Integers
-from snugpack.packing.board import Board, Ranked
+from snugpack.packing.board import Board, Ranked, Verdict
 from snugpack.packing.clock import Interrupted
 from snugpack.packing.exact_stage import ExactStage
 from snugpack.packing.filling import Filler
@@ -19,7 +19,7 @@ _PATIENCE = 4
 _GOAL_STEPS = 50
 _PROVING_SHARE = 0.06  # of the allowance
 _FIRST_MEETING, _MEETING_INTERVAL = T("meet0", 0.4), T("meet", 0.15)  # likewise
-_WIDEST_MARGIN = 4 * HARMLESS_DEPTH
+_WIDEST_MARGIN = 6 * HARMLESS_DEPTH
 _FILLING_SHARE = 0.85  # after this, parts that are still out stay out, and the pile is lowered
 _FAILURES_ENDING_GD = 6
 
@@ -39,12 +39,13 @@ class Search:
         with suppress(Interrupted):
             if start is not None:
                 self._continue_from(start.copy())
+                self._squeezer.start_from(self._best.arrangement)
             while not self._is_finished():
                 self._attempt()
                 if self._clock.now >= self._next_proof and self._best is self._board.leader:
                     self._prove()
                 self._follow_leader()
-        self._clock.deadline = math.inf if self._clock.counts_rounds else self._clock.allowance
+        self._clock.deadline = math.inf if self._clock.counts_rounds else self._clock.allowance - self._board.seconds_to_check
         self._polish()
 
     def _is_finished(self) -> bool:
@@ -112,11 +113,12 @@ class Search:
         exact = next(iter(stage), None)
         if T("log", 0): print("proof", exact is not None and exact.size[2] * self._model.unit, clock.now - began)
         if exact is None and T("dump", 0):
-            import pickle; open(f"/tmp/lead/fail_{self._model.part_count}.pk", "wb").write(pickle.dumps(self._best.arrangement))
-        if exact is not None and self._board.submit(exact):
+            import pickle; open(f"/tmp/lead/fail_{self._model.part_count}_{self._clock.rounds}.pk", "wb").write(pickle.dumps(self._best.arrangement))
+        verdict = Verdict(False) if exact is None else self._board.submit(exact)
+        if verdict:
             self._last_proven = self._best
         else:
-            self._give_up_best(stage.culprits)
+            self._give_up_best(stage.culprits[:, 0] if exact is None else self._random.permutation(np.array(verdict.stuck, dtype=np.int64))[::2])
         cost = clock.now - began
         self._next_proof = clock.now + min(cost / _PROVING_SHARE, max(3 * cost, clock.now))
         if exact is not None and not clock.counts_rounds:
@@ -127,9 +129,9 @@ class Search:
         failed = self._best.arrangement.copy()
         self._board.withdraw(self._best)
         self._best = self._last_proven
-        self.separator.margin = min(self.separator.margin + HARMLESS_DEPTH / 2 * bool(len(culprits)), _WIDEST_MARGIN)
-        if self.separator.perturb and len(culprits):
-            self.separator.insert(failed, np.unique(culprits[:, 0]))
+        self.separator.margin = min(self.separator.margin + HARMLESS_DEPTH * bool(len(culprits)), _WIDEST_MARGIN)
+        if self.separator.perturb:
+            self.separator.insert(failed, np.unique(culprits[self._model.movable[culprits]]))
         self._squeezer.start_from(failed)
 
     def _polish(self) -> None:

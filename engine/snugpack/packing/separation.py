@@ -11,7 +11,7 @@ from snugpack.packing.clock import Clock
 from snugpack.packing.model import Model, T
 from snugpack.packing.scene import FINE, Arrangement, Forces, Overlaps
 
-HARMLESS_DEPTH = T("tol", 4e-3)  # the exact stage removes this much with ease
+HARMLESS_DEPTH = T("tol", 1.5e-3)  # about the fields' error
 _ROUNDS_PER_SHAKE = T("R", 6)
 _STEPS_PER_ROUND, _STEPS_TO_EASE = T("steps", 8), T("ease", 30)
 _FEWEST_MOVED, _MOVED_SHARE, _MOST_MOVED = T("moved", 5), T("share", 0.12), 60  # per round
@@ -22,6 +22,16 @@ _GRUDGE_GAIN, _DEEPEST_GRUDGE, _FORGIVENESS = T("grudge", 2.0), 1000.0, T("forgi
 _EFFORT = Effort(T("own", 2), HARMLESS_DEPTH, T("short", 3), T("cs", 6), T("fin", 1), T("slack", 1.0), T("fs", 5), T("lg", 0.05))
 _PRESSURE_PER_PART = T("press", 0.003)  # firm enough to make parts slide
 _LIGHT_PRESSURE = 0.2  # of that; leaves overlaps of about the harmless depth
+
+
+class Squeeze(NamedTuple):
+    """How the parts are pressed together, besides by the container."""
+
+    padding: float = 0.0  # added to every clearance between bodies
+    reshape: bool = False  # the box may change its proportions at constant volume
+
+
+_PLAIN = Squeeze()
 
 
 class Outcome(NamedTuple):
@@ -44,10 +54,7 @@ class Outcome(NamedTuple):
 
 
 class Separator:
-    """One search's moves. `latest` and `perturbations` are there for whoever watches.
-
-    Where a method takes `reshape`, that lets the box change its proportions at constant volume.
-    """
+    """One search's moves. `latest` and `perturbations` are there for whoever watches."""
 
     def __init__(self, model: Model, backend: Backend, clock: Clock, random: np.random.Generator, perturb: bool):
         self.model, self.backend, self.clock, self.random, self.perturb = model, backend, clock, random, perturb
@@ -83,18 +90,18 @@ class Separator:
         """
         worst = np.argsort(-overlaps.losses)[: _MOST_RESENTED + len(overlaps.losses) // 30]
         for (first, second), loss in zip(np.sort(overlaps.pairs[worst]).tolist(), overlaps.losses[worst], strict=True):
-            if loss > max(T("gth", 8.0) * HARMLESS_DEPTH**2, 3 * np.median(overlaps.losses) * (len(worst) < len(overlaps.losses))):
+            if loss > max(T("gth", 2.0) * HARMLESS_DEPTH**2, 3 * np.median(overlaps.losses) * (len(worst) < len(overlaps.losses))):
                 grudge = max(energy / loss, _GRUDGE_GAIN * self._grudges.get((first, second), 1 / _GRUDGE_GAIN))
                 self._grudges[first, second] = min(grudge, _DEEPEST_GRUDGE)
 
-    def ease(self, arrangement: Arrangement, *, reshape: bool = False) -> Outcome:
+    def ease(self, arrangement: Arrangement, squeeze: Squeeze = _PLAIN) -> Outcome:
         """Plain descent."""
         eased = arrangement.copy()
-        return Outcome(eased, self._descend(eased, self._even_forces(reshape), _STEPS_TO_EASE, T("eg", 0.01)))
+        return Outcome(eased, self._descend(eased, self._even_forces(squeeze), _STEPS_TO_EASE, T("eg", 0.01)))
 
-    def shake(self, start: Outcome, *, reshape: bool = False) -> Outcome:
+    def shake(self, start: Outcome, squeeze: Squeeze = _PLAIN) -> Outcome:
         """Some rounds of perturbation and descent. Returns where they lead, or `start` if that is much better."""
-        trial, overlaps, forces = start.arrangement.copy(), start.overlaps, self._even_forces(reshape)
+        trial, overlaps, forces = start.arrangement.copy(), start.overlaps, self._even_forces(squeeze)
         moved = 0
         for _ in range(_ROUNDS_PER_SHAKE):
             if overlaps.deepest <= HARMLESS_DEPTH:
@@ -103,7 +110,7 @@ class Separator:
             moved += self._relocate(trial, forces, self._worst_placed(overlaps))
             overlaps = self._descend(trial, forces, _STEPS_PER_ROUND, T("dg", 0.01))
         self._grudges = {pair: grudge * _FORGIVENESS for pair, grudge in self._grudges.items() if grudge > 1.2}
-        shaken = self.ease(trial, reshape=reshape)
+        shaken = self.ease(trial, squeeze)
         energy = float(start.overlaps.losses @ self._weights[tuple(start.overlaps.pairs.T)])
         if shaken.is_clear or shaken.energy < energy * (1 + _TOLERATED_RISE * self.random.exponential()):
             self.perturbations += moved
@@ -113,23 +120,23 @@ class Separator:
     def relax(self, arrangement: Arrangement, steps: int, firmness: float = 1.0) -> Overlaps:
         """Let the free sides find where they rest under pressure, which may be beyond the container's limits."""
         pressure = firmness * _PRESSURE_PER_PART * arrangement.present[: self.model.part_count].sum()
-        forces = self._even_forces(False)._replace(pressure=pressure, free_sides=self.model.free_sides)
+        forces = self._even_forces(_PLAIN)._replace(pressure=pressure, free_sides=self.model.free_sides)
         return self._descend(arrangement, forces, steps, 0.0)
 
     def insert(self, arrangement: Arrangement, bodies: Integers, firmness: float = 0.0) -> None:
         """Put these bodies wherever they overlap least. `firmness` is the pull of the soft goals."""
         arrangement.present[bodies] = False
-        forces = self._even_forces(False)._replace(pressure=firmness * _PRESSURE_PER_PART)
+        forces = self._even_forces(_PLAIN)._replace(pressure=firmness * _PRESSURE_PER_PART)
         for start in range(0, len(bodies), _MOST_MOVED):
             self.clock.tick()
             self._relocate(arrangement, forces, bodies[start : start + _MOST_MOVED])
 
-    def _even_forces(self, reshape: bool) -> Forces:
+    def _even_forces(self, squeeze: Squeeze) -> Forces:
         self._weights.fill(1.0)
         if T("alpha", 1.0): np.minimum.outer(self._stiff, self._stiff, out=self._weights); np.fill_diagonal(self._weights, 1)
         for (first, second), grudge in self._grudges.items():
             self._weights[first, second] = self._weights[second, first] = grudge * self._weights[first, second]
-        return Forces(self._weights, self.margin, 0.0, (float(reshape),) * 3, reshape)
+        return Forces(self._weights, self.margin + squeeze.padding, 0.0, (float(squeeze.reshape),) * 3, squeeze.reshape)
 
     def _descend(self, arrangement: Arrangement, forces: Forces, steps: int, least_gain: float) -> Overlaps:
         for done in range(0, steps, self._steps_per_call):

@@ -1,0 +1,73 @@
+"""The empty boxes that remain in a container, kept maximal as in Lai and Chan (1997).
+
+Spaces are rows of a low and a high corner. They leave half the clearance to the crates that go into them.
+"""
+
+import heapq
+import math
+
+import numpy as np
+
+from snugpack.arrays import Floats
+from snugpack.geometry.containers import Enclosure
+from snugpack.geometry.point_queries import are_in_solid
+from snugpack.geometry.triangle_tree import TriangleTree, tree_of
+from snugpack.packing.model import Model
+
+ROUNDING = 1e-9
+_FAR = 1e9
+_MOST_SPACES = 600
+_MOST_WALL_BOXES = 600
+
+
+def first_spaces(model: Model, footprint: Floats, smallest: float) -> Floats:
+    """Those of the empty container. None is thinner than `smallest`."""
+    rules, container = model.scene.rules, model.job.container
+    inset = rules.wall_clearance - rules.clearance / 2
+    top = min(model.limits[2], _FAR) - inset
+    if rules.is_round:
+        middle, radius = footprint[0] / 2, footprint[0] / 2 - max(inset, 0)
+        halves = [(radius * math.cos(angle), radius * math.sin(angle)) for angle in np.radians([45, 30, 60, 15, 75])]
+        return np.array([[[middle - x, middle - y, inset], [middle + x, middle + y, top]] for x, y in halves])
+    spaces = np.array([[[inset] * 3, [*(footprint - inset), top]]])
+    if not isinstance(container, Enclosure):
+        return spaces
+    tree, spaces = tree_of(container.part.mesh), np.array([[np.zeros(3), model.limits]])
+    for low, high in (_wall_boxes(tree) - model.origin) / model.unit:
+        spaces = without(spaces, low, high, smallest + 2 * inset)
+    spaces = spaces[are_in_solid(tree, spaces.mean(axis=1) * model.unit + model.origin)]
+    return spaces + np.array([[inset], [-inset]])
+
+
+def _wall_boxes(tree: TriangleTree) -> Floats:
+    """A limited number of boxes that cover a mesh's surface."""
+    leaves, waiting = [], [(0.0, 0)]
+    while waiting and len(leaves) + len(waiting) < _MOST_WALL_BOXES:
+        node = heapq.heappop(waiting)[1]
+        if tree.links[node] < 0:
+            leaves.append(node)
+        else:
+            for child in (tree.links[node], tree.links[node] + 1):
+                heapq.heappush(waiting, (-tree.boxes[child, 3:].prod(), child))
+    centres, halves = np.split(tree.boxes[leaves + [node for _, node in waiting]], 2, axis=1)
+    return np.stack([centres - halves, centres + halves], axis=1)
+
+
+def without(spaces: Floats, low: Floats, high: Floats, smallest: float) -> Floats:
+    """The spaces that remain around a box, but for those thinner than `smallest`."""
+    hit = ((spaces[:, 0] < high - ROUNDING) & (spaces[:, 1] > low + ROUNDING)).all(axis=1)
+    if not hit.any():
+        return spaces
+    pieces = np.repeat(spaces[None, hit], 6, axis=0)
+    for axis in range(3):
+        pieces[axis, :, 1, axis], pieces[axis + 3, :, 0, axis] = low[axis], high[axis]
+    pieces = pieces.reshape(-1, 2, 3)
+    pieces = pieces[(pieces[:, 1] - pieces[:, 0]).min(axis=1) >= max(smallest, ROUNDING)]
+    spaces = np.concatenate([pieces, spaces[~hit]])
+    within = ((pieces[:, None, 0] >= spaces[:, 0]) & (pieces[:, None, 1] <= spaces[:, 1])).all(axis=2)
+    count = len(pieces)
+    within[:, :count] &= ~np.triu(within[:, :count].T)  # of two equal pieces, the first stays
+    spaces = np.concatenate([pieces[~within.any(axis=1)], spaces[count:]])
+    if len(spaces) > _MOST_SPACES:
+        spaces = spaces[np.argsort((spaces[:, 0] - spaces[:, 1]).prod(axis=1))[:_MOST_SPACES]]
+    return spaces

@@ -34,19 +34,21 @@ class Scene:
 
     @cached_property
     def bounds(self) -> Floats:
-        """Of everything drawn, from the parts' boxes rather than their vertices."""
+        """Of the container, and of the boxes around whatever has its middle outside it."""
         posed = [(figure.part, figure.pose) for figure in self.figures.values()]
         posed += [(zone.part, zone.matrix) for zone in self.job.keep_outs]
         corners = [] if self.container is None else list(self.container.bounds)
         for part, pose in posed:
             middle, reach = middle_of(part.mesh, pose), np.abs(pose[:3, :3]) @ part.mesh.extents / 2
-            corners += [middle - reach, middle + reach]
+            if self.container is None or (np.clip(middle, *corners[:2]) != middle).any():
+                corners += [middle - reach, middle + reach]
         corners = corners or [np.zeros(3), np.full(3, 100.0)]
         return np.array([np.min(corners, axis=0), np.max(corners, axis=0)])
 
     @property
     def links(self) -> dict[str, Floats]:
-        """The two ends of each connection."""
+        """The two ends of each connection between placed parts."""
+        placed = {name for name, figure in self.figures.items() if figure.placed}
         return {
             link.name: np.array(
                 [
@@ -55,7 +57,7 @@ class Scene:
                 ]
             )
             for link in self.job.connections
-            if link.first in self.figures and link.second in self.figures
+            if link.first in placed and link.second in placed
         }
 
     @property

@@ -10,6 +10,7 @@ from PySide6.QtCore import QObject, Qt, QThread, Signal
 from snugpack.errors import InputError
 
 _Outcome = TypeVar("_Outcome")
+STACK_BYTES = 16 * 2**20  # macOS would give a thread 512 KB, too little for OpenBLAS and numba's compiler
 
 
 @dataclass
@@ -30,6 +31,7 @@ class Lane(QThread):
     def __init__(self, parent: QObject, *, newest_only: bool = False) -> None:
         """With `newest_only`, a task that has not begun gives way to a later one."""
         super().__init__(parent)
+        self.setStackSize(STACK_BYTES)
         self._newest_only = newest_only
         self._queue: SimpleQueue[_Task | None] = SimpleQueue()
         self._open: list[_Task] = []

@@ -17,7 +17,9 @@ from PySide6.QtWidgets import QMainWindow, QMenu, QTabWidget
 
 import snugpack
 from snugpack_app.window import dialogs
+from snugpack_app.window.late_tab import LateTab
 from snugpack_app.window.opengl import Graphics, probe_graphics
+from snugpack_app.window.packing_tab.menus import build_menus
 from snugpack_app.window.packing_tab.tab import PackingTab
 from snugpack_app.window.packing_tab.view.options import MOUSE_HELP
 from snugpack_app.window.preferences import recall_bytes, recall_text, remember
@@ -41,8 +43,12 @@ class MainWindow(QMainWindow):
         self.setAcceptDrops(True)
 
         self.packing = PackingTab(graphics)
+        self.benchmarks = LateTab(
+            self.packing.bench.work, f"{__package__}.benchmarks_tab.tab", "BenchmarksTab"
+        )
         self.tabs = QTabWidget(documentMode=True)
         self.tabs.addTab(self.packing, "Packing")
+        self.tabs.addTab(self.benchmarks, "Benchmarks")
         self.tabs.currentChanged.connect(self._on_tab_changed)
         self.setCentralWidget(self.tabs)
         self._build_menus()
@@ -73,10 +79,12 @@ class MainWindow(QMainWindow):
             return
         remember("geometry", self.saveGeometry())
         self.hide()  # a file that is half read may keep the threads a little longer
+        self.benchmarks.shutdown()
         self.packing.shutdown()
 
     def _build_menus(self) -> None:
-        menus = self.packing.commands.build_menus(self.menuBar())
+        tab = self.packing
+        menus = build_menus(self.menuBar(), tab.commands, tab.files, tab.view_menu_groups)
         menus["file"].addSeparator()
         menus["file"].addAction(action(self, "&Quit", self.close, keys=QKeySequence.StandardKey.Quit))
         self._add_themes(menus["view"].addMenu("T&heme"))

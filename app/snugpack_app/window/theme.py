@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 import qtawesome
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QGuiApplication, QIcon, QPalette
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QWidget
 
 from snugpack.files.writers.colours import PART_COLOURS
 
@@ -88,12 +88,17 @@ QLabel[role="heading"] {{ font-weight: 600; }}
 QLabel[role="title"] {{ font-size: 17pt; font-weight: 600; }}
 QLabel[role="muted"] {{ color: {muted}; }}
 QLabel[role="warning"] {{ color: {warning}; }}
+QLabel[role="incomplete"] {{ color: {warning}; font-weight: 600; }}
 QLabel[role="good"] {{ color: {good}; font-weight: 600; }}
 QLabel[role="bad"] {{ color: {bad}; font-weight: 600; }}
 QFrame[role="note"] {{ background: {tint}; }}
 QFrame[role="problem"] {{ background: {bad_tint}; }}
 QFrame[role="strip"] {{ border-top: 1px solid {line}; }}
 QFrame[role="page"] {{ background: {base}; }}
+QProgressBar[role="thin"] {{ border: none; border-radius: 2px; background: {line}; }}
+QProgressBar[role="thin"]::chunk {{ border-radius: 2px; background: {accent}; }}
+QCheckBox::indicator:unchecked {{ border: 1px solid {muted}; border-radius: 2px; background: {base}; }}
+QCheckBox::indicator:unchecked:disabled {{ border-color: {line}; background: {window}; }}
 QSplitter::handle {{ background: {line}; }}
 QToolTip {{ color: {text}; background: {base}; border: 1px solid {line}; padding: 3px; }}
 """
@@ -126,6 +131,13 @@ def apply_theme(name: str) -> str:
 def icon(name: str, ink: str = "text") -> QIcon:
     """A Material Design icon, in the theme's colour called `ink`."""
     return qtawesome.icon(f"mdi6.{name}", color=_INKS[ink], color_disabled=_INKS["disabled"])
+
+
+def set_role(widget: QWidget, role: str) -> None:
+    """Give a widget that is already shown another of the style sheet's roles."""
+    if widget.property("role") != role:
+        widget.setProperty("role", role)
+        widget.style().polish(widget)
 
 
 def part_colour(index: int) -> str:

@@ -1,32 +1,25 @@
-"""The Packing tab's actions, when each may be used, and the menus and toolbar that hold them."""
+"""The Packing tab's actions, and when each may be used."""
 
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QObject, Qt
+from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QMenu, QMenuBar, QToolBar, QToolButton
 
 from snugpack.geometry.containers import has_fixed_size
 from snugpack_app.document import edits, part_edits
 from snugpack_app.document.history import Document
-from snugpack_app.samples import sample_jobs
 from snugpack_app.window.packing_tab import slow_edits
 from snugpack_app.window.packing_tab.export_commands import ExportCommands
 from snugpack_app.window.packing_tab.file_commands import FileCommands
 from snugpack_app.window.packing_tab.run_control import RunControl
 from snugpack_app.window.packing_tab.workbench import Workbench
-from snugpack_app.window.preferences import recent_files
 from snugpack_app.window.text import counted, menu_text
 from snugpack_app.window.theme import icon
 from snugpack_app.window.widgets.buttons import action
 
 _Key = QKeySequence.StandardKey
-
-
-def sample_title(stem: str) -> str:
-    return stem.replace("-", " ").capitalize()
 
 
 class Commands(QObject):
@@ -37,7 +30,6 @@ class Commands(QObject):
         self._bench, self._runs, self._files, self._exports = bench, runs, files, exports
         self._active = True
         self._conditions: dict[QAction, Callable[[], object]] = {}
-        self.view_actions: list[QAction | None] = []  # None is a separator
         self._make_file_actions()
         self._make_edit_actions()
         self._make_pack_actions()
@@ -49,62 +41,9 @@ class Commands(QObject):
         self._active = active
         self._refresh()
 
-    def build_menus(self, bar: QMenuBar) -> dict[str, QMenu]:
-        recent, samples = QMenu("Open &recent", bar), QMenu("Open a sa&mple", bar)
-        recent.aboutToShow.connect(partial(self._list_recent_files, recent))
-        for path in sample_jobs():
-            samples.addAction(
-                action(samples, sample_title(path.stem), partial(self._files.open_paths, [path]))
-            )
-        opening = [self.new, self.open, recent.menuAction(), samples.menuAction()]
-        contents = {
-            "&File": [*opening, None, self.add, self.add_folder, None, self.save, self.save_as, self.export],
-            "&Edit": [self.undo, self.redo, None, self.select_all, None, *self.selection_actions],
-            "&Pack": [
-                self.run,
-                self.pause,
-                self.carry_on,
-                self.stop,
-                None,
-                self.settle,
-                self.fill,
-                self.overflow,
-            ],
-            "&View": self.view_actions,
-        }
-        menus = {}
-        for title, entries in contents.items():
-            menu = menus[title[1:].lower()] = bar.addMenu(title)
-            menu.setToolTipsVisible(True)
-            for entry in entries:
-                if entry is None:
-                    menu.addSeparator()
-                else:
-                    menu.addAction(entry)
-                    self._conditions.setdefault(entry, lambda: True)
-        self._refresh()
-        return menus
-
-    def build_toolbar(self) -> QToolBar:
-        bar = QToolBar()
-        bar.setIconSize(bar.iconSize().scaled(20, 20, Qt.AspectRatioMode.KeepAspectRatio))
-        bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        running = [self.run, self.pause, self.carry_on, self.stop]
-        for group in (
-            [self.add, self.open, self.save],
-            [self.undo, self.redo],
-            running,
-            [self.settle, self.export],
-        ):
-            if bar.actions():
-                bar.addSeparator()
-            bar.addActions(group)
-        buttons = {each.defaultAction(): each for each in bar.findChildren(QToolButton)}
-        for each in (self.undo, self.redo):
-            buttons[each].setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonIconOnly)
-        buttons[self.run].setProperty("role", "primary")
-        buttons[self.export].setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        return bar
+    def adopt(self, other: QAction) -> None:
+        """An action from elsewhere in this tab, which is to rest with it."""
+        self._conditions.setdefault(other, lambda: True)
 
     def _add(
         self, text: str, effect: Callable[[], object], when: Callable[[], object] = lambda: True, **looks: Any
@@ -181,6 +120,7 @@ class Commands(QObject):
         )
         tip = "End the search, and keep its best layout"
         self.stop = add("&Stop", runs.stop, lambda: runs.active, picture="stop", keys="F8", tip=tip)
+        self.run_actions = [self.run, self.pause, self.carry_on, self.stop]
         self.settle = add(
             "Se&ttle",
             partial(slow_edits.settle, bench),
@@ -217,15 +157,6 @@ class Commands(QObject):
             self._bench.select(())  # their names pass on to other copies
         subject = names[0] if len(names) == 1 else counted(len(names), "part")
         self._bench.edit(f"{verb} {subject}", lambda state: change(state, set(names)))
-
-    def _list_recent_files(self, menu: QMenu) -> None:
-        menu.clear()
-        for path in recent_files():
-            menu.addAction(
-                action(menu, menu_text(str(path)), partial(self._files.open_paths, [path]), tip=str(path))
-            )
-        if menu.isEmpty():
-            menu.addAction("None yet").setEnabled(False)
 
     def _refresh(self) -> None:
         for each, condition in self._conditions.items():

@@ -8,6 +8,7 @@ from snugpack.errors import InputError
 from snugpack.packing.progress import Result
 from snugpack_app.document.runs import Plan, RunRecord, plan_filling, plan_overflow, plan_packing
 from snugpack_app.document.state import State
+from snugpack_app.window.packing_tab.kernels import KernelLoader
 from snugpack_app.window.packing_tab.pacing import Pacer
 from snugpack_app.window.packing_tab.search_thread import SearchThread
 from snugpack_app.window.packing_tab.workbench import Preview, Workbench
@@ -26,15 +27,15 @@ class RunControl(QObject):
         self.records: list[RunRecord] = []
         self.paused = False
         self.show_search = True  # rather than the best layout so far
+        self.kernels = KernelLoader(self)
         self._bench = bench
         self._thread: SearchThread | None = None
         self._count = 0
-        self._stopping = False
         self._expected: State | None = None  # any other state is the user's doing
         self._adopted: Result | None = None
         self._has_step = False  # whether this run is in the undo history yet
         self._notices: tuple[str, ...] = ()
-        self._pacer = Pacer(self, self._draw)
+        self.pacer = Pacer(self, self._draw)
         bench.changed.connect(self._on_document_changed)
         bench.replaced.connect(self._forget_runs)
         bench.save_requested.connect(self.pause)
@@ -68,8 +69,7 @@ class RunControl(QObject):
 
     def stop(self) -> None:
         if self._thread:
-            self._stopping = True
-            self._thread.search.stop()
+            self._thread.stop()
 
     def restore(self, record: RunRecord) -> None:
         """Bring back an earlier run's job, settings and best layout."""
@@ -81,6 +81,7 @@ class RunControl(QObject):
         self._abandon()
         for thread in self.findChildren(SearchThread):
             thread.wait()
+        self.kernels.close()
 
     def _start(self, make_plan: Callable[[State], Plan | None]) -> None:
         self._abandon()
@@ -90,14 +91,14 @@ class RunControl(QObject):
             if plan is None:
                 return
             record = RunRecord(self._count + 1, plan, state.settings.method)
-            self._thread = SearchThread(self, record, state.settings)
+            self._thread = SearchThread(self, record, state.settings, self.kernels.idle)
         except InputError as error:
             self._bench.complain(error)
             return
         self._count += 1
         self.records = [*self.records, record][-MOST_RECORDS:]
         self._expected, self._adopted, self._notices = state, None, ()
-        self._stopping = self._has_step = False
+        self._has_step = False
         self._bench.tell("")
         self._thread.finished.connect(self._on_finished)
         self._thread.start()
@@ -107,9 +108,9 @@ class RunControl(QObject):
         self.paused = paused
         moving = self._thread is not None and not paused
         if moving:
-            self._pacer.start()
+            self.pacer.start()
         else:
-            self._pacer.stop()
+            self.pacer.stop()
         self._bench.set_preview(None)
         self._bench.set_locked(moving)
         self.changed.emit()
@@ -150,7 +151,7 @@ class RunControl(QObject):
     def _abandon(self) -> None:
         """End the run in hand without taking anything more from it."""
         if self._thread:
-            self._thread.search.stop()
+            self._thread.stop()
             self._thread = None
             self._set_paused(False)
 
@@ -176,15 +177,15 @@ class RunControl(QObject):
         elif thread.error:
             raise thread.error
         elif thread.record.best:
-            self._conclude(thread.record.plan, thread.record.best)
+            self._conclude(thread.record.plan, thread.record.best, thread.stopped)
 
-    def _conclude(self, plan: Plan, best: Result) -> None:
+    def _conclude(self, plan: Plan, best: Result, was_stopped: bool) -> None:
         layout, left = best.layout, len(best.layout.unplaced)
         if plan.filled_item is not None:
             item = plan.job.items[plan.filled_item]
             count = sum(placement.part is item.part for placement in layout.placements)
             self._bench.tell(f"{count:,} × {item.part.name} went in. A longer search may find room for more.")
-        elif plan.container_index and left and layout.placements and not self._stopping:
+        elif plan.container_index and left and layout.placements and not was_stopped:
             self.overflow()
         elif left and not self._notices:
             self._bench.tell(

@@ -4,9 +4,11 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QProgressBar, QSizePo
 
 from snugpack.geometry.containers import Cylinder
 from snugpack.geometry.layout import Layout
+from snugpack_app.window.packing_tab.panels.job_panel import DEVICE_NAMES
 from snugpack_app.window.packing_tab.run_control import RunControl
 from snugpack_app.window.packing_tab.workbench import Workbench
 from snugpack_app.window.text import counted, duration, label, millimetres, size_text, tooltip
+from snugpack_app.window.theme import set_role
 from snugpack_app.window.widgets.frames import column
 
 _NOTHING = "–"
@@ -26,13 +28,14 @@ class StatusStrip(QFrame):
     def __init__(self, bench: Workbench, runs: RunControl) -> None:
         super().__init__()
         self._bench, self._runs = bench, runs
-        self._activity = ""
+        self._activities = {"work": "", "kernels": ""}  # the first that has a text is shown
         self.setProperty("role", "strip")
         self.values: dict[str, QLabel] = {title: label(_NOTHING, "heading") for title in _TIPS}
         self.message = label(role="muted")
         self.message.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self._bar = QProgressBar(textVisible=False, maximum=_STEPS)
-        self._bar.setFixedHeight(6)
+        self._bar.setFixedHeight(5)
+        self._bar.setProperty("role", "thin")
         layout = QHBoxLayout(self)
         layout.setContentsMargins(10, 4, 10, 4)
         layout.setSpacing(20)
@@ -45,18 +48,12 @@ class StatusStrip(QFrame):
             signal.connect(self._show_layout)
         for signal in (bench.changed, runs.changed, runs.progressed):
             signal.connect(self._show_run)
-        bench.work.activity_changed.connect(self._on_activity)
+        bench.work.activity_changed.connect(self._on_work)
+        runs.kernels.activity_changed.connect(self._on_kernels)
 
     def _show_layout(self) -> None:
         bench, layout, report = self._bench, self._bench.layout, self._bench.report
-        if layout is None or not layout.placements:
-            verdict, role = "Not packed", "heading"
-        elif report is None:
-            verdict, role = "Checking…", "heading"
-        elif report.valid:
-            verdict, role = "✓ Valid", "good"
-        else:
-            verdict, role = f"✕ Not valid: {counted(len(report.faults), 'fault')}", "bad"
+        verdict, role = _verdict(bench)
         gap = report.smallest_gap if report else None
         further = f" in {len(bench.state.layouts)} containers" if bench.state.overflow else ""
         self._show(
@@ -68,9 +65,9 @@ class StatusStrip(QFrame):
                 "Placed": f"{bench.state.placed_count:,} of {len(bench.job.copies):,}{further}",
             }
         )
-        if (badge := self.values["Layout"]).property("role") != role:
-            badge.setProperty("role", role)
-            badge.style().polish(badge)
+        set_role(self.values["Layout"], role)
+        some_are_out = layout is not None and bench.state.placed_count < len(bench.job.copies)
+        set_role(self.values["Placed"], "incomplete" if some_are_out else "heading")
 
     def _show_run(self) -> None:
         runs = self._runs
@@ -79,24 +76,43 @@ class StatusStrip(QFrame):
         left = snapshot.seconds_left if snapshot else None
         self._show(
             {
-                "Device": used or self._bench.state.settings.device,
+                "Device": used or DEVICE_NAMES[self._bench.state.settings.device],
                 "Time left": None if left is None else duration(left),
             }
         )
         running = "Paused" if runs.paused else snapshot.message if snapshot else ""
-        self.message.setText(self._activity or running)
+        activity = next((f"{text}…" for text in self._activities.values() if text), "")
+        self.message.setText(activity or running)
         self.message.setToolTip(tooltip(self.message.text()))
-        self._bar.setVisible(bool(self._activity or snapshot))
-        self._bar.setMaximum(_STEPS if snapshot or not self._activity else 0)
+        self._bar.setVisible(bool(activity or snapshot))
+        self._bar.setMaximum(0 if activity else _STEPS)
         self._bar.setValue(round(_STEPS * snapshot.progress) if snapshot else 0)
 
-    def _on_activity(self, activity: str) -> None:
-        self._activity = activity and f"{activity}…"
+    def _on_work(self, activity: str) -> None:
+        self._activities["work"] = activity
+        self._show_run()
+
+    def _on_kernels(self, activity: str) -> None:
+        self._activities["kernels"] = activity
         self._show_run()
 
     def _show(self, texts: dict[str, str | None]) -> None:
         for title, text in texts.items():
             self.values[title].setText(text or _NOTHING)
+
+
+def _verdict(bench: Workbench) -> tuple[str, str]:
+    """Its text and its style."""
+    layout, report = bench.layout, bench.report
+    if layout is None or not layout.placements:
+        return "Not packed", "heading"
+    if report is None:
+        return "Checking…", "heading"
+    if not report.valid:
+        return f"✕ Not valid: {counted(len(report.faults), 'fault')}", "bad"
+    if bench.state.placed_count == len(bench.job.fixed) < len(bench.job.copies):
+        return "Not packed", "heading"  # only the fixed parts are in
+    return "✓ Valid", "good"
 
 
 def _container_text(layout: Layout) -> str:

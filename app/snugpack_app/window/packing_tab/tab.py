@@ -14,6 +14,7 @@ from snugpack_app.window.opengl import NEEDED_VERSION, Graphics
 from snugpack_app.window.packing_tab.commands import Commands
 from snugpack_app.window.packing_tab.export_commands import ExportCommands
 from snugpack_app.window.packing_tab.file_commands import FileCommands
+from snugpack_app.window.packing_tab.menus import build_toolbar
 from snugpack_app.window.packing_tab.panels.findings import Findings, RemovalPanel
 from snugpack_app.window.packing_tab.panels.job_panel import JobPanel
 from snugpack_app.window.packing_tab.panels.part_editor import PartEditor
@@ -23,13 +24,13 @@ from snugpack_app.window.packing_tab.run_control import RunControl
 from snugpack_app.window.packing_tab.status_strip import StatusStrip
 from snugpack_app.window.packing_tab.view.bar import ViewBar
 from snugpack_app.window.packing_tab.view.options import ViewOptions
-from snugpack_app.window.packing_tab.welcome import Page, Welcome
+from snugpack_app.window.packing_tab.welcome import Welcome
 from snugpack_app.window.packing_tab.workbench import Workbench
 from snugpack_app.window.preferences import recall_text, remember
 from snugpack_app.window.text import label
 from snugpack_app.window.widgets.banner import Banner
 from snugpack_app.window.widgets.buttons import action
-from snugpack_app.window.widgets.frames import Splitter, column, rule, scrolling
+from snugpack_app.window.widgets.frames import Page, Splitter, column, rule, scrolling
 
 if TYPE_CHECKING:
     from snugpack_app.window.packing_tab.panels.progress import ProgressPanel
@@ -108,13 +109,13 @@ class PackingTab(QWidget):
             self.view.close()
 
     def _arrange(self) -> None:
-        self._stand_in: QWidget = Page(
+        stand_in = Page(
             label(
                 _NO_OPENGL if self._graphics is Graphics.NONE else "Starting the 3D view…", "muted", wrap=True
             )
         )
         self._pages = QStackedWidget()
-        self._pages.addWidget(self._stand_in)
+        self._pages.addWidget(stand_in)
         self.results = QTabWidget(documentMode=True)
         self.results.addTab(self.findings, "Findings")
         self.results.addTab(self.removal, "Take apart")
@@ -132,13 +133,13 @@ class PackingTab(QWidget):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
-        layout.addWidget(self.commands.build_toolbar())
+        layout.addWidget(build_toolbar(self.commands))
         layout.addWidget(rule())
         layout.addWidget(across, 1)
         layout.addWidget(self.status)
         panels = {"Parts panel": left, "Job panel": self.job_panel, "Results panel": self.results}
         toggles = [self._toggle_for(title, panel) for title, panel in panels.items()]
-        self.commands.view_actions += [*self.view_bar.menu_actions, None, *toggles]
+        self.view_menu_groups = [*self.view_bar.menu_groups, toggles]
 
     def _toggle_for(self, title: str, panel: QWidget) -> QAction:
         def toggle() -> None:
@@ -155,6 +156,7 @@ class PackingTab(QWidget):
     def _finish_building(self, _: object) -> None:
         from snugpack_app.window.packing_tab.panels.progress import ProgressPanel
 
+        self.runs.kernels.load()
         self.progress = ProgressPanel(self.bench, self.runs)
         self.results.insertTab(0, self.progress, "Progress")
         self.results.setCurrentIndex(0)
@@ -167,7 +169,10 @@ class PackingTab(QWidget):
     def _choose_page(self) -> None:
         job = self.bench.job
         is_empty = not job.items and not job.keep_outs and job.container == Box()
-        self._middle.setCurrentWidget(self.welcome if is_empty else self._workspace)
+        page = self.welcome if is_empty else self._workspace
+        if page is not self._middle.currentWidget():
+            self._middle.setFocus()  # or it would pass from the hidden page to some button of the other
+            self._middle.setCurrentWidget(page)
 
     def _count_findings(self, count: int) -> None:
         self.results.setTabText(

@@ -1,35 +1,14 @@
-"""What stands in for the 3D view: a welcome while the job is empty, or a message."""
+"""What stands in for the 3D view: a welcome while the job is empty."""
 
 from functools import partial
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QLabel, QVBoxLayout, QWidget
-
 from snugpack_app.samples import sample_jobs
-from snugpack_app.window.packing_tab.commands import sample_title
 from snugpack_app.window.packing_tab.file_commands import FileCommands
+from snugpack_app.window.packing_tab.menus import sample_title
 from snugpack_app.window.text import label
 from snugpack_app.window.theme import icon
 from snugpack_app.window.widgets.buttons import push_button, tool_button
-from snugpack_app.window.widgets.frames import row
-
-
-class Page(QFrame):
-    """Widgets one under another, in the middle."""
-
-    def __init__(self, *widgets: QWidget) -> None:
-        super().__init__()
-        self.setProperty("role", "page")
-        layout = QVBoxLayout(self)
-        layout.setSpacing(10)
-        layout.addStretch(1)
-        for widget in widgets:
-            if isinstance(widget, QLabel):
-                widget.setAlignment(Qt.AlignmentFlag.AlignCenter)
-                layout.addWidget(widget)
-            else:
-                layout.addWidget(widget, alignment=Qt.AlignmentFlag.AlignHCenter)
-        layout.addStretch(1)
+from snugpack_app.window.widgets.frames import Page, row
 
 
 class Welcome(Page):
@@ -40,7 +19,7 @@ class Welcome(Page):
         sample = push_button("Open the sample", partial(files.open_paths, [first]), role="primary")
         more = [
             tool_button(
-                "cube-outline", "Open this sample", partial(files.open_paths, [path]), sample_title(path.stem)
+                "cube-outline", "Open this sample", partial(files.open_paths, [path]), sample_title(path)
             )
             for path in others
         ]

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy
 
 from snugpack_app.window import dialogs
 from snugpack_app.window.text import first_lines, label
+from snugpack_app.window.theme import set_role
 from snugpack_app.window.widgets.buttons import push_button, tool_button
 
 _MOST_LINES = 3
@@ -33,8 +34,7 @@ class Banner(QFrame):
         lines = text.splitlines()
         self._label.setText(first_lines(lines, _MOST_LINES))
         self._more.setVisible(len(lines) > _MOST_LINES)
-        self.setProperty("role", "problem" if is_problem else "note")
-        self.style().polish(self)
+        set_role(self, "problem" if is_problem else "note")
         self.setVisible(bool(text))
 
     def _show_all(self) -> None:

@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QFrame,
     QHBoxLayout,
+    QLabel,
     QScrollArea,
     QSizePolicy,
     QSplitter,
@@ -37,6 +38,12 @@ def row(*widgets: QWidget, stretch: QWidget | None = None, margin: int = 0, spac
     return holder
 
 
+def button_row(*left: QWidget, right: QWidget | None = None) -> QWidget:
+    """Buttons at their own widths, from the left."""
+    spare = QWidget()
+    return row(*left, spare, *([right] if right else []), stretch=spare)
+
+
 def rule() -> QFrame:
     """A thin line across."""
     line = QFrame()
@@ -60,6 +67,24 @@ def scrolling(*widgets: QWidget) -> QScrollArea:
     area.setWidget(content)
     area.setMinimumWidth(area.fontMetrics().averageCharWidth() * 35)
     return area
+
+
+class Page(QFrame):
+    """Widgets one under another, in the middle."""
+
+    def __init__(self, *widgets: QWidget) -> None:
+        super().__init__()
+        self.setProperty("role", "page")
+        layout = QVBoxLayout(self)
+        layout.setSpacing(10)
+        layout.addStretch(1)
+        for widget in widgets:
+            if isinstance(widget, QLabel):
+                widget.setAlignment(Qt.AlignmentFlag.AlignCenter)
+                layout.addWidget(widget)
+            else:
+                layout.addWidget(widget, alignment=Qt.AlignmentFlag.AlignHCenter)
+        layout.addStretch(1)
 
 
 class Section(QWidget):

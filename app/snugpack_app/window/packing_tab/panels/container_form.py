@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import astuple, replace
 from functools import partial
 
-from PySide6.QtWidgets import QMenu, QWidget
+from PySide6.QtWidgets import QMenu
 
 from snugpack.errors import InputError
 from snugpack.geometry.containers import Box, Container, Cylinder, Enclosure
@@ -19,7 +19,7 @@ from snugpack_app.window.packing_tab.workbench import Workbench
 from snugpack_app.window.text import menu_text, size_text
 from snugpack_app.window.widgets.buttons import tool_button
 from snugpack_app.window.widgets.fields import ChoiceField, NumberField
-from snugpack_app.window.widgets.frames import row
+from snugpack_app.window.widgets.frames import button_row
 
 _KINDS = {
     "smallest": "Smallest box",
@@ -47,9 +47,8 @@ class ContainerForm(Form):
         self.add("File unit", unit_field(), self._unit, self._change_unit, UNIT_TIP, self._source)
         self.presets_menu = QMenu(self)
         self.presets_menu.aboutToShow.connect(self._list_presets)
-        spare = QWidget()
         self.add_widget(
-            row(
+            button_row(
                 tool_button(
                     "bookmark-outline",
                     "Common build volumes and cartons, and your own",
@@ -62,8 +61,6 @@ class ContainerForm(Form):
                     self._choose_mesh,
                     "Mesh…",
                 ),
-                spare,
-                stretch=spare,
             )
         )
 

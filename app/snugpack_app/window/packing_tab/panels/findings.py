@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
 from snugpack.arrays import Floats, Point
@@ -44,6 +44,8 @@ class LineList(QListWidget):
         self._icons = {kind: icon(*looks) for kind, looks in _ICONS.items()}
         self.setFrameShape(QListWidget.Shape.NoFrame)
         self.setWordWrap(True)
+        self.setIconSize(QSize(16, 16))
+        self.setSpacing(1)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setMinimumHeight(30)
         self.itemSelectionChanged.connect(self._select)
@@ -136,9 +138,7 @@ class RemovalPanel(QWidget):
         if layout := self._bench.layout:
 
             def work() -> "Removal":
-                from snugpack.geometry.removal import (
-                    removal_order,
-                )  # too slow to load before the window shows
+                from snugpack.geometry.removal import removal_order  # slow to load
 
                 return removal_order(layout, fixed=fixed)
 

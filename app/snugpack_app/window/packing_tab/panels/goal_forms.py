@@ -5,8 +5,6 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtWidgets import QWidget
-
 from snugpack.arrays import Point
 from snugpack.packing.goals import CENTRE_OF_MASS
 from snugpack.packing.job import Connection
@@ -19,7 +17,7 @@ from snugpack_app.window.packing_tab.workbench import Workbench
 from snugpack_app.window.text import millimetres
 from snugpack_app.window.widgets.buttons import tool_button
 from snugpack_app.window.widgets.fields import ChoiceField, FlagField, NumberField, TextField, TripleField
-from snugpack_app.window.widgets.frames import row
+from snugpack_app.window.widgets.frames import button_row
 
 _WEIGHT_TIP = "How much this counts against a tight packing. At 0 it is only measured."
 _ENDS = {"first": "From", "second": "To"}
@@ -36,10 +34,7 @@ class ConnectionsForm(Form):
             "target", "Click its two ends in the 3D view", partial(self._pick, "first"), "Pick ends"
         )
         self.remove = tool_button("trash-can-outline", "Remove this connection", self._remove)
-        spare = QWidget()
-        self.add_widget(
-            row(self.add_button, self.pick_button, spare, self.remove, stretch=spare), update=self._list
-        )
+        self.add_widget(button_row(self.add_button, self.pick_button, right=self.remove), update=self._list)
         self.add_widget(self.entries, self._any)
         self._bind("Name", "name", TextField())
         self._bind("Weight", "weight", NumberField("Weight"), _WEIGHT_TIP)

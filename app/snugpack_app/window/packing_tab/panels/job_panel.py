@@ -17,7 +17,7 @@ from snugpack_app.window.widgets.fields import ChoiceField, FlagField, NumberFie
 from snugpack_app.window.widgets.frames import Section, scrolling
 
 _METHODS = {"spgd": "SPGD", "gd": "GD"}
-_DEVICES = {
+DEVICE_NAMES = {
     "auto": "Automatic",
     "cpu": "CPU",
     "cuda": "CUDA GPU",
@@ -73,13 +73,8 @@ def _bind_setting(form: Form, title: str, name: str, field: Field, tip: str) -> 
 
 def _rules_form(bench: Workbench) -> Form:
     form = Form(bench)
-    _bind_rule(
-        form,
-        "Clearance",
-        "clearance",
-        NumberField("Clearance", "mm"),
-        "The least gap between two parts, in mm",
-    )
+    tip = "The least gap between two parts, in mm"
+    _bind_rule(form, "Clearance", "clearance", NumberField("Clearance", "mm"), tip)
     tip = "The least gap to a wall or a keep-out zone, in mm"
     _bind_rule(form, "Wall clearance", "wall_clearance", NumberField("Wall clearance", "mm"), tip)
     tip = "How parts may turn, unless they have a rule of their own"
@@ -107,16 +102,9 @@ def _search_form(bench: Workbench) -> Form:
 
 def _expert_form(bench: Workbench) -> Form:
     form = Form(bench)
-    _bind_setting(
-        form,
-        "Device",
-        "device",
-        ChoiceField(_DEVICES),
-        "Automatic uses the CPU, and a GPU too if there is one",
-    )
-    tip = (
-        f"For each part, {FEWEST_SPHERES} to {MOST_SPHERES:,}. More follow its shape better, but are slower."
-    )
+    tip = "Automatic uses the CPU, and a GPU too if there is one"
+    _bind_setting(form, "Device", "device", ChoiceField(DEVICE_NAMES), tip)
+    tip = f"Per part, {FEWEST_SPHERES} to {MOST_SPHERES:,}. More follow its shape better, but are slower."
     _bind_setting(form, "Spheres", "spheres", NumberField("Spheres", whole=True), tip)
     tip = "Searches that run side by side"
     _bind_setting(form, "Threads", "threads", NumberField("Threads", whole=True, blank="every core"), tip)

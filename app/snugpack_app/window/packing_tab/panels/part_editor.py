@@ -20,7 +20,7 @@ from snugpack_app.window.packing_tab.workbench import Workbench
 from snugpack_app.window.text import counted, label, size_text
 from snugpack_app.window.widgets.buttons import tool_button
 from snugpack_app.window.widgets.fields import ChoiceField, FlagField, NumberField, TextField, TripleField
-from snugpack_app.window.widgets.frames import row, rule
+from snugpack_app.window.widgets.frames import button_row, rule
 
 UNIT_TIP = "The unit that the file's coordinates are in. Sizes are always shown in mm."
 
@@ -87,8 +87,7 @@ class _Rules(Form):
         )
         fill = QToolButton(toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         fill.setDefaultAction(fill_action)
-        spare = QWidget()
-        self.add_widget(row(self.split_button, fill, spare, stretch=spare), update=self._offer_split)
+        self.add_widget(button_row(self.split_button, fill), update=self._offer_split)
 
     @property
     def _item(self) -> Item:

@@ -23,6 +23,7 @@ from snugpack_app.window.text import size_text, tooltip
 from snugpack_app.window.theme import icon, part_colour
 
 NAME, QUANTITY, PLACED = range(3)
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
 class PartsList(QTreeWidget):
@@ -56,6 +57,7 @@ class PartsList(QTreeWidget):
         self.header().setSectionResizeMode(NAME, QHeaderView.ResizeMode.Stretch)
         self.setColumnWidth(QUANTITY, self.fontMetrics().horizontalAdvance("000000"))
         self.setColumnWidth(PLACED, self.fontMetrics().horizontalAdvance("00000000"))
+        self.headerItem().setTextAlignment(PLACED, _RIGHT)
         self.itemSelectionChanged.connect(self._on_selection_changed)
         # Queued: the edit rebuilds the rows, which the editor that is closing still refers to.
         self.quantity_entered.connect(self._on_quantity_entered, Qt.ConnectionType.QueuedConnection)
@@ -77,11 +79,8 @@ class PartsList(QTreeWidget):
             item.part.name for item, row in zip(self._items, self._rows(), strict=True) if row.isExpanded()
         }
         scrolled = self.verticalScrollBar().value()
-        self._items, self._names, self._marks = (
-            self._bench.job.items,
-            part_edits.copy_names(self._bench.job),
-            None,
-        )
+        self._items, self._names = self._bench.job.items, part_edits.copy_names(self._bench.job)
+        self._marks = None
         self.clear()
         rows = []
         for index, (item, names) in enumerate(zip(self._items, self._names, strict=True)):
@@ -96,6 +95,8 @@ class PartsList(QTreeWidget):
                 row.setToolTip(each, about)
             if item.count > 1:
                 row.addChildren([QTreeWidgetItem([name]) for name in names])
+            for line in (row, *_children(row)):
+                line.setTextAlignment(PLACED, _RIGHT)
             rows.append(row)
         self.addTopLevelItems(rows)
         for item, row in zip(self._items, rows, strict=True):

@@ -15,9 +15,24 @@ from snugpack_app.window.theme import current_theme
 # Okabe and Ito's, without the yellow that a white ground swallows. Past these, the dashes change.
 _LINE_COLOURS = ("#2b8cd6", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#8a94a3")
 _DASHES = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine)
-_MOST_MARKS = 120
-_MOST_GOALS = 8
+_MOST_MARKS = 60
+_MOST_GOALS = 6  # in the legend
+_LONGEST_NAME = 16
+_SHORTEST_AXIS = 1.0  # seconds
+_LEGEND_LOOKS = {"verSpacing": -8, "labelTextSize": "8pt"}
 _TITLES = {"loss": "Loss · ○ perturbations", "density": "Best density (%)", "goals": "Goals (mm)"}
+
+
+class _SecondsAxis(pg.AxisItem):
+    def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
+        return [f"{value + 0.0:g} s" for value in values]
+
+
+class _DecadesAxis(pg.AxisItem):
+    """In log mode it has no minor ticks, which on so low a plot run together into a bar."""
+
+    def logTickValues(self, lowest: float, highest: float, size: float, ticks: list[Any]) -> list[Any]:
+        return ticks[:1]
 
 
 class Plots(pg.GraphicsLayoutWidget):
@@ -28,17 +43,12 @@ class Plots(pg.GraphicsLayoutWidget):
         self.setMinimumHeight(70)
         self.ci.setContentsMargins(2, 0, 10, 2)
         self.setToolTip("Against seconds of search. The loss is the overlap; ○ marks accepted perturbations.")
-        self.plots = {key: pg.PlotItem(enableMenu=False) for key in _TITLES}
+        self.plots = {key: _empty_plot() for key in _TITLES}
         self.curves: dict[str, dict[str, pg.PlotDataItem]] = {key: {} for key in _TITLES}
         self.plots["loss"].setLogMode(y=True)
-        for plot in self.plots.values():
-            plot.setMouseEnabled(False, False)
-            plot.hideButtons()
-            plot.addLegend(offset=(-2, 2), verSpacing=-8, labelTextSize="8pt")
-            plot.getAxis("left").setStyle(maxTickLevel=0)
-            plot.getAxis("left").enableAutoSIPrefix(False)
-            plot.getAxis("bottom").setStyle(maxTickLevel=0)
         self.plots["density"].legend.anchor((1, 1), (1, 1), (-2, -2))
+        # Goals lie anywhere on their plot, so their legend stands beside it.
+        self._goal_legend = self.plots["goals"].legend = pg.LegendItem(**_LEGEND_LOOKS)
         self.addItem(self.plots["loss"], 0, 0)
         self.addItem(self.plots["density"], 0, 1)
         self.restyle()
@@ -60,21 +70,27 @@ class Plots(pg.GraphicsLayoutWidget):
         """Curves for all `records`; perturbations and goals for the `chosen` one."""
         losses, densities, goals = {}, {}, {}
         for record in records:
-            samples, pen = list(record.samples.kept), _pen(record.number - 1)
+            # Qt draws a wide line with many corners slowly, so the loss is thin.
+            samples, pen = list(record.samples.kept), _pen(record.number - 1, 1)
             name = html.escape(record.name) if len(records) > 1 else None
             losses[record.name] = _series([(s.seconds, s.loss) for s in samples if s.loss], pen=pen)
             percents = [(s.seconds, 100 * s.density) for s in samples if s.density is not None]
-            densities[record.name] = _series(percents, pen=pen, name=name)
+            densities[record.name] = _series(_corners(percents), pen=_pen(record.number - 1, 2), name=name)
             if record is chosen:
                 losses["perturbations"] = _marks(samples, pen.color())
                 goals = _goal_series(samples)
         if bool(goals) != (self.plots["goals"] in self.ci.items):
+            for column, item in enumerate((self.plots["goals"], self._goal_legend), start=2):
+                if goals:
+                    self.addItem(item, 0, column)
+                else:
+                    self.removeItem(item)
             if goals:
-                self.addItem(self.plots["goals"], 0, 2)
-            else:
-                self.removeItem(self.plots["goals"])
+                self.ci.layout.setAlignment(self._goal_legend, Qt.AlignmentFlag.AlignVCenter)
+        seconds = max((record.latest.seconds for record in records), default=0.0)
         for key, series in (("loss", losses), ("density", densities), ("goals", goals)):
             self._draw(key, series)
+            self.plots[key].setXRange(0, max(seconds, _SHORTEST_AXIS), padding=0.03)
 
     def _draw(self, key: str, series: dict[str, dict[str, Any]]) -> None:
         plot, curves = self.plots[key], self.curves[key]
@@ -89,14 +105,39 @@ class Plots(pg.GraphicsLayoutWidget):
             plot.getAxis(side).setStyle(showValues=any(len(options["x"]) for options in series.values()))
 
 
-def _pen(index: int) -> Any:
+def _empty_plot() -> pg.PlotItem:
+    axes = {"left": _DecadesAxis("left"), "bottom": _SecondsAxis("bottom")}
+    plot = pg.PlotItem(enableMenu=False, axisItems=axes)
+    plot.setMouseEnabled(False, False)
+    plot.hideButtons()
+    plot.addLegend(offset=(-2, 2), **_LEGEND_LOOKS)
+    for axis in axes.values():
+        axis.setStyle(maxTickLevel=0)
+        axis.enableAutoSIPrefix(False)
+    return plot
+
+
+def _pen(index: int, width: float) -> Any:
     turn, colour = divmod(index, len(_LINE_COLOURS))
-    return pg.mkPen(_LINE_COLOURS[colour], width=1.0, style=_DASHES[turn % len(_DASHES)])
+    return pg.mkPen(_LINE_COLOURS[colour], width=width, style=_DASHES[turn % len(_DASHES)])
 
 
 def _series(points: Sequence[tuple[float, float]], **looks: Any) -> dict[str, Any]:
     x, y = np.reshape(points, (-1, 2)).T
     return {"x": x, "y": y, "antialias": True, **looks}
+
+
+def _corners(points: Sequence[tuple[float, float]]) -> list[tuple[float, float]]:
+    """The same line, without the points inside its level stretches."""
+    return [
+        point
+        for at, point in enumerate(points)
+        if at in (0, len(points) - 1) or not points[at - 1][1] == point[1] == points[at + 1][1]
+    ]
+
+
+def _shortened(name: str) -> str:
+    return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
 
 
 def _marks(samples: Sequence[Sample], colour: Any) -> dict[str, Any]:
@@ -113,9 +154,9 @@ def _goal_series(samples: Sequence[Sample]) -> dict[str, dict[str, Any]]:
     names = list(dict.fromkeys(name for sample in samples for name in sample.goals))
     return {
         name: _series(
-            [(sample.seconds, sample.goals[name]) for sample in samples if name in sample.goals],
-            pen=_pen(index),
-            name=html.escape(name) if index < _MOST_GOALS else None,
+            _corners([(sample.seconds, sample.goals[name]) for sample in samples if name in sample.goals]),
+            pen=_pen(index, 2),
+            name=html.escape(_shortened(name)) if index < _MOST_GOALS else None,
         )
         for index, name in enumerate(names)
     }

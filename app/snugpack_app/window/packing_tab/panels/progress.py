@@ -8,11 +8,11 @@ from snugpack_app.document.runs import RunRecord
 from snugpack_app.window.packing_tab.panels.plots import Plots
 from snugpack_app.window.packing_tab.run_control import RunControl
 from snugpack_app.window.packing_tab.workbench import Preview, Workbench
-from snugpack_app.window.text import tooltip
+from snugpack_app.window.text import label, tooltip
 from snugpack_app.window.theme import icon
 from snugpack_app.window.widgets.buttons import tool_button
 from snugpack_app.window.widgets.fields import ChoiceField, FlagField
-from snugpack_app.window.widgets.frames import row
+from snugpack_app.window.widgets.frames import Page, row
 
 _FRAME_MS = 60
 
@@ -54,6 +54,8 @@ class ProgressPanel(QWidget):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
         layout.addWidget(self._controls)
+        self._hint = Page(label("The loss and the best density are plotted here during a run.", "muted"))
+        layout.addWidget(self._hint, 1)
         layout.addWidget(self.plots, 1)
         runs.changed.connect(self._on_runs_changed)
         runs.progressed.connect(self._plot)
@@ -74,6 +76,8 @@ class ProgressPanel(QWidget):
         self.run_choice.display(self._chosen)
         for control in (self.run_choice, self.play_button, self.slider, self.restore_button):
             control.setEnabled(bool(records) and not self._bench.locked)
+        self._hint.setVisible(not records)
+        self.plots.setVisible(bool(records))
         self.compare.setEnabled(len(records) > 1)
         self._rewind_to_end()
         self._plot()

@@ -5,8 +5,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtWidgets import QWidget
-
 from snugpack.arrays import Point
 from snugpack.geometry.layout import KeepOut
 from snugpack.geometry.part import Part
@@ -19,7 +17,7 @@ from snugpack_app.window.packing_tab.panels.part_editor import UNIT_TIP, unit_fi
 from snugpack_app.window.packing_tab.workbench import Workbench
 from snugpack_app.window.widgets.buttons import tool_button
 from snugpack_app.window.widgets.fields import TextField, TripleField
-from snugpack_app.window.widgets.frames import row
+from snugpack_app.window.widgets.frames import button_row
 
 
 class ZonesForm(Form):
@@ -35,10 +33,7 @@ class ZonesForm(Form):
         )
         self.add_mesh = tool_button("plus", "Add a mesh that parts stay out of", self._choose_mesh, "Mesh…")
         self.remove = tool_button("trash-can-outline", "Remove this zone", self._remove)
-        spare = QWidget()
-        self.add_widget(
-            row(self.add_box, self.add_mesh, spare, self.remove, stretch=spare), update=self._list
-        )
+        self.add_widget(button_row(self.add_box, self.add_mesh, right=self.remove), update=self._list)
         self.add_widget(self.entries, self._any)
         self._bind("Name", TextField(), lambda: self._zone.name, lambda name: replace(self._zone, name=name))
         self.add("File unit", unit_field(), self._unit, self._change_unit, UNIT_TIP, self._unit)

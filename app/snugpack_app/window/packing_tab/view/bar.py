@@ -3,8 +3,8 @@
 from functools import partial
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QAction, QActionGroup
-from PySide6.QtWidgets import QMenu, QSlider, QToolBar, QVBoxLayout, QWidget
+from PySide6.QtGui import QAction, QActionGroup, QResizeEvent
+from PySide6.QtWidgets import QMenu, QSlider, QToolBar, QToolButton, QVBoxLayout, QWidget
 
 from snugpack_app.window.packing_tab.run_control import RunControl
 from snugpack_app.window.packing_tab.view.options import STANDARD_VIEWS, ViewOptions
@@ -56,6 +56,8 @@ class ViewBar(QWidget):
             "L",
             "During a run, show the search at work rather than its best layout",
         )
+        self.live.setIconText("Live")
+        self.drawings["both"].setIconText("Both")
         self.live.setChecked(runs.show_search)
         self.live.toggled.connect(partial(setattr, runs, "show_search"))
         self.escape = action(
@@ -77,22 +79,42 @@ class ViewBar(QWidget):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
-        layout.addWidget(self._build_toolbar())
+        self._toolbar = self._build_toolbar()
+        layout.addWidget(self._toolbar)
         layout.addWidget(self._sliders)
-        self.menu_actions: list[QAction | None] = [
-            *(*self.tools.values(), self.escape, None, self.fit, self.views.menuAction(), None),
-            *(*self.drawings.values(), None, self.section, self.explode, self.live),
+        self.menu_groups = [
+            [*self.tools.values(), self.escape],
+            [self.fit, self.views.menuAction()],
+            list(self.drawings.values()),
+            [self.section, self.explode, self.live],
         ]
         self.axis.entered.connect(self._apply)
         bench.changed.connect(self._list_containers)
         self._apply()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._label_buttons()
+
+    def _label_buttons(self) -> None:
+        """As many buttons show their names as there is room for."""
+        bar, style = self._toolbar, Qt.ToolButtonStyle
+        buttons = {each: bar.widgetForAction(each) for each in bar.actions()}
+        tools = list(self.tools.values())
+        for named in (bar.actions(), [*tools, self.section, self.explode, self.live], tools, []):
+            for each, button in buttons.items():
+                if isinstance(button, QToolButton):
+                    button.setToolButtonStyle(
+                        style.ToolButtonTextBesideIcon if each in named else style.ToolButtonIconOnly
+                    )
+            if bar.sizeHint().width() <= self.width():
+                break
 
     def _build_toolbar(self) -> QToolBar:
         bar = QToolBar(iconSize=QSize(18, 18))
         bar.addActions(list(self.tools.values()))
         bar.addSeparator()
         bar.addAction(self.fit)
-        bar.addWidget(tool_button("axis-arrow", "Standard views (1 to 7)", self.views))
+        bar.addWidget(tool_button("axis-arrow", "Standard views (1 to 7)", self.views, "Views"))
         bar.addSeparator()
         bar.addActions(list(self.drawings.values()))
         bar.addSeparator()
@@ -142,4 +164,6 @@ class ViewBar(QWidget):
         count = len(self._bench.state.layouts)
         self.containers.offer({index: f"Container {index + 1} of {count}" for index in range(count)})
         self.containers.display(self._bench.container_index)
-        self._containers_slot.setVisible(count > 1)
+        if self._containers_slot.isVisible() != (count > 1):
+            self._containers_slot.setVisible(count > 1)
+            self._label_buttons()

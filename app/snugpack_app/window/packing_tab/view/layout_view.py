@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 from PySide6.QtCore import QBuffer, QPointF, Qt
-from PySide6.QtGui import QImage
+from PySide6.QtGui import QColor, QImage
 from PySide6.QtWidgets import QVBoxLayout
 from pyvistaqt import QtInteractor
 from vtkmodules.vtkCommonDataModel import vtkPlane
@@ -43,9 +43,11 @@ class LayoutView(QtInteractor):
         self.renderer.SetUseOIT(False)
         overlay = vtkRenderer()
         overlay.SetLayer(1)
+        overlay.InteractiveOff()  # or the axes would attach themselves to it
         overlay.SetActiveCamera(self.renderer.GetActiveCamera())
         self.GetRenderWindow().SetNumberOfLayers(2)
         self.GetRenderWindow().AddRenderer(overlay)
+        self._axes = self.add_axes(interactive=False, viewport=(0, 0, 0.14, 0.22), **_AXIS_COLOURS)
         self.lens = Camera(self.renderer.GetActiveCamera(), self, STANDARD_VIEWS["Isometric"])
         shapes = MeshCache(options.lane, Shape)
         self._parts = PartsDrawing(self.renderer, shapes, options.spheres, _BUDGETS[graphics])
@@ -112,7 +114,10 @@ class LayoutView(QtInteractor):
     def restyle(self) -> None:
         theme = current_theme()
         self.set_background(theme.view_bottom, top=theme.view_top)
-        self.add_axes(interactive=False, color=theme.muted, viewport=(0, 0, 0.14, 0.22), **_AXIS_COLOURS)
+        # Recoloured in place: axes that are replaced can leave VTK with an observer that has been freed.
+        for axis in "XYZ":
+            caption = getattr(self._axes, f"Get{axis}AxisCaptionActor2D")()
+            caption.GetCaptionTextProperty().SetColor(QColor(theme.muted).getRgbF()[:3])
         self._restage()
 
     def picture(self, state: State, container_index: int | None) -> bytes:
@@ -206,11 +211,9 @@ class LayoutView(QtInteractor):
             return TOOL_HINTS[options.tool]
         if bench.locked:
             return "Pause the run to move a part."
-        return (
-            "Turn Explode off to move a part."
-            if options.explode
-            else "Parts can be moved in the first container only."
-        )
+        if options.explode:
+            return "Turn Explode off to move a part."
+        return "Parts can be moved in the first container only."
 
 
 @cache

@@ -1,9 +1,9 @@
 """How the 3D view is to show the layout, and what the pointer does in it."""
 
+import sys
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from snugpack.arrays import Floats, Point
@@ -22,10 +22,11 @@ STANDARD_VIEWS: dict[str, Point] = {
     "Left": (-1, 0, 0),
     "Bottom": (0, -1e-4, -1),
 }
+_CTRL = "⌘" if sys.platform == "darwin" else "Ctrl"
 TOOL_HINTS = {
     "orbit": "Drag to orbit · Shift-drag to pan · Scroll to zoom · Click to select",
-    "move": "Drag a part to move it · Shift: on the level · Ctrl: up and down",
-    "turn": "Drag a part to turn it · Shift: about Z · Ctrl: in steps of 15°",
+    "move": f"Drag a part to move it · Shift: on the level · {_CTRL}: up and down",
+    "turn": f"Drag a part to turn it · Shift: about Z · {_CTRL}: in steps of 15°",
 }
 MOUSE_HELP = "\n\n".join(
     [
@@ -33,7 +34,7 @@ MOUSE_HELP = "\n\n".join(
         f"Move tool (M)\n{TOOL_HINTS['move']}",
         f"Turn tool (T)\n{TOOL_HINTS['turn']}",
         "With any tool\nThe right button orbits and the middle one pans; neither moves a part. "
-        "Ctrl-click adds to the selection. Escape cancels a drag.",
+        f"{_CTRL}-click adds to the selection. Escape cancels a drag.",
         "F fits the view, and 1 to 7 are the standard views. The menus show the other keys.",
     ]
 )
@@ -53,8 +54,7 @@ def _decompose(mesh: Mesh, count: int) -> Spheres:
     from snugpack.geometry.prepared import prepare  # too slow to load before the window shows
 
     prepared = prepare(mesh, count)
-    inner = prepared.spheres[prepared.spheres[:, 3] > 0]
-    return Spheres(inner[np.argsort(-inner[:, 3])], prepared.fill)
+    return Spheres(prepared.inner, prepared.fill)
 
 
 class ViewOptions(QObject):

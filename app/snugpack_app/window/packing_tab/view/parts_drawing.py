@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 from vtkmodules.util.numpy_support import numpy_to_vtk
 from vtkmodules.vtkCommonCore import vtkPoints
-from vtkmodules.vtkCommonDataModel import vtkPlane, vtkPolyData
+from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkPlane, vtkPolyData
 from vtkmodules.vtkRenderingCore import vtkActor, vtkGlyph3DMapper, vtkProperty, vtkRenderer
 from vtkmodules.vtkRenderingOpenGL2 import vtkOpenGLSphereMapper
 
@@ -130,6 +130,7 @@ class PartsDrawing:
             radii = numpy_to_vtk(table[:, 3].astype(np.float32), deep=True)  # the mapper crashes on float64
             radii.SetName("radius")
             cloud.GetPointData().AddArray(radii)
+            cloud.SetVerts(_vertex_cells(len(table)))  # the mapper draws no point that is not in a cell
             self._sphere_mapper.SetInputData(cloud)
 
     def pick(self, scene: Scene, ray: Ray, plane: vtkPlane | None) -> Hit | None:
@@ -188,6 +189,12 @@ def _cloud(points: Floats, colours: Floats) -> vtkPolyData:
     cloud.SetPoints(positions)
     cloud.GetPointData().SetScalars(numpy_to_vtk(colours.astype(np.uint8), deep=True))
     return cloud
+
+
+def _vertex_cells(count: int) -> vtkCellArray:
+    cells = vtkCellArray()
+    cells.SetData(1, numpy_to_vtk(np.arange(count, dtype=np.int64), deep=True))
+    return cells
 
 
 def _make_satin(surface: vtkProperty) -> None:

@@ -41,6 +41,7 @@ class Driver:
         self.answers: list[str | Path] = []  # for the dialogs to come: a button's text, a name, or a path
         self.asked: list[str] = []  # the text of every message box so far
         self.unexpected: list[tuple[str, object]] = []
+        self._accepting = False
         self.window = MainWindow()
         self.tab = self.window.packing
         self.bench, self.runs, self.commands = self.tab.bench, self.tab.runs, self.tab.commands
@@ -211,12 +212,19 @@ class Driver:
         self.release(end, button)
         self.wait_idle()
 
+    def _accept(self, dialog: QFileDialog) -> None:
+        self._accepting = False
+        dialog.accept()
+
     def _answer(self) -> None:
         dialog = QApplication.activeModalWidget()
-        if dialog is None:
+        if dialog is None or self._accepting:
             return
         if isinstance(dialog, QMessageBox):
-            assert dialog.textFormat() == Qt.TextFormat.PlainText
+            if dialog.textFormat() != Qt.TextFormat.PlainText and not isinstance(
+                dialog.parent(), QFileDialog
+            ):
+                self.unexpected.append((dialog.text(), "may be read as HTML"))
             self.asked.append(dialog.text())
         answer = self.answers.pop(0) if self.answers else None
         buttons = {each.text(): each for each in dialog.buttons()} if isinstance(dialog, QMessageBox) else {}
@@ -225,7 +233,8 @@ class Driver:
         elif answer and isinstance(dialog, QFileDialog):
             dialog.findChildren(QLineEdit, "fileNameEdit")[0].setText(str(answer))
             # It may ask a question of its own, and a timer does not fire again while its slot runs.
-            QTimer.singleShot(0, dialog, dialog.accept)
+            self._accepting = True
+            QTimer.singleShot(0, dialog, lambda: self._accept(dialog))
         elif answer and isinstance(dialog, QInputDialog):
             dialog.setTextValue(str(answer))
             dialog.accept()

@@ -148,7 +148,7 @@ def test_names_that_look_like_markup_stay_text(app):
     app.show(in_a_row(cubes(name=name)))
     app.bench.select([f"{name} 1"])
     app.type(app.tab.part_editor.pose.fields["Position (mm)"].fields[0], "25")
-    app.keys("P")
+    app.use(app.commands.pin)
     app.type(app.tab.part_editor.rules.fields["Quantity"], "0")
     app.export("PLY", "Cancel")
     assert name in app.asked[-1]

@@ -6,6 +6,7 @@ from snugpack import Box, Item, Job, Mesh, Part
 from snugpack.geometry.mesh import transform_points
 from snugpack_app.document import edits
 from snugpack_app.document.state import State, with_poses
+from snugpack_app.window.packing_tab.view.shapes import Shape
 from tests.document.states import ENDLESS, cubes, in_a_row, shifted
 from tests.window.driver import RIGHT
 
@@ -60,6 +61,13 @@ def test_the_picture_agrees_with_the_picking(row):
     picked = np.array([row.view.pick(QPointF(pixel)) is not None for pixel in pixels])
     assert picked.sum() > 30
     assert (drawn != picked).sum() < 0.1 * picked.sum()
+
+
+def test_no_ray_slips_through_a_face():
+    cube, random = Shape(Mesh.box(10, 10, 10), 12), np.random.default_rng(0)
+    for _ in range(300):
+        on_top, up = np.append(random.uniform(-4, 4, 2), 5), np.append(random.normal(0, 0.3, 2), 1)
+        assert cube.first_hit(on_top + 77 * up, on_top - 123 * up) == pytest.approx(77 / 200)
 
 
 def test_a_camera_drag_never_moves_a_part(row):
@@ -179,6 +187,8 @@ def test_spheres_are_drawn_with_or_without_meshes_and_their_fill_is_told(row):
         row.view.grabFramebuffer()
         row.wait_idle()
         pictures.append(row.view.grabFramebuffer())
+        colour = row.colour_at(row.pixel_of("cube 2"))  # the largest sphere is in the middle
+        assert colour.blue() > colour.red() + 45
     assert pictures[0] != pictures[1] != pictures[2] != pictures[0]
     assert 50 < int(row.tab.part_editor.rules.fields["Sphere fill"].text().split()[0]) < 100
 

@@ -35,7 +35,9 @@ def test_the_theme_and_the_layout_are_remembered(open_window):
     first.show(in_a_row(cubes()))
     assert not first.tab.job_panel.expert.isVisible()
     first.click(first.tab.job_panel.sections["Expert"].heading)
+    axes = first.view.renderer.axes_widget
     first.window.set_theme("dark")
+    assert first.view.renderer.axes_widget is axes  # replacing them can crash VTK
     assert first.view.grabFramebuffer().pixelColor(2, 2).lightness() < 100
     first.window.close()
     apply_theme("light")
@@ -54,6 +56,16 @@ def test_the_window_fits_a_full_hd_screen_at_200_percent(app):
     smallest = app.window.minimumSizeHint()
     assert smallest.width() <= 960
     assert smallest.height() <= 490
+
+
+def test_the_benchmarks_tab_loads_when_it_is_opened_and_takes_the_keys_from_the_other(app):
+    app.show(cubes())
+    assert app.window.benchmarks.content is None
+    tab = app.open_benchmarks()
+    assert tab.isVisible()
+    app.keys("F5")
+    assert app.runs.records == []
+    tab.run()  # and the window is closed while that runs
 
 
 def test_drawing_rests_four_times_as_long_as_it_took(qtbot):

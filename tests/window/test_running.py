@@ -60,6 +60,16 @@ def test_closing_in_mid_run_ends_every_thread(app):
     assert record.latest.phase == "stopped"
 
 
+def test_a_run_that_waits_for_the_kernels_can_be_stopped(app):
+    app.show(cubes(fixed={"cube 1": shifted()}))
+    app.bench.edit("Pin", lambda state: edits.pin(state, ["cube 1"]))
+    app.runs.kernels.idle.clear()
+    app.use(app.commands.run)
+    app.use(app.commands.stop)
+    app.wait_for_run()
+    assert (app.runs.records, app.status("Layout"), app.status("Placed")) == ([], "Not packed", "1 of 3")
+
+
 def test_pause_holds_the_run_and_continue_resumes_the_same_one(app):
     app.show(cubes(7, Box(), ENDLESS))
     app.keys("F5")

@@ -16,6 +16,7 @@ from snugpack.geometry.mesh import Mesh
 SHARP_DEGREES = 35
 _MOST_TO_DECIMATE = 60_000  # triangles; past this, a quick clustering goes first
 _CLUSTER_CELLS = 96
+_HIT_TOLERANCE = 1e-6  # of the diagonal; with none, rounding lets one ray in thirty through a face
 
 
 class Shape:
@@ -33,7 +34,10 @@ class Shape:
     def first_hit(self, start: Floats, end: Floats) -> float | None:
         """How far along the segment it first meets the surface, from 0 to 1."""
         along: Any = reference(0.0)
-        met = self._locator.IntersectWithLine(start, end, 0.0, along, [0.0] * 3, [0.0] * 3, reference(0))
+        tolerance = _HIT_TOLERANCE * self.surface.length
+        met = self._locator.IntersectWithLine(
+            start, end, tolerance, along, [0.0] * 3, [0.0] * 3, reference(0)
+        )
         return float(along.get()) if met else None
 
     @cached_property

@@ -107,8 +107,9 @@ def try_commands(snugpack: Installed) -> None:
     confirm("a valid layout is exported in every format", all(written))
     snugpack.run("pack", "part.stl:2", *QUICK, "--device", "torch-cpu", "-o", "torch.json")
     confirm("torch packs", snugpack.run("check", "torch.json"))
-    runs = json.loads(snugpack.run("optimize", "ackley", "--method", "spgd", "--json").stdout)["runs"]
-    confirm("an optimizer runs", runs)
+    for problem in ("softmax", "fitzhugh-nagumo"):  # one needs a data set, the other kernels
+        report = snugpack.run("optimize", problem, "--method", "gd", "--set", "iterations=5", "--json").stdout
+        confirm(f"an optimizer runs on {problem}", json.loads(report)["runs"])
 
 
 def try_window(snugpack: Installed, screenshot: Path) -> None:

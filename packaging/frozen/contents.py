@@ -11,6 +11,15 @@ UNUSED_MODULES = [
     *("tkinter", "_tkinter", "_curses", "_curses_panel", "nis", "vtk", "vtkmodules.all"),
     *("PySide6.QtQml", "PySide6.QtQuick", "PySide6.QtDesigner", "PySide6.QtUiTools", "PySide6.QtSql"),
 ]
+# torch's compiler, exporter and multi-machine training would double the time that a build takes.
+UNUSED_MODULES += [
+    *("torch._dynamo", "torch._inductor", "torch.onnx", "networkx"),
+    *(
+        f"torch.distributed.{name}"
+        for name in ("_shard", "checkpoint", "elastic", "fsdp", "pipelining", "tensor")
+    ),
+    *(f"torch.testing._internal.{name}" for name in ("common_methods_invocations", "distributed", "opinfo")),
+]
 
 # Qt offers some modules under the GPL alone, so only those known to be under the LGPL are let in.
 _QT_MODULES = {

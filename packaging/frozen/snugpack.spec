@@ -1,4 +1,5 @@
 # The PyInstaller recipe. Run it through packaging/build_app.py, which adds the icon and the notices.
+import gc
 import json
 import os
 import sys
@@ -32,6 +33,7 @@ samples = [
 ]
 library_data = [*copy_metadata("torch"), *collect_data_files("sklearn.datasets"), *collect_data_files("qtawesome")]
 
+gc.disable()  # it would search the growing graph of modules over and over, and find next to nothing
 found = Analysis(
     [str(ROOT / "packaging" / "frozen" / "entry.py")],
     pathex=[str(root) for root in SOURCE_ROOTS],

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from snugpack.optimizers import solve
 from snugpack.problems import named_problem
 
 from .runs import Row, Runs
@@ -17,7 +18,7 @@ def agd_ngss(quick: bool) -> Iterator[Row]:
     for name, (x, y) in [*saddles, ("du", (0, 0)), ("du", (4 * np.e, 0))]:
         runs = Runs(named_problem(name), "agd-ngss", [(x, y)] * 2, quick)
         row = runs.row(f"{name} from the saddle ({x:.4g}, {y:.4g})", "escapes", 1e-6, 1)
-        repeats = np.array_equal(runs.outcomes[0].x, runs.outcomes[1].x)
+        repeats = np.array_equal(runs.outcomes[0].x, solve(runs.problem, "agd-ngss", start=(x, y), seed=1).x)
         yield row._replace(required=f"{row.required}, same twice", met=row.met and repeats)
     for rank in (1, 2, 3):
         runs = Runs(named_problem(f"low-rank-{rank}"), "agd-ngss", [np.zeros(3 * rank)], quick)

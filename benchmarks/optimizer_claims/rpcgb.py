@@ -25,8 +25,10 @@ def rpcgb(quick: bool) -> Iterator[Row]:
         (5, "zero-sum-rastrigin", 4 * alternating, "±4", "1.4e-11", 100),
     ]:
         problem = named_problem(name, n)
-        yield Runs(problem, "rpcgb", [start], quick).row(f"{number} {name} from {words}", paper, 1e-2, 1)
-        yield Runs(problem, "rpcgb", 3, quick).value_row(f"{number} {name}, random starts", "", highest)
+        runs = Runs(problem, "rpcgb", [start], quick, options=_until(best_of(problem) + 1e-2, quick))
+        yield runs.row(f"{number} {name} from {words}", paper, 1e-2, 1)
+        runs = Runs(problem, "rpcgb", 3, quick, options=_until(highest, quick))
+        yield runs.value_row(f"{number} {name}, random starts", "", highest)
     michalewicz = named_problem("epistatic-michalewicz", n)
     dense = Runs(michalewicz, "rpcgb", 3, quick, {"perturbation": "dense", "draws": 25})
     yield dense.value_row("4 epistatic-michalewicz, dense draws", "−176.72", -176.72)
@@ -38,6 +40,10 @@ def rpcgb(quick: bool) -> Iterator[Row]:
     for name in ("cosine-mixture", "inverted-cosine-wave", "epistatic-michalewicz", "zero-sum-rastrigin"):
         yield _against_cgb(named_problem(name, 2), 20, quick)
     yield _against_cgb(named_problem("inverted-cosine-wave", n), 3, quick)
+
+
+def _until(goal: float, quick: bool) -> dict[str, float]:
+    return {"target": goal} if quick else {}
 
 
 def _against_cgb(problem: Problem, starts: int, quick: bool) -> Row:

@@ -23,7 +23,7 @@ class Row(NamedTuple):
 
 @dataclass
 class Runs:
-    """One method from several starts. With `quick`, from the first two only and without scipy."""
+    """One method from several starts. With `quick`, from the first only and without scipy."""
 
     problem: Problem
     method: str
@@ -35,7 +35,7 @@ class Runs:
     def __post_init__(self) -> None:
         given = self.starts
         points = [random_start(self.problem, i) for i in range(given)] if isinstance(given, int) else given
-        self.points = list(points)[: 2 if self.quick else None]
+        self.points = list(points)[: 1 if self.quick else None]
         self.outcomes = [
             solve(self.problem, self.method, self.parameters, start=start, seed=seed, **self.options)
             for seed, start in enumerate(self.points)

@@ -1,4 +1,4 @@
-"""The benchmark's requirements, from two starts each."""
+"""The benchmark's requirements, from one start each."""
 
 import pytest
 

@@ -84,7 +84,7 @@ def test_the_list():
         ("--formula x", "needs --bounds"),
         ("--formula x --bounds=0,1", "LO:HI"),
         ("--formula x --bounds=1:0,0:1", "lower one first"),
-        ("--formula x+z --bounds=0:1,0:1", "x+z\n    ^"),
+        ("--formula x+z --bounds=0:1,0:1", "x+>>z<<"),
     ],
 )
 def test_bad_input_is_status_2_with_its_cause(arguments, words):

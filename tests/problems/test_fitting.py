@@ -26,7 +26,8 @@ def test_the_neuron_follows_an_accurate_integration():
 
 def test_the_neuron_fit_lies_beside_the_truth_and_survives_a_blow_up():
     problem = named_problem("fitzhugh-nagumo")
-    assert problem.minimisers[0] == pytest.approx((0.2, 0.2), abs=0.1)
+    # Fitting two parameters to 400 times gains σ²χ²/400 on the truth, and χ² < 13.8 for 99.9 % of draws.
+    assert 0 < problem.function(np.array([0.2, 0.2])) - problem.minimum < 0.5**2 * 13.8 / 400
     assert problem.minimum == pytest.approx(2 * 0.5**2, abs=0.05)
     assert problem.function(np.array([0.0, -50.0])) == 1e6
 

@@ -83,7 +83,7 @@ def test_a_mistake_is_pointed_at(text, position, words):
     with pytest.raises(FormulaError, match=words) as caught:
         formula(text)
     assert caught.value.start == position
-    assert str(caught.value).splitlines()[-1].index("^") == 2 + min(position, 50)
+    assert f">>{text[position : caught.value.end]}<<" in str(caught.value)
 
 
 @pytest.mark.parametrize("bounds", [[(1, 1)], [(2, 1), (0, 1)], [(0, math.inf)], [(0, 1)] * 3])

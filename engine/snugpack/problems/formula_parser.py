@@ -23,9 +23,8 @@ class FormulaError(InputError):
 
     def __init__(self, cause: str, text: str, start: int, end: int) -> None:
         self.cause, self.start, self.end = f"Formula, character {start + 1}: {cause}", start, end
-        first = max(0, start - 50)
-        excerpt = re.sub(r"\s", " ", text[first : end + 20])
-        super().__init__(f"{self.cause}\n  {excerpt}\n  {' ' * (start - first)}{'^' * max(1, end - start)}")
+        excerpt = f"{text[:start][-30:]}>>{text[start:end]}<<{text[end:][:20]}"
+        super().__init__(f"{self.cause} Here: {' '.join(excerpt.split())}")
 
 
 class _Token(NamedTuple):

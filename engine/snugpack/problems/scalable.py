@@ -1,5 +1,6 @@
 """Test functions of any number of variables. Each builder takes that number."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -19,12 +20,14 @@ def ackley(n: int) -> Problem:
     mean = np.full(n, 1 / n)
 
     def function(x: Floats) -> Any:
-        return 20 + np.e - 20 * exp(-0.2 * sqrt((x * x).dot(mean))) - exp(cos(2 * pi * x).dot(mean))
+        maths: Any = math if x.ndim == 1 else np  # on single numbers, math is several times quicker
+        radius, ripple = maths.sqrt((x * x).dot(mean)), cos(2 * pi * x).dot(mean)
+        return 20 + math.e - 20 * maths.exp(-0.2 * radius) - maths.exp(ripple)
 
     def gradient(x: Floats) -> Floats:
-        radius, angle = sqrt(x.dot(x) / n), 2 * pi * x
-        cone = 4 * exp(-0.2 * radius) / (n * radius) if radius else 0.0
-        return cone * x + 2 * pi / n * exp(cos(angle).dot(mean)) * sin(angle)
+        radius, angle = math.sqrt(x.dot(x)) / math.sqrt(n), 2 * pi * x
+        cone = 4 * math.exp(-0.2 * radius) / (n * radius) if radius else 0.0
+        return cone * x + 2 * pi / n * math.exp(cos(angle).dot(mean)) * sin(angle)
 
     return analytic("ackley", function, -32.768, 32.768, 0, [np.zeros(n)], gradient)
 

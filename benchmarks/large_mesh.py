@@ -15,12 +15,7 @@ import click
 import numpy as np
 import psutil
 
-from snugpack.files.reading import read_part
-from snugpack.geometry.mesh import Mesh
-from snugpack.geometry.part import Part
-from snugpack.packing.job import Item, Job
-from snugpack.packing.run import Run, pack
-from snugpack.packing.settings import Settings
+from snugpack import Item, Job, Mesh, Part, Run, Settings, pack, read_part
 
 AROUND, ACROSS = 1_000, 500  # quads of a ribbed ring
 ASCII_FACET = "facet normal 0 0 0\nouter loop\n" + "vertex %e %e %e\n" * 3 + "endloop\nendfacet"

@@ -11,10 +11,8 @@ from manifold3d import Manifold
 from scipy.spatial.transform import Rotation
 
 from meshes.recipes.parts import RECIPES, mesh_of
-from snugpack import Box, Layout, Part, Placement
+from snugpack import Box, Layout, Part, Placement, check, removal_order
 from snugpack.arrays import Matrix
-from snugpack.geometry.check import check
-from snugpack.geometry.removal import removal_order
 
 PARTS, TRIANGLES = 30, 5_000
 ROOM = 1_000.0  # mm; parts are placed about the middle of a box this wide

@@ -6,9 +6,8 @@ import trimesh
 
 from meshes.recipes.jobs import make_jobs
 from meshes.recipes.parts import RECIPES, make_part
-from snugpack import Settings
+from snugpack import Project, save_project
 from snugpack.files.atomic import write_atomically
-from snugpack.files.project import Project, save_project
 
 
 def write_samples(folder: Path) -> None:
@@ -19,7 +18,7 @@ def write_samples(folder: Path) -> None:
         surface = trimesh.Trimesh(mesh.vertices, mesh.faces, process=False)
         write_atomically(parts / f"{name}.stl", trimesh.exchange.stl.export_stl(surface))
     for name, job in make_jobs(parts).items():
-        save_project(Project(job, Settings(), None), folder / f"{name}.snugpack")
+        save_project(Project(job), folder / f"{name}.snugpack")
 
 
 if __name__ == "__main__":

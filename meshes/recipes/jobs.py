@@ -7,8 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from meshes.recipes import cooling_parts as ports
-from snugpack import Box, Connection, Cylinder, Enclosure, Item, Job, KeepOut, Part
-from snugpack.files.reading import read_part
+from snugpack import Box, Connection, Cylinder, Enclosure, Item, Job, KeepOut, Part, read_part
 
 Parts = Callable[[str], Part]
 

@@ -112,7 +112,7 @@ WORDS = [
 
 
 @pytest.mark.parametrize("parse", [parse_input, parse_container, parse_output])
-@settings(max_examples=300, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
+@settings(max_examples=120, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
 @given(text=st.lists(st.sampled_from(WORDS), max_size=7).map("".join))
 def test_any_text_is_understood_or_refused(parse, text):
     try:

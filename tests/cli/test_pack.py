@@ -5,11 +5,9 @@ import numpy as np
 import pytest
 import trimesh
 
-from snugpack import Box, InputError, Item, Job, Layout, Placement, Settings
-from snugpack.files import export
+from snugpack import Box, Item, Job, Layout, Placement, Settings
 from snugpack.files.project import Project, load_project, save_project
 from snugpack.files.reading import read_part
-from snugpack.folders import data_folder
 
 
 def layout_file(name="out.json"):
@@ -55,6 +53,11 @@ def test_the_judge_accepts_each_container(pack, judge, folder, container, kind):
     assert (verdict["valid"], verdict["placed"], layout_file()["container"]["kind"]) == (True, 3, kind)
 
 
+def test_a_housing_with_walls_is_offered_its_cavity(pack):
+    write_housing()
+    assert "--cavity" in pack("cube.stl --container housing.stl --iterations 1 -o out.json", 1).stderr
+
+
 def test_a_seed_repeats_a_run_exactly(pack):
     for name in ("one", "two"):
         pack(f"cube.stl:2 bar.obj:2 --seed 5 -o {name}.json")
@@ -79,9 +82,7 @@ def test_units_splitting_and_a_parts_list(pack):
     Path("list.csv").write_text("file;quantity\nbar.obj;2\n")
     pack("twins.stl:2:split cube.stl:mm list.csv --unit cm -o out.snugpack")
     items = load_project("out.snugpack").job.items
-    assert [(item.count, item.part.mesh.volume) for item in items] == pytest.approx(
-        [(4, 1000), (1, 1000), (2, 750)]
-    )
+    assert [(item.count, round(item.part.mesh.volume)) for item in items] == [(4, 1000), (1, 1000), (2, 750)]
 
 
 def test_an_esicup_instance(pack, shared, judge, folder):
@@ -142,17 +143,6 @@ def test_removable_layouts_come_apart(pack, snugpack):
     write_housing()
     pack("housing.stl cube.stl --removable -o out.json")
     assert snugpack("check out.json --removal").facts["Removal"] == ["comes apart"]
-
-
-def test_a_failed_output_loses_neither_the_others_nor_the_layout(pack, monkeypatch):
-    def fail(placements):
-        raise InputError("out.stl cannot be written: No space left on device.")
-
-    monkeypatch.setattr(export.plain_meshes, "stl_bytes", fail)
-    result = pack("cube.stl:2 -o out.stl -o out.json", 2)
-    (rescued,) = (data_folder() / "rescued").iterdir()
-    assert str(rescued) in result.stderr
-    assert len(load_project(rescued).layout.placements) == len(names()) == 2
 
 
 @pytest.mark.parametrize(

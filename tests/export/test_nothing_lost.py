@@ -9,7 +9,8 @@ import pytest
 
 from snugpack import InputError, Item, Job
 from snugpack.files.atomic import write_atomically, write_together
-from snugpack.files.export import FORMATS, check_output, export
+from snugpack.files.export import check_output, export
+from snugpack.files.formats import FORMATS
 from snugpack.files.project import Project, save_project
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX files and limits")

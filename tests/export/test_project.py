@@ -25,8 +25,8 @@ from snugpack import (
     Placement,
     Settings,
 )
+from snugpack.files.cavity import cavity_enclosure
 from snugpack.files.project import MissingMeshes, Project, load_project, save_project
-from snugpack.files.project_reading import cavity_enclosure
 from snugpack.files.project_schema import PartRecord, ProjectRecord, SettingsRecord
 from snugpack.files.reading import read_part, split_parts
 from snugpack.geometry.check import check
@@ -176,6 +176,15 @@ def test_a_pose_of_an_unknown_part_is_reported(sample):
     sample.write_text(SAMPLE_TEXT.replace('{"name": "Träger 1"', '{"name": "Träger 9"'), encoding="utf-8")
     (notice,) = load_project(sample).notices
     assert "Träger 9" in notice
+
+
+def test_a_mesh_on_a_network_share_can_be_relinked(brick, folder):
+    path = folder / "job.snugpack"
+    path.write_text('{"format": 1, "parts": [{"file": "//parts.invalid/share/brick.stl"}]}')
+    with pytest.raises(MissingMeshes, match="network address") as refusal:
+        load_project(path)
+    (item,) = load_project(path, {refusal.value.paths[0]: brick.source.path}).job.items
+    assert item.part.mesh.digest == brick.mesh.digest
 
 
 def test_format_1_is_still_read(sample):

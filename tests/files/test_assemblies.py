@@ -121,6 +121,12 @@ def test_gltf_is_in_metres_under_its_node_transforms(tmp_path):
     assert (part.source.declared_unit, part.warnings) == ("m", ())
 
 
+def test_gltf_indices_may_have_a_decimal_point(tmp_path):
+    document = json.loads(samples.gltf(BRICK), parse_int=float)
+    part = read_part(saved(tmp_path, "a.gltf", json.dumps(document)), unit="mm")
+    assert part.mesh.volume == pytest.approx(6000)
+
+
 def test_gltf_strips_strides_sparse_values_and_instancing(tmp_path):
     corners = np.array([[0, 0, 0, 9], [6, 0, 0, 9], [0, 6, 0, 9], [0, 0, 1, 9]], dtype="<f4")
     arrays = [

@@ -24,6 +24,11 @@ UNUSUAL = {
     "padded.stl": (BINARY + bytes(128), 6000),
     "keywords in the name.stl": (samples.ascii_stl(BRICK, "solid vertex 1 2 3 endfacet"), 6000),
     "one line.stl": (samples.ascii_stl(BRICK).replace(b"\n", b" "), 6000),
+    "zeros in the name.stl": (samples.ascii_stl(BRICK, "brick" + "\0" * 70), 6000),
+    "fortran.stl": (samples.ascii_stl(BRICK).replace(b"30.0", b"0.3D+02"), 6000),
+    "commas between.stl": (samples.ascii_stl(BRICK).replace(b".0 ", b".0, "), 6000),
+    "lines as faces.obj": (samples.obj(BRICK) + b"f 1 2\nf 3\nf\no empty\n", 6000),
+    "lines as faces.off": (f"OFF\n5 7 0\n{PYRAMID}2 0 1\n{PYRAMID_ROWS}1 4\n", 12),
     "corners.obj": (
         PYRAMID_OBJ
         + "vn 0 0 1\nf 1/1/1 4//1 3/2 \\\n 2 # base\nf -5 -4 -1\nf 2 3 5\nl 1 2\nf 3 4 5\nf 4 1 5",
@@ -59,6 +64,22 @@ def test_unusual_forms(tmp_path, name):
     assert part.warnings == ()
 
 
+@pytest.mark.parametrize(
+    ("data", "fault"),
+    [
+        (samples.ascii_stl(BRICK).rpartition(b"endsolid")[0], "endsolid"),
+        (BINARY[:80] + struct.pack("<I", 6) + BINARY[84:], "announces 6"),
+        (BINARY + b"<scan device='arm' operator='' calibrated='yes' units='mm'/>", "announces 12"),
+    ],
+    ids=["no end", "count too low", "appendix"],
+)
+def test_a_careless_stl_loads_with_a_warning_if_it_is_closed(tmp_path, data, fault):
+    part = read_part(saved(tmp_path, "a.stl", data))
+    (warning,) = part.warnings
+    assert fault in warning
+    assert np.array_equal(samples.triangles_of(part.mesh), samples.triangles_of(BRICK))
+
+
 @pytest.mark.parametrize("first", range(8))
 def test_a_concave_face_is_not_bridged(tmp_path, first):
     outline = np.roll([(0, 0), (3, 0), (3, 3), (2, 3), (2, 1), (1, 1), (1, 3), (0, 3)], first, axis=0)
@@ -74,7 +95,7 @@ def test_names_of_solids_and_objects_name_the_bodies(tmp_path):
     cube = moved(Mesh.box(5, 5, 5), 50, 0, 0)
     stl = samples.ascii_stl(BRICK, "Träger") + samples.ascii_stl(cube, "Cube A")
     obj = samples.obj(samples.together(BRICK, cube)).decode().splitlines()
-    obj[-24:-12] = ["o Träger", *obj[-24:-12], "o Cube A"]
+    obj[-24:-12] = ["f 1 2", "o Träger", "f 1 2", *obj[-24:-12], "o Cube A"]
     for path in (saved(tmp_path, "a.stl", stl), saved(tmp_path, "a.obj", "\n".join(obj))):
         assert [item.part.name for item in split_parts(path)] == ["Träger", "Cube A"]
 
@@ -96,7 +117,9 @@ REFUSED = [
     ("a.stl", b"\xef\xbb\xbf\r\n", "empty"),
     ("a.stl", bytes(84), "no triangles"),
     ("a.stl", "solid a\nendsolid a\n", "no triangles"),
-    ("a.stl", BINARY[:80] + struct.pack("<I", 6) + BINARY[84:], "announces 6 triangles"),
+    ("a.stl", BINARY[:80] + struct.pack("<I", 6) + BINARY[84:-50], "announces 6 triangles"),
+    ("a.stl", BINARY + b"\xff" * 100, "announces 12 triangles"),
+    ("a.stl", samples.ascii_stl(BRICK).rpartition(b"facet normal")[0], "cut short"),
     ("a.stl", BINARY[:80] + b"\xff" * 4 + BINARY[84:], "limit"),
     ("a.stl", BINARY[:100] + struct.pack("<f", np.nan) + BINARY[104:], "not a finite number"),
     ("a.stl", samples.ascii_stl(BRICK).replace(b"30.0", b"1.#INF", 1), "not a finite number"),

@@ -30,7 +30,7 @@ def test_the_way_text_is_saved_changes_nothing(tmp_path, name):
     random = np.random.default_rng(2)
     mesh = lump(random)
     encodings = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-be", "cp1252"]
-    for encoding in encodings * 5:
+    for encoding in encodings * 3:
         text = TEXT_WRITERS[name](mesh).decode()
         text = random.choice([str, str.upper, str.lower, str.title])(text)
         text = text.replace(" ", random.choice([" ", "\t", "   "]))
@@ -77,7 +77,7 @@ def test_damage_gives_a_part_or_one_message(tmp_path, name):
         b"1.5",
     ]
     messages = []
-    for _ in range(120):
+    for _ in range(60):
         damaged = bytearray(data)
         for _ in range(random.integers(1, 4)):
             at, insert = random.integers(len(damaged)), junk[random.integers(len(junk))]

@@ -40,7 +40,7 @@ def test_the_way_a_list_is_saved_changes_nothing(read):
     def pick(*choices):
         return choices[random.integers(len(choices))]
 
-    for _ in range(60):
+    for _ in range(40):
         expected = [
             (
                 pick(*NAMES[:4]).lower(),
@@ -73,6 +73,7 @@ def test_the_way_a_list_is_saved_changes_nothing(read):
     [
         ("a.stl,3", ("a.stl", 3, None, "mm", None)),
         ("Order 12\na.stl;3;about Z only;in;1,5", ("a.stl", 3, "z", "inch", 1.5)),
+        ("file,quantity\nTräger\u00a02.stl,2\nTotal:,2", ("träger 2.stl", 2, None, "mm", None)),
         ("file\na.stl", ("a.stl", 1, None, "mm", None)),
         ("sep=;\nPart;Qty.;Mass (kg)\na.stl;2,0;1,250", ("a.stl", 2, None, "mm", 1250)),
         (

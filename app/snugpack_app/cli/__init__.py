@@ -13,7 +13,7 @@ from snugpack_app.cli.inspect_command import inspect_command
 from snugpack_app.cli.open_command import open_command
 from snugpack_app.cli.optimize_command import optimize_command
 from snugpack_app.cli.pack_command import pack_command
-from snugpack_app.cli.terminal import BAD_INPUT
+from snugpack_app.cli.terminal import BAD_INPUT, show_notice
 
 
 class _Snugpack(click.Group):
@@ -32,7 +32,7 @@ class _Snugpack(click.Group):
         try:
             return super().invoke(ctx)
         except InputError as error:
-            click.echo(f"Error: {error}", err=True)
+            show_notice(f"Error: {error}")
             ctx.exit(BAD_INPUT)
 
 

@@ -5,13 +5,15 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-from snugpack.packing.run import Run
+if TYPE_CHECKING:
+    from snugpack.packing.run import Run
 
 
 @dataclass
 class Interrupts:
-    run: Run | None = None  # the one to stop
+    run: "Run | None" = None  # the one to stop
     requested: bool = False
 
     def handle(self, *_: object) -> None:
@@ -22,12 +24,18 @@ class Interrupts:
 
 @contextmanager
 def catching_interrupts() -> Iterator[Interrupts]:
-    """A job scheduler's SIGTERM counts as Ctrl-C. Python lets only the main thread handle signals."""
+    """Python lets only the main thread handle signals."""
     interrupts = Interrupts()
-    numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+    numbers = _ending_signals() if threading.current_thread() is threading.main_thread() else []
     previous = {number: signal.signal(number, interrupts.handle) for number in numbers}
     try:
         yield interrupts
     finally:
         for number, handler in previous.items():
             signal.signal(number, handler)
+
+
+def _ending_signals() -> list[int]:
+    """Ctrl-C, a scheduler's request, Ctrl-Break on Windows, and a lost terminal except under `nohup`."""
+    others = [getattr(signal, name) for name in ("SIGTERM", "SIGBREAK", "SIGHUP") if hasattr(signal, name)]
+    return [signal.SIGINT, *(number for number in others if signal.getsignal(number) != signal.SIG_IGN)]

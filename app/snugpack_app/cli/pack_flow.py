@@ -1,31 +1,19 @@
 """The work of `snugpack pack`: search, write, and say what came of it."""
 
-from dataclasses import dataclass, replace
-
-import click
+from dataclasses import replace
 
 from snugpack.errors import InputError
 from snugpack.files.project import Project
-from snugpack.files.summary import layout_facts, millimetres
 from snugpack.geometry.layout import Layout
-from snugpack.geometry.prepared import prepare
 from snugpack.packing.job import Job
-from snugpack.packing.progress import Result, Snapshot
+from snugpack.packing.overflow import filling, remainder
 from snugpack.packing.run import Run
 from snugpack_app.cli.interrupts import Interrupts, catching_interrupts
 from snugpack_app.cli.pack_outputs import Outputs
 from snugpack_app.cli.pack_request import Request
+from snugpack_app.cli.pack_summary import Packed, summarise
 from snugpack_app.cli.progress import follow
-from snugpack_app.cli.terminal import BAD_INPUT, DONE, NOT_ACHIEVED, show_facts, show_notice
-
-
-@dataclass(frozen=True)
-class _Packed:
-    """One container."""
-
-    job: Job
-    result: Result
-    last: Snapshot
+from snugpack_app.cli.terminal import BAD_INPUT, DONE, NOT_ACHIEVED, show_notice
 
 
 def pack_and_write(request: Request) -> int:
@@ -46,17 +34,15 @@ def pack_and_write(request: Request) -> int:
             outputs.fail(error)
         overflow = tuple(packed.result.layout for packed in containers[1:])
         outputs.save(Project(first.job, request.settings, first.result.layout, overflow))
-    _summarise(request, containers, outputs)
+    summarise(request, containers, outputs.written)
     if outputs.failed:
         return BAD_INPUT
     return NOT_ACHIEVED if containers[-1].result.layout.unplaced else DONE
 
 
-def _pack_first(request: Request, outputs: Outputs, interrupts: Interrupts) -> _Packed | None:
+def _pack_first(request: Request, outputs: Outputs, interrupts: Interrupts) -> Packed | None:
     job = request.job
     if request.filled is not None:
-        from snugpack.packing.overflow import filling
-
         job = filling(job, request.filled)
     outputs.check(job, 1)
     packed = _search(job, request, request.start, interrupts)
@@ -64,10 +50,8 @@ def _pack_first(request: Request, outputs: Outputs, interrupts: Interrupts) -> _
 
 
 def _pack_further(
-    request: Request, containers: list[_Packed], outputs: Outputs, interrupts: Interrupts
-) -> _Packed | None:
-    from snugpack.packing.overflow import remainder
-
+    request: Request, containers: list[Packed], outputs: Outputs, interrupts: Interrupts
+) -> Packed | None:
     job = remainder(containers[-1].job, containers[-1].result.layout)
     if job is None or interrupts.requested:
         return None
@@ -80,15 +64,15 @@ def _pack_further(
     return packed
 
 
-def _search(job: Job, request: Request, start: Layout | None, interrupts: Interrupts) -> _Packed | None:
+def _search(job: Job, request: Request, start: Layout | None, interrupts: Interrupts) -> Packed | None:
     interrupts.run = run = Run(job, request.settings, start)
     if interrupts.requested:
         return None
     last = follow(run)
-    return None if run.result is None or last is None else _Packed(job, run.result, last)
+    return None if run.result is None or last is None else Packed(job, run.result, last)
 
 
-def _without_surplus(packed: _Packed, index: int) -> _Packed:
+def _without_surplus(packed: Packed, index: int) -> Packed:
     """Of a part that fills the container, keep the copies that fit, and number them without gaps."""
     job, layout = packed.job, packed.result.layout
     item = job.items[index]
@@ -104,33 +88,4 @@ def _without_surplus(packed: _Packed, index: int) -> _Packed:
         placements=tuple(replace(placement, name=names[placement.name]) for placement in layout.placements),
         unplaced=tuple(names[name] for name in layout.unplaced if name in names),
     )
-    return _Packed(kept, replace(packed.result, layout=layout), packed.last)
-
-
-def _summarise(request: Request, containers: list[_Packed], outputs: Outputs) -> None:
-    for number, packed in enumerate(containers, start=1):
-        result, last = packed.result, packed.last
-        facts = layout_facts(result.layout, result.report, result.goals)
-        if number < len(containers):
-            facts = [("Passed on" if label == "Unplaced" else label, value) for label, value in facts]
-        if len(containers) > 1:
-            facts.insert(0, ("Container", f"{number} of {len(containers)}"))
-        ending = ", stopped early" if last.phase == "stopped" else ""
-        facts.append(
-            ("Time", f"{last.seconds:.1f} s{ending}; this layout was found after {result.seconds:.1f} s")
-        )
-        show_facts([*facts, ("Device", last.device)])
-        if len(containers) > 1:
-            click.echo()
-    first = containers[0]
-    if request.filled is not None:
-        part = first.job.items[request.filled].part
-        count = sum(placement.part is part for placement in first.result.layout.placements)
-        show_facts([("Copies", f"{count} of {part.name} fit")])
-    for item in first.job.items:
-        prepared = prepare(item.part.mesh, request.settings.spheres)
-        size = millimetres(*item.part.mesh.extents)
-        spheres = f"{len(prepared.spheres)} spheres fill {100 * prepared.fill:.0f} %"
-        unit = f" (file in {item.part.source.unit})" if item.part.source else ""
-        show_facts([("Part", f"{item.part.name}, quantity {item.count}, {size}{unit}; {spheres}")])
-    show_facts([("Wrote", str(output.path)) for output in outputs.written])
+    return Packed(kept, replace(packed.result, layout=layout), packed.last)

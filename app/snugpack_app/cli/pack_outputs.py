@@ -5,7 +5,8 @@ from datetime import datetime
 
 from snugpack.errors import InputError
 from snugpack.files.atomic import write_errors
-from snugpack.files.export import FORMATS, check_output, export
+from snugpack.files.export import check_output, export
+from snugpack.files.formats import FORMATS
 from snugpack.files.project import SUFFIX, Project, save_project
 from snugpack.folders import data_folder
 from snugpack.packing.job import Job

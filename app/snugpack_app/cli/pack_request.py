@@ -5,10 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from snugpack.errors import InputError
+from snugpack.files.cavity import cavity_enclosure, cavity_of
 from snugpack.files.esicup import read_esicup
-from snugpack.files.project import SUFFIX, Project, job_files, load_project
-from snugpack.files.project_reading import cavity_enclosure
+from snugpack.files.parts_list import read_parts_list
+from snugpack.files.project import SUFFIX, Project, load_project
 from snugpack.files.reading import read_part, split_parts
+from snugpack.files.sources import job_files
 from snugpack.files.units import unit_name
 from snugpack.geometry.containers import Container, Enclosure, has_fixed_size
 from snugpack.geometry.layout import Layout
@@ -86,6 +88,8 @@ def read_request(options: Options) -> Request:
         wish = "--overflow" if options.overflow else "The quantity max"
         raise InputError(f"{wish} needs a container of a fixed size, such as --container 200x200x150.")
     _show_warnings(job, project)
+    if isinstance(shape, Input):
+        _offer_cavity(container)
     return Request(
         job=job,
         settings=replace(project.settings, **settings),
@@ -154,8 +158,6 @@ def _base_project(paths: list[Path]) -> Project:
 
 def _read_items(entry: Input, unit: str | None, split: bool) -> list[Item]:
     if _is_list(entry):
-        from snugpack.files.parts_list import read_parts_list
-
         return read_parts_list(entry.path)
     items = split_parts(entry.path, unit=unit) if split else [Item(read_part(entry.path, unit=unit))]
     if entry.fill and len(items) > 1:
@@ -176,10 +178,18 @@ def _container(
     return container if container.housing else cavity_enclosure(container.part)
 
 
+def _offer_cavity(container: Container) -> None:
+    if isinstance(container, Enclosure) and not container.housing and cavity_of(container.part):
+        show_notice(
+            f"Warning: {container.part.name} looks like a housing with walls, and parts will go into the "
+            "material of those walls. To pack into its cavity instead, add --cavity."
+        )
+
+
 def _show_warnings(job: Job, project: Project) -> None:
     parts = [item.part for item in job.items] + [zone.part for zone in job.keep_outs]
     if isinstance(job.container, Enclosure):
-        parts.append(job.container.part)
+        parts.append(job.container.housing or job.container.part)
     for text in dict.fromkeys(
         f"Warning: {part.name}: {warning}" for part in parts for warning in part.warnings
     ):

@@ -8,6 +8,7 @@ from tqdm import tqdm
 
 from snugpack.files.summary import millimetres
 from snugpack.packing.progress import Snapshot
+from snugpack_app.cli.terminal import show_notice
 
 LOG_INTERVAL_SECONDS = 5.0
 
@@ -26,7 +27,8 @@ def follow(snapshots: Iterable[Snapshot]) -> Snapshot | None:
             for text in (*last.notices, *([last.message] if last.phase == "compiling" else [])):
                 if text not in said:
                     said.add(text)
-                    bar.write(text, file=sys.stderr)
+                    bar.clear()
+                    show_notice(text)
             if last.phase in ("finished", "stopped"):
                 continue
             if not bar.disable:
@@ -36,7 +38,7 @@ def follow(snapshots: Iterable[Snapshot]) -> Snapshot | None:
             stage = (last.phase, last.best is None)
             if stage != logged or time.monotonic() - logged_at >= LOG_INTERVAL_SECONDS:
                 logged, logged_at = stage, time.monotonic()
-                bar.write(f"{last.progress:4.0%} {_status(last)}", file=sys.stderr)
+                show_notice(f"{last.progress:4.0%} {_status(last)}")
     return last
 
 

@@ -1,6 +1,7 @@
 """What the subcommands share: exit statuses, and results printed in two columns."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import click
 
@@ -17,4 +18,6 @@ def show_facts(facts: Sequence[tuple[str, str]]) -> None:
 
 
 def show_notice(text: str) -> None:
-    click.echo(one_line(text), err=True)
+    # A log on a full disk, or a pipe that was closed, must not cost the layout.
+    with suppress(OSError):
+        click.echo(one_line(text), err=True)

@@ -4,9 +4,11 @@ import numpy as np
 from manifold3d import Error, Manifold, Mesh64, OpType
 
 from snugpack.arrays import Floats, Integers
+from snugpack.errors import InputError
 from snugpack.files.interior import Interior
 from snugpack.files.repair.orientation import orient
 from snugpack.files.repair.topology import Edges, components, members, proper
+from snugpack.geometry.containers import Enclosure
 from snugpack.geometry.mesh import Mesh
 from snugpack.geometry.part import Part
 
@@ -36,6 +38,13 @@ def cavity_of(part: Part) -> Part | None:
     exact = _mesh(max(_pieces(free, smallest), key=lambda piece: (piece ^ clipped[0]).volume()))
     leaks = interior.share_of_surface(exact) < 0.99
     return Part(f"{part.name} cavity", _mesh(clipped[0]) if leaks else exact)
+
+
+def cavity_enclosure(housing: Part) -> Enclosure:
+    if (cavity := cavity_of(housing)) is None:
+        name = housing.source.path if housing.source else housing.name
+        raise InputError(f"{name} has no cavity to pack into.")
+    return Enclosure(cavity, housing)
 
 
 def _material(mesh: Mesh) -> Manifold:

@@ -8,10 +8,10 @@ from snugpack.errors import InputError
 from snugpack.files.atomic import refuse_inputs, require_writable, write_errors, write_together
 from snugpack.files.formats import FORMATS as FORMATS
 from snugpack.files.formats import format_of
-from snugpack.files.layout_file import layout_files
-from snugpack.files.project import source_files
+from snugpack.files.sources import layout_files
 from snugpack.files.summary import name_list
 from snugpack.files.writers import glb, plain_meshes, precision, three_mf
+from snugpack.files.writers.layout import layout_contents
 from snugpack.files.writers.names import distinct, file_stem
 from snugpack.geometry.layout import Layout, Placement
 from snugpack.geometry.report import Report
@@ -33,7 +33,7 @@ def export(
 ) -> tuple[str, ...]:
     """Write `layout`, valid or not, and return notices that are fit to show.
 
-    `kind` is a key of `FORMATS`, and by default follows from the suffix. Neither the layout's mesh files nor
+    `kind` names the format, and by default follows from the suffix. Neither the layout's mesh files nor
     `inputs` are ever overwritten. `picture` is a PNG that replaces the built-in drawing. `settings` gives
     the number of spheres; it, `goals` and `report` (by default a new check) also go into the HTML report.
     """
@@ -41,14 +41,12 @@ def export(
     chosen = format_of(path, kind)
     if chosen.needs_parts and not layout.placements:
         raise InputError(f"{path} was not written: no part is placed.")
-    parts = [placement.part for placement in layout.placements] + [zone.part for zone in layout.keep_outs]
-    own_files = source_files(layout.container, parts)
     names = [placement.name for placement in layout.placements]
-    check_output(path, [*inputs, *own_files], kind=chosen.kind, names=names)
+    check_output(path, [*inputs, *layout_files(layout)], kind=chosen.kind, names=names)
     if chosen.kind in _PLACED_MESHES:
         return _export_meshes(layout, path, chosen.kind)
     if chosen.kind == "layout":
-        files = layout_files(layout, path)
+        files = layout_contents(layout, path)
         _write_into(files[0][0].parent, files)
     else:
         write_together([(path, _encode(layout, path.stem, chosen.kind, picture, settings, report, goals))])

@@ -1,6 +1,5 @@
-"""The layout file: JSON that says which mesh file goes where. docs/exporting.md describes it."""
+"""Reads the layout file: JSON that says which mesh file goes where. docs/exporting.md describes it."""
 
-import hashlib
 import math
 from dataclasses import replace
 from pathlib import Path
@@ -18,46 +17,21 @@ from snugpack.files.records import (
     Record,
     Rows,
     Triple,
-    json_bytes,
     locate,
     read_record,
-    relative_name,
 )
 from snugpack.files.units import UNITS
-from snugpack.files.writers.names import distinct, file_stem
-from snugpack.files.writers.plain_meshes import ply_bytes
+from snugpack.files.writers.names import distinct
 from snugpack.geometry.containers import Box, Container, Cylinder, Enclosure
 from snugpack.geometry.layout import KeepOut, Layout, Placement
 from snugpack.geometry.mesh import Mesh
-from snugpack.geometry.part import Part, Source
+from snugpack.geometry.part import Part
 
 FORMAT = 1
-# These hold exact surfaces, which each reader turns into other triangles.
-_SURFACE_SUFFIXES = (".step", ".stp")
 
 
 class NotRigidError(InputError):
     """A well-formed layout file that cannot be valid, since it deforms a part."""
-
-
-def layout_files(layout: Layout, path: Path) -> list[tuple[Path, bytes]]:
-    """The meshes that need a file of their own, and then the layout file."""
-    writer = _Writer(path)
-    content = {
-        "format": FORMAT,
-        "units": "mm",
-        "clearance": layout.clearance,
-        "wall_clearance": layout.wall_clearance,
-        "container": writer.container(layout.container),
-        "placements": [
-            writer.solid(placement) | ({"clearance": placement.clearance} if placement.clearance else {})
-            for placement in layout.placements
-        ],
-        "unplaced": list(layout.unplaced),
-    }
-    if layout.keep_outs:
-        content["keep_outs"] = [writer.solid(zone) for zone in layout.keep_outs]
-    return [*writer.meshes.items(), (path, json_bytes(content))]
 
 
 def load_layout(path: str | Path) -> Layout:
@@ -82,49 +56,6 @@ def load_layout(path: str | Path) -> Layout:
     except InputError as error:
         kind = NotRigidError if isinstance(error, NotRigidError) else InputError
         raise kind(f"{path}: {error}") from error
-
-
-class _Writer:
-    def __init__(self, path: Path) -> None:
-        self.meshes: dict[Path, bytes] = {}
-        self._path = path
-        self._files: dict[Part, tuple[str, float]] = {}
-
-    def container(self, container: Container) -> dict[str, Any]:
-        if isinstance(container, Enclosure):
-            return {"kind": "mesh", **self._posed(container.part, np.eye(4))}
-        if isinstance(container, Cylinder):
-            return {"kind": "cylinder", "diameter": container.diameter, "height": container.height}
-        return {"kind": "box", "size": [container.x, container.y, container.z]}
-
-    def solid(self, solid: Placement | KeepOut) -> dict[str, Any]:
-        return {"name": solid.name, "part": solid.part.name, **self._posed(solid.part, solid.matrix)}
-
-    def _posed(self, part: Part, pose: Matrix) -> dict[str, Any]:
-        if part not in self._files:
-            self._files[part] = self._file_and_scale(part)
-        name, scale = self._files[part]
-        return {"file": name, "matrix": (pose * [scale, scale, scale, 1]).tolist()}
-
-    def _file_and_scale(self, part: Part) -> tuple[str, float]:
-        folder = self._path.parent
-        if part.source is not None and _holds_the_triangles(part.source):
-            return relative_name(part.source.path, folder), part.source.scale
-        # Named by content, so a later export never changes a mesh that an earlier layout refers to.
-        name = f"{file_stem(self._path.stem)}_meshes/{file_stem(part.name)}-{part.mesh.digest[:10]}.ply"
-        self.meshes[folder / name] = ply_bytes(part.mesh)
-        return name, 1.0
-
-
-def _holds_the_triangles(source: Source) -> bool:
-    """Whether the file, as it is now, gives this part and nothing else."""
-    if source.body is not None or source.path.suffix.lower() in _SURFACE_SUFFIXES:
-        return False
-    try:
-        with source.path.open("rb") as stream:
-            return hashlib.file_digest(stream, "sha256").hexdigest() == source.digest
-    except OSError:
-        return False
 
 
 class _OpenRecord(Record):

@@ -40,12 +40,16 @@ class MeshFile:
         solids = [solid for _, solid in self._objects]
         self.body_count = sum(solid.piece_count for solid in solids)
         self.closed = not any(solid.open_edges for solid in solids)
+        if model.doubt and not self.closed:
+            raise model.doubt.refusal
         vertices, faces = _joined(self._objects, UNITS[self.unit])
         require_sound(vertices, faces)
         if self.body_count == 0 or is_flat(vertices):
             raise InputError("it is a flat sheet with no thickness. Export a solid, or thicken it.")
         mesh = Mesh(vertices, faces)
         self._warnings = [*model.warnings, *self._size_warnings(mesh)]
+        if model.doubt:
+            self._warnings.append(model.doubt.warning)
         if turned := sum(solid.turned_faces for solid in solids):
             self._warnings.append(
                 f"Face orientation was repaired: {turned:,} of {len(faces):,} triangles were inside out."

@@ -9,7 +9,7 @@ from snugpack.errors import InputError
 from snugpack.files.parts_table import Row, read_table, words_of
 from snugpack.files.paths import find_file
 from snugpack.files.reading import read_part
-from snugpack.files.text import naming, parse_number, read_narrowed
+from snugpack.files.text import CODE_PAGES, naming, parse_number, read_narrowed
 from snugpack.files.units import unit_name
 from snugpack.geometry.part import Part
 from snugpack.packing.job import MOST_COPIES, Item
@@ -21,9 +21,6 @@ _RULES |= {"z": "z", "z only": "z", "about z": "z", "about z only": "z", "uprigh
 _GRAMS = {"": 1.0, "g": 1.0, "gram": 1.0, "mg": 0.001, "kg": 1000.0, "kilogram": 1000.0}
 _GRAMS |= {"lb": 453.59237, "pound": 453.59237, "oz": 28.349523125, "ounce": 28.349523125}
 _POINT_OR_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
-# What "Save as CSV" writes on Windows in each region, and on older Macs and DOS.
-_CODE_PAGES = [f"cp{number}" for number in (1252, 1250, 1251, 1253, 1254, 1257, 932, 936, 949, 950, 850)]
-_CODE_PAGES += ["mac-roman"]
 
 
 def read_parts_list(path: str | Path) -> list[Item]:
@@ -60,7 +57,7 @@ def _mesh_path(row: Row, folder: Path) -> Path:
             return found
         raise InputError(f"{name} does not exist in {folder.absolute()}.")
     # A file does not say which code page it is in, but only the right one spells a file that exists.
-    spellings = {row.cells["file"].decode(page, errors="replace").strip() for page in _CODE_PAGES}
+    spellings = {row.cells["file"].decode(page, errors="replace").strip() for page in CODE_PAGES}
     matches = {found for spelling in spellings if (found := find_file(folder, spelling))}
     if len(matches) != 1:
         outcome = "could mean several files" if matches else f"does not exist in {folder.absolute()}"
@@ -94,7 +91,7 @@ def _grams(row: Row) -> float | None:
         return None
     number = text.lower().rstrip("abcdefghijklmnopqrstuvwxyz")
     unit = text[len(number) :].lower() or row.mass_unit
-    if not number:
+    if not any(map(str.isdigit, number)):
         raise InputError(f"the mass must be a number, not {text!r}.")
     if unit.removesuffix("s") not in _GRAMS:
         raise InputError(f"the mass must be in g, kg, mg, lb or oz, not in {unit!r}.")

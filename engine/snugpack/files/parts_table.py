@@ -23,6 +23,7 @@ _TITLES = {
 _COLUMN_BY_TITLE = {title: column for column, titles in _TITLES.items() for title in titles}
 _OTHER_FILE_TITLES = ("part", "model", "name")  # only where no column has a surer title
 _MASS_TITLE = re.compile(r"(?:unit |part )?(?:mass|weight)(?: each| per part| per copy)?(?: in)?(?: (\w+))?")
+_TOTALS = ("total", "totals", "subtotal", "grand total", "sum")
 _DELIMITERS = (",", ";", "\t", "|")
 _SWALLOWED_ROW = re.compile(r"\n.*(" + "|".join(map(re.escape, MESH_SUFFIXES)) + r") *[,;\t|]", re.IGNORECASE)
 _MOST_ROWS_ABOVE = 100
@@ -63,6 +64,8 @@ def read_table(data: bytes) -> Iterator[Row]:
                 f"Put quotes around a name or number that contains {delimiter!r}."
             )
         named = {column: cells[index] if index < len(cells) else b"" for column, index in columns.items()}
+        if words_of(next(filter(None, texts))) in _TOTALS and not any(map(_is_mesh_name, texts)):
+            continue
         yield Row(line, named, is_utf8, delimiter, mass_unit)
 
 

@@ -6,11 +6,15 @@ from pathlib import Path
 from snugpack.errors import InputError
 
 
+def is_on_a_share(reference: str) -> bool:
+    """On Windows, merely asking whether such a path exists contacts the host."""
+    return reference.replace("\\", "/").startswith(("//", "/??/"))
+
+
 def find_file(folder: Path, reference: str) -> Path | None:
     """Follow a path written on any system: with either slash, in any letter case or Unicode form."""
     portable = reference.replace("\\", "/")
-    # On Windows, merely asking whether such a path exists contacts the host.
-    if portable.startswith(("//", "/??/")) or "://" in portable:
+    if is_on_a_share(reference) or "://" in portable:
         raise InputError(f"{reference!r} is a network address. Only local files are read.")
     try:
         if (folder / portable).is_file():
@@ -35,4 +39,5 @@ def _entry(folder: Path, name: str) -> Path:
 
 
 def _folded(name: str) -> str:
-    return unicodedata.normalize("NFC", name).casefold()
+    # The compatibility form also turns a no-break space, as pasted from a web page, into a plain one.
+    return unicodedata.normalize("NFKC", name).casefold()

@@ -1,18 +1,18 @@
 """The project file: parts, rules, settings and poses in one JSON file. docs/projects.md describes it."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from snugpack.errors import InputError
 from snugpack.files.atomic import refuse_inputs, write_atomically
+from snugpack.files.paths import is_on_a_share
 from snugpack.files.project_reading import ProjectReader
 from snugpack.files.project_schema import FORMAT, ProjectRecord
 from snugpack.files.project_writing import project_content
 from snugpack.files.records import json_bytes, locate, read_record
-from snugpack.geometry.containers import Container, Enclosure
+from snugpack.files.sources import job_files
 from snugpack.geometry.layout import Layout
-from snugpack.geometry.part import Part
 from snugpack.packing.job import Job
 from snugpack.packing.settings import Settings
 
@@ -35,7 +35,8 @@ class MissingMeshes(InputError):
 
     def __init__(self, project: Path, paths: Sequence[Path]) -> None:
         self.paths = tuple(paths)
-        super().__init__(f"{project} needs mesh files that are missing: {', '.join(map(str, paths))}.")
+        names = [f"{path} (a network address)" if is_on_a_share(str(path)) else str(path) for path in paths]
+        super().__init__(f"{project} needs mesh files that are missing: {', '.join(names)}.")
 
 
 def save_project(project: Project, path: str | Path) -> None:
@@ -74,23 +75,14 @@ def load_project(path: str | Path, relink: Mapping[Path, Path] | None = None) ->
     return Project(job, settings, layout, overflow, tuple(notices))
 
 
-def job_files(job: Job) -> list[Path]:
-    """The mesh files that a job was read from."""
-    return source_files(
-        job.container, [item.part for item in job.items] + [zone.part for zone in job.keep_outs]
-    )
-
-
-def source_files(container: Container, parts: Iterable[Part]) -> list[Path]:
-    walls = [container.part, getattr(container, "housing", None)] if isinstance(container, Enclosure) else []
-    return list(dict.fromkeys(part.source.path for part in (*parts, *walls) if part and part.source))
-
-
 def _find_files(record: ProjectRecord, path: Path, relink: Mapping[Path, Path]) -> dict[str, Path]:
     names = [shape.file for shape in record.shapes() if shape.file is not None]
-    expected = {name: locate(name, path.parent) for name in names}
+    # A mesh on a network share counts as missing, unseen: only the user may lead us there, by relinking.
+    shared = {name: Path(name) for name in names if is_on_a_share(name)}
+    expected = {name: shared.get(name) or locate(name, path.parent) for name in names}
     files = {name: Path(relink.get(file, file)) for name, file in expected.items()}
-    if missing := [expected[name] for name, file in files.items() if not file.is_file()]:
+    unseen = {name for name, file in shared.items() if file not in relink}
+    if missing := [expected[name] for name, file in files.items() if name in unseen or not file.is_file()]:
         raise MissingMeshes(path, list(dict.fromkeys(missing)))
     return files
 

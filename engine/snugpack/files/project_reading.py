@@ -97,7 +97,11 @@ class ProjectReader:
         if record.mesh is None:
             return Box(*record.size or ())
         part = self._part(record.mesh, "enclosure")
-        return cavity_enclosure(part) if record.kind == "cavity" else Enclosure(part)
+        if record.kind == "mesh":
+            return Enclosure(part)
+        from snugpack.files.cavity import cavity_enclosure  # slow to import, and seldom needed
+
+        return cavity_enclosure(part)
 
     def _part(self, shape: Shape, unnamed: str = "part") -> Part:
         name = shape.name or unnamed
@@ -113,17 +117,6 @@ class ProjectReader:
         if part.source and shape.sha256 not in (None, part.source.digest) and path not in self.changed:
             self.changed.append(path)
         return replace(part, name=shape.name or part.name)
-
-
-def cavity_enclosure(housing: Part) -> Enclosure:
-    """The free space of a housing that is modelled with wall thickness."""
-    from snugpack.files.cavity import cavity_of  # slow to import, and seldom needed
-
-    if (cavity := cavity_of(housing)) is None:
-        raise InputError(
-            f"{housing.source.path if housing.source else housing.name} has no cavity to pack into."
-        )
-    return Enclosure(cavity, housing)
 
 
 def _point(values: list[float]) -> Point:

@@ -84,7 +84,7 @@ def _shape(part: Part, folder: Path) -> Content:
 
 def _container(container: Container, folder: Path) -> Content:
     if isinstance(container, Enclosure):
-        if getattr(container, "housing", None) is not None:
+        if container.housing is not None:
             return {"kind": "cavity", "mesh": _shape(container.housing, folder)}
         return {"kind": "mesh", "mesh": _shape(container.part, folder)}
     if isinstance(container, Cylinder):

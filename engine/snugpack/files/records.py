@@ -10,9 +10,8 @@ from typing import Annotated, Any, TypeVar
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
 from snugpack.errors import InputError
-from snugpack.files.parts_list import _CODE_PAGES as CODE_PAGES
 from snugpack.files.paths import find_file
-from snugpack.files.text import naming, parse_json, read_narrowed
+from snugpack.files.text import CODE_PAGES, naming, parse_json, read_narrowed
 
 LINE_LENGTH = 110
 _FILE_FIELD = re.compile(r'"file"\s*:\s*("(?:[^"\\]|\\.)*")', re.IGNORECASE)

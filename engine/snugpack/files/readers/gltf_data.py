@@ -31,7 +31,7 @@ class Document:
         # Parsed JSON takes up to thirty times the room of its text.
         values = sum(map(text.count, (b",", b"[", b"{")))
         limits.require_within(values, limits.JSON_VALUES, "values in its JSON")
-        self.root: dict[str, Any] = parse_json(decoded(text))
+        self.root: dict[str, Any] = parse_json(decoded(text), _whole_if_possible)
         if "asset" not in self.root:
             raise InputError('this is not a glTF file: it has no "asset".')
         if not str(self.root["asset"].get("version", "2")).startswith("2"):
@@ -114,6 +114,12 @@ class Document:
         data = limits.read_bytes(path, limits.MESH_BYTES)
         self.outside_digests.append(hashlib.sha256(data).hexdigest())
         return data
+
+
+def _whole_if_possible(text: str) -> int | float:
+    """glTF allows an index or a count to be written as 12.0."""
+    number = float(text)
+    return int(number) if number.is_integer() and abs(number) < 2**53 else number
 
 
 def _chunks(data: bytes) -> tuple[bytes, memoryview | None]:

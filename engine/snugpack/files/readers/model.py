@@ -35,11 +35,20 @@ class Instance:
 
 
 @dataclass(frozen=True)
+class Doubt:
+    """A fault that may be an exporter's carelessness, or damage. A closed surface shows it to be harmless."""
+
+    warning: str
+    refusal: InputError
+
+
+@dataclass(frozen=True)
 class Model:
     instances: Sequence[Instance]
     unit: str | None = None  # a key of UNITS, if the file declares one
     warnings: Sequence[str] = ()
     outside_digests: Sequence[str] = ()  # of other files that hold some of its data
+    doubt: Doubt | None = None
 
 
 def require_sound(vertices: Floats, corners: Integers) -> None:

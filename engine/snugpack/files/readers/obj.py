@@ -58,7 +58,8 @@ class _Reader:
             if keyword in (b"v", b"f") and len(values) < 3:
                 if number == len(lines):
                     raise cut_short("its last line is incomplete")
-                raise InputError(f"line {self.line_count + number:,} has fewer than three numbers.")
+                if keyword == b"v":
+                    raise InputError(f"line {self.line_count + number:,} has fewer than three numbers.")
             if keyword == b"v":
                 coordinates += values[:3]
                 self.vertex_count += 1
@@ -73,7 +74,7 @@ class _Reader:
                 self.curved = True
         self.line_count += len(lines) - 1
         self.face_count += len(sizes)
-        self.triangle_count += len(corners) - 2 * len(sizes)
+        self.triangle_count += sum(max(size - 2, 1) for size in sizes)
         limits.require_within(self.triangle_count, limits.TRIANGLES, "triangles")
         limits.require_within(self.vertex_count, limits.VERTICES, "vertices")
         self.coordinates.append(words.floats(coordinates))

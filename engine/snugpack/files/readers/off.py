@@ -30,7 +30,7 @@ def read_off(data: bytes) -> Model:
     for batch in _batches(rows, face_count, "faces"):
         sizes.append(words.integers([row[0] for row in batch]))
         listed = [word for row, size in zip(batch, sizes[-1], strict=True) for word in row[1 : size + 1]]
-        if len(listed) != sizes[-1].sum():
+        if len(listed) != sizes[-1].sum() or sizes[-1].min() < 0:
             raise InputError("it is damaged or cut short: a face has fewer corners than it announces.")
         corners.append(words.integers(listed))
     if len(next(rows, [])) > 3:

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 import numpy as np
 
 from snugpack.arrays import Floats, Integers
-from snugpack.errors import InputError
 from snugpack.files import limits
 from snugpack.files.readers.model import Instance, Model, Surface, no_faces, require_sound
 
@@ -14,16 +13,19 @@ def polygon_model(
     vertices: Floats, corners: Integers, sizes: Integers, names: Mapping[int, str] | None = None
 ) -> Model:
     """`corners` lists the polygons one after another, `sizes` their lengths; `names` is by polygon."""
-    if len(sizes) == 0:
+    # A face with one or two corners is a point or a line, and bounds no material.
+    has_area = sizes >= 3
+    if not has_area.any():
         raise no_faces(len(vertices))
-    if sizes.min() < 3:
-        raise InputError(f"face {sizes.argmin() + 1:,} has fewer than three corners.")
+    kept_before = np.r_[0, np.cumsum(has_area)]
+    names = {int(kept_before[at]): name for at, name in (names or {}).items()}
+    corners, sizes = corners[np.repeat(has_area, sizes)], sizes[has_area]
     limits.require_within(int(sizes.max()), limits.POLYGON_CORNERS, "corners in one face")
     limits.require_within(len(corners) - 2 * len(sizes), limits.TRIANGLES, "triangles")
     require_sound(vertices, corners)
     first_triangle = np.cumsum(sizes - 2) - (sizes - 2)
     faces = corners.reshape(-1, 3) if sizes.max() == 3 else _cut(vertices, corners, sizes, first_triangle)
-    by_face = {int(first_triangle[at]): name for at, name in (names or {}).items() if at < len(sizes)}
+    by_face = {int(first_triangle[at]): name for at, name in names.items() if at < len(sizes)}
     return Model([Instance(Surface(vertices, faces, by_face))])
 
 

@@ -1,6 +1,7 @@
 """STL, binary and ASCII."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,13 +9,14 @@ from snugpack.arrays import Floats
 from snugpack.errors import InputError
 from snugpack.files import limits
 from snugpack.files.readers import words
-from snugpack.files.readers.model import Instance, Model, Surface, cut_short, no_faces
+from snugpack.files.readers.model import Doubt, Instance, Model, Surface, cut_short, no_faces
 from snugpack.files.text import decoded, narrowed
 
 _HEADER_BYTES = 84
 _RECORD = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attribute", "<u2")])
 _CONTROL = re.compile(rb"[\0-\x08\x0e-\x19]")
 _ASCII_START = re.compile(rb"^\s*(solid|facet)", re.IGNORECASE | re.MULTILINE)
+_ASCII_FACET = re.compile(rb"outer\s+loop\s+vertex\s", re.IGNORECASE)
 _SOLID = re.compile(rb"solid(.*?)(?=\sfacet\s+normal\s|$)", re.MULTILINE)
 _VERTEX = re.compile(rb"vertex\s+(\S+\s+\S+\s+\S+)")
 
@@ -29,8 +31,9 @@ def read_stl(data: bytes) -> Model:
     if is_whole_binary_stl(data):
         return _binary(data, declared)
     start = narrowed(data[:4096] + b" " * 4)
-    if _CONTROL.search(start) and len(data) >= _HEADER_BYTES:
-        return _binary(data, _true_count(data, declared))
+    # The name in an ASCII file may be padded with zero bytes.
+    if _CONTROL.search(start) and len(data) >= _HEADER_BYTES and not _ASCII_FACET.search(start):
+        return _miscounted(data, declared)
     if not _ASCII_START.search(start):
         raise InputError("this is not an STL file, or it is cut short within its header.")
     return _ascii(narrowed(data))
@@ -40,11 +43,11 @@ def _declared_count(data: bytes) -> int:
     return int.from_bytes(data[80:_HEADER_BYTES], "little")
 
 
-def _true_count(data: bytes, declared: int) -> int:
-    """The number of triangles, in a file whose length disagrees with its header."""
+def _miscounted(data: bytes, declared: int) -> Model:
+    """A binary file whose length disagrees with its header."""
     present, spare = divmod(len(data) - _HEADER_BYTES, _RECORD.itemsize)
     if declared == 0 and spare == 0:  # a writer that streams never goes back to fill in the count
-        return present
+        return _binary(data, present)
     if declared > limits.TRIANGLES:
         raise InputError(
             f"this is not an STL file, or it is damaged: it announces {declared:,} triangles "
@@ -52,9 +55,19 @@ def _true_count(data: bytes, declared: int) -> int:
         )
     if present < declared:
         raise cut_short(f"it announces {declared:,} triangles but holds {present:,}")
-    if present > declared and data[_HEADER_BYTES + declared * _RECORD.itemsize :].strip(b"\0 \r\n\x1a"):
-        raise InputError(f"it is damaged: it announces {declared:,} triangles but has data for {present:,}.")
-    return declared
+    if present == declared or not data[_HEADER_BYTES + declared * _RECORD.itemsize :].strip(b"\0 \r\n\x1a"):
+        return _binary(data, declared)
+    # Whole records are triangles that were not counted. Anything else is a program's own appendix.
+    count = declared if spare else present
+    mismatch = f"announces {declared:,} triangles but has data for {present:,}"
+    doubt = Doubt(
+        f"The file {mismatch}; {count:,} were read. Check that nothing is missing.",
+        InputError(f"it is damaged: it {mismatch}."),
+    )
+    try:
+        return replace(_binary(data, count), doubt=doubt)
+    except InputError:
+        raise doubt.refusal from None
 
 
 def _binary(data: bytes, count: int) -> Model:
@@ -82,18 +95,20 @@ def _ascii(text: bytes) -> Model:
                 position = solid.end()
                 finished = between.endswith((b"end", b"end "))
                 if not finished:
-                    names[facets] = decoded(block[solid.start(1) : solid.end(1)]).strip()
+                    names[facets] = decoded(block[solid.start(1) : solid.end(1)]).strip("\0 \t")
             try:
                 coordinates.append(words.floats(found))
             except InputError:
                 if b"endsolid" in text[-4096:].lower():
                     raise
-    if not finished:
-        raise cut_short('it does not end with "endsolid"')
+    unfinished = cut_short('it does not end with "endsolid"')
+    if not finished and not text[-4096:].rstrip().lower().endswith(b"endfacet"):
+        raise unfinished
     flat = np.concatenate(coordinates)
     if corners != 3 * facets or len(flat) != 3 * corners:
         raise InputError("it is damaged: a facet does not have three vertices of three numbers each.")
-    return _soup(flat.reshape(-1, 3), names)
+    doubt = Doubt('The file does not end with "endsolid". Check that nothing is missing.', unfinished)
+    return replace(_soup(flat.reshape(-1, 3), names), doubt=None if finished else doubt)
 
 
 def _soup(corners: Floats, names: dict[int, str]) -> Model:

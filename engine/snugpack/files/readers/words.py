@@ -12,14 +12,15 @@ from snugpack.files.text import decoded
 
 _BLOCK_BYTES = 1 << 20  # as Python objects, words take many times the room of their text
 _LONGEST_LINE = 1 << 24
+_USUAL_SIGNS = bytes.maketrans(b",dD", b".ee")
 _WINDOWS_NOT_FINITE = re.compile(rb"#(inf|ind|[qs]nan)|nan\(", re.IGNORECASE)
 
 
-def blocks(text: bytes, start: int = 0, *, boundary: bytes = b"\n") -> Iterator[bytes]:
-    """The text in pieces, each of which ends just after a `boundary`."""
+def blocks(text: bytes, start: int = 0) -> Iterator[bytes]:
+    """The text in pieces of whole lines."""
     while start < len(text):
-        found = text.find(boundary, start + _BLOCK_BYTES)
-        end = len(text) if found < 0 else found + len(boundary)
+        found = text.find(b"\n", start + _BLOCK_BYTES)
+        end = len(text) if found < 0 else found + 1
         if end - start > _LONGEST_LINE:
             raise InputError(f"it has a line of more than {_LONGEST_LINE // 10**6} MB.")
         yield text[start:end]
@@ -47,15 +48,11 @@ def whole(numbers: Floats) -> Integers:
     return numbers.astype(np.int64)
 
 
-def quoted(word: bytes) -> str:
-    return repr(decoded(word[:40]))
-
-
 def _unusual_float(word: bytes) -> float:
-    """Some exporters follow the user's locale and write a decimal comma."""
+    """Exporters write the user's decimal comma, a comma between numbers, or Fortran's 1.5D+01."""
     try:
-        return float(word.replace(b",", b"."))
+        return float(word.removesuffix(b",").translate(_USUAL_SIGNS))
     except ValueError:
         if _WINDOWS_NOT_FINITE.search(word):
             raise InputError(NOT_FINITE) from None
-        raise InputError(f"it has {quoted(word)} where a number belongs.") from None
+        raise InputError(f"it has {decoded(word[:40])!r} where a number belongs.") from None

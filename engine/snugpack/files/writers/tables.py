@@ -10,6 +10,7 @@ from scipy.spatial.transform import Rotation
 from snugpack.files.writers.names import spreadsheet_text
 from snugpack.geometry.layout import Layout
 from snugpack.geometry.mesh import transform_points
+from snugpack.packing.job import Item, Job
 
 Row = Sequence[str | float]
 
@@ -48,10 +49,15 @@ def _pose_rows(layout: Layout) -> Iterator[Row]:
 
 
 def _sphere_rows(layout: Layout, spheres_per_part: int) -> Iterator[Row]:
-    from snugpack.geometry.prepared import prepare  # slow to import, and the poses do without it
+    # Slow to import, and the poses do without them.
+    from snugpack.geometry.prepared import prepare
+    from snugpack.packing.model import widest_clearance
 
-    parts = {placement.part for placement in layout.placements}
-    spheres = {part: prepare(part.mesh, spheres_per_part).spheres for part in parts}
+    # With the search's reach, these are the very spheres that it used, and come from the cache.
+    kinds = {(placement.part, placement.clearance) for placement in layout.placements}
+    items = [Item(part, clearance=clearance) for part, clearance in kinds]
+    reach = widest_clearance(Job(items, clearance=layout.clearance, wall_clearance=layout.wall_clearance))
+    spheres = {part: prepare(part.mesh, spheres_per_part, reach).spheres for part, _ in kinds}
     for placement in layout.placements:
         own = spheres[placement.part]
         centres = transform_points(placement.matrix, own[:, :3])

@@ -1,0 +1,22 @@
+"""The mesh files that a job or a layout was read from, which no output may overwrite."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from snugpack.geometry.containers import Container, Enclosure
+from snugpack.geometry.layout import KeepOut, Layout, Placement
+from snugpack.packing.job import Item, Job
+
+
+def job_files(job: Job) -> list[Path]:
+    return _files(job.container, [*job.items, *job.keep_outs])
+
+
+def layout_files(layout: Layout) -> list[Path]:
+    return _files(layout.container, [*layout.placements, *layout.keep_outs])
+
+
+def _files(container: Container, contents: Iterable[Item | Placement | KeepOut]) -> list[Path]:
+    walls = [container.part, container.housing] if isinstance(container, Enclosure) else []
+    parts = [*(entry.part for entry in contents), *walls]
+    return list(dict.fromkeys(part.source.path for part in parts if part and part.source))

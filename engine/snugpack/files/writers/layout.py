@@ -1,0 +1,82 @@
+"""The layout file, with a PLY file for each mesh that has no file of its own."""
+
+import hashlib
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from snugpack.arrays import Matrix
+from snugpack.files.layout_file import FORMAT
+from snugpack.files.records import json_bytes, relative_name
+from snugpack.files.writers.names import file_stem
+from snugpack.files.writers.plain_meshes import ply_bytes
+from snugpack.geometry.containers import Container, Cylinder, Enclosure
+from snugpack.geometry.layout import KeepOut, Layout, Placement
+from snugpack.geometry.part import Part, Source
+
+# These hold exact surfaces, which each reader turns into other triangles.
+_SURFACE_SUFFIXES = (".step", ".stp")
+
+
+def layout_contents(layout: Layout, path: Path) -> list[tuple[Path, bytes]]:
+    """The meshes that need a file of their own, and then the layout file."""
+    writer = _Writer(path)
+    content = {
+        "format": FORMAT,
+        "units": "mm",
+        "clearance": layout.clearance,
+        "wall_clearance": layout.wall_clearance,
+        "container": writer.container(layout.container),
+        "placements": [
+            writer.solid(placement) | ({"clearance": placement.clearance} if placement.clearance else {})
+            for placement in layout.placements
+        ],
+        "unplaced": list(layout.unplaced),
+    }
+    if layout.keep_outs:
+        content["keep_outs"] = [writer.solid(zone) for zone in layout.keep_outs]
+    return [*writer.meshes.items(), (path, json_bytes(content))]
+
+
+class _Writer:
+    def __init__(self, path: Path) -> None:
+        self.meshes: dict[Path, bytes] = {}
+        self._path = path
+        self._files: dict[Part, tuple[str, float]] = {}
+
+    def container(self, container: Container) -> dict[str, Any]:
+        if isinstance(container, Enclosure):
+            return {"kind": "mesh", **self._posed(container.part, np.eye(4))}
+        if isinstance(container, Cylinder):
+            return {"kind": "cylinder", "diameter": container.diameter, "height": container.height}
+        return {"kind": "box", "size": [container.x, container.y, container.z]}
+
+    def solid(self, solid: Placement | KeepOut) -> dict[str, Any]:
+        return {"name": solid.name, "part": solid.part.name, **self._posed(solid.part, solid.matrix)}
+
+    def _posed(self, part: Part, pose: Matrix) -> dict[str, Any]:
+        if part not in self._files:
+            self._files[part] = self._file_and_scale(part)
+        name, scale = self._files[part]
+        return {"file": name, "matrix": (pose * [scale, scale, scale, 1]).tolist()}
+
+    def _file_and_scale(self, part: Part) -> tuple[str, float]:
+        folder = self._path.parent
+        if part.source is not None and _holds_the_triangles(part.source):
+            return relative_name(part.source.path, folder), part.source.scale
+        # Named by content, so a later export never changes a mesh that an earlier layout refers to.
+        name = f"{file_stem(self._path.stem)}_meshes/{file_stem(part.name)}-{part.mesh.digest[:10]}.ply"
+        self.meshes[folder / name] = ply_bytes(part.mesh)
+        return name, 1.0
+
+
+def _holds_the_triangles(source: Source) -> bool:
+    """Whether the file, as it is now, gives this part and nothing else."""
+    if source.body is not None or source.path.suffix.lower() in _SURFACE_SUFFIXES:
+        return False
+    try:
+        with source.path.open("rb") as stream:
+            return hashlib.file_digest(stream, "sha256").hexdigest() == source.digest
+    except OSError:
+        return False

@@ -13,7 +13,7 @@ UNUSED_MODULES = [
 ]
 # torch's compiler, exporter and multi-machine training would double the time that a build takes.
 UNUSED_MODULES += [
-    *("torch._dynamo", "torch._inductor", "torch.onnx", "networkx"),
+    *("torch._dynamo", "torch._inductor", "torch.onnx", "networkx", "fsspec"),
     *(
         f"torch.distributed.{name}"
         for name in ("_shard", "checkpoint", "elastic", "fsdp", "pipelining", "tensor")

@@ -2,11 +2,12 @@
 import gc
 import json
 import os
+import re
 import sys
 import sysconfig
 from pathlib import Path
 
-from PyInstaller.utils.hooks import collect_data_files, copy_metadata
+from PyInstaller.utils.hooks import collect_data_files, collect_submodules, copy_metadata
 
 ROOT = Path(SPECPATH).parents[1]
 SOURCE_ROOTS = [ROOT / "engine", ROOT / "app"]
@@ -31,13 +32,20 @@ samples = [
     (str(ROOT / "meshes" / "*.snugpack"), "snugpack_meshes"),
     (str(ROOT / "meshes" / "parts"), "snugpack_meshes/parts"),
 ]
-library_data = [*copy_metadata("torch"), *collect_data_files("sklearn.datasets"), *collect_data_files("qtawesome")]
+# pyvista imports VTK's modules, and some of its own, by name when they are first used.
+view_modules = [
+    *collect_submodules("vtkmodules", lambda name: re.match(r"vtkmodules($|\.(vtk|util|numpy_interface))", name)),
+    *collect_submodules("pyvista", lambda name: re.match(r"pyvista($|\.(core|plotting))", name)),
+]
+library_data = copy_metadata("torch")
+for package in ("sklearn.datasets", "qtawesome", "pyvista"):
+    library_data += collect_data_files(package)
 
 gc.disable()  # it would search the growing graph of modules over and over, and find next to nothing
 found = Analysis(
     [str(ROOT / "packaging" / "frozen" / "entry.py")],
     pathex=[str(root) for root in SOURCE_ROOTS],
-    hiddenimports=sorted(own_modules),
+    hiddenimports=sorted(own_modules) + view_modules,
     datas=sorted(own_data) + samples + library_data,
     excludes=contents.COPYLEFT_MODULES + contents.UNUSED_MODULES,
     hooksconfig={"matplotlib": {"backends": "Agg"}},

@@ -1,0 +1,1 @@
+"""The torch back end. The host lists what may touch (`batch`), and the device descends on that list."""

@@ -1,0 +1,65 @@
+"""One visit to the device: plan a batch, send it, descend, and rebuild the poses in double precision."""
+
+from typing import NamedTuple
+
+import numpy as np
+import torch
+
+from snugpack.arrays import Floats, Integers
+from snugpack.packing.gpu.batch import Batch, Planner, Trial
+from snugpack.packing.gpu.descent import descend, moved
+from snugpack.packing.gpu.device import Device
+from snugpack.packing.gpu.energy import energy_of
+from snugpack.packing.gpu.tables import send_tables
+from snugpack.packing.scene import Arrangement, Forces, Scene
+
+
+class Solved(NamedTuple):
+    """Per group."""
+
+    poses: Floats
+    sizes: Floats
+    energies: Floats
+    gains: Floats
+    # Per term of the overlap.
+    groups: Integers
+    pairs: Integers
+    losses: Floats
+    depths: Floats
+    lookups: int  # that it took
+
+
+class Solver:
+    def __init__(self, scene: Scene, device: Device) -> None:
+        self.device, self.planner, self.tables = device, Planner(scene), send_tables(scene, device)
+
+    def send(self, batch: Batch) -> Batch:
+        return Batch(batch.switches, *self.device.send_records(*batch[1:]))
+
+    def slopes(self, arrangement: Arrangement, forces: Forces, trial: Trial) -> tuple[float, Floats, Floats]:
+        """Of a trial with one group: the energy, the movers' slopes and those for the size."""
+        batch = self.send(self.planner.plan(arrangement, forces, trial)[0])
+        energy = energy_of(self.tables[trial.level], batch, batch.movers.anchors, batch.setting.size[None])
+        values, slopes, size_slopes = self.device.fetch([energy.values, energy.slopes, energy.size_slopes])
+        pressures, size = forces.pressure * np.array(forces.free_sides), arrangement.size
+        return float(values[0] + pressures @ np.log(size)), slopes[0], size_slopes[0] + pressures / size
+
+    def solve(self, arrangement: Arrangement, forces: Forces, trial: Trial, steps: int) -> Solved:
+        """Takes fewer steps, but at least two, if so many would keep Stop waiting."""
+        tables = self.tables[trial.level]
+        batch, pairs = self.planner.plan(arrangement, forces, trial)
+        lookups = len(batch.sinkings.cells) * tables.spheres.shape[2]
+        steps = min(steps, max(2, self.device.appetite.lookups_per_descent // max(lookups, 1)))
+        moves, values, terms, first_values = self.device.fetch(descend(tables, self.send(batch), steps))
+        sides = moves[:, -1, :3]
+        if forces.keep_volume:
+            sides = sides - sides.mean(axis=1, keepdims=True)
+        stretches = np.exp(sides[:, None] * batch.movers.movable)
+        poses = moved(*map(torch.tensor, (trial.poses, moves[:, :-1], stretches))).numpy()
+        # Adding zero would still change the sign of a zero.
+        poses = np.where(poses == trial.poses, trial.poses, poses)
+        energies = values + batch.setting.side_pressures @ np.log(arrangement.size)
+        sizes, gains, (losses, depths) = arrangement.size * np.exp(sides), first_values - values, terms
+        return Solved(
+            poses, sizes, energies, gains, batch.setting.groups, pairs, losses, depths, lookups * (steps + 1)
+        )

@@ -8,6 +8,7 @@ import sys
 import pytest
 
 from snugpack import __version__
+from snugpack_app.cli.interrupts import catching_interrupts
 
 COMMAND = [sys.executable, "-m", "snugpack_app"]
 
@@ -66,8 +67,7 @@ def test_a_mistyped_command_opens_no_window(snugpack):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_ctrl_c_writes_the_best_layout_so_far(snugpack, folder, number):
+def test_ctrl_c_writes_the_best_layout_so_far(snugpack, folder):
     (folder / "cube.stl").rename(folder / "Träger 立方.stl")
     arguments = [
         "pack",
@@ -86,10 +86,27 @@ def test_ctrl_c_writes_the_best_layout_so_far(snugpack, folder, number):
     ) as process:
         try:
             assert any(b"best valid" in line for line in process.stderr)
-            process.send_signal(number)
+            process.send_signal(signal.SIGINT)
             summary, errors = process.communicate(timeout=120)
         finally:
             process.kill()
     assert process.returncode == 0, errors
     assert b"stopped early" in summary
     assert snugpack("check out.json").facts["Placed"] == ["6 of 6 parts"]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="raises POSIX signals")
+@pytest.mark.parametrize(
+    ("name", "before", "stops"),
+    [("SIGTERM", signal.SIG_DFL, True), ("SIGHUP", signal.SIG_DFL, True), ("SIGHUP", signal.SIG_IGN, False)],
+)
+def test_other_signals_stop_the_search_unless_they_are_ignored(name, before, stops):
+    number = getattr(signal, name)
+    original = signal.signal(number, before)
+    try:
+        with catching_interrupts() as interrupts:
+            assert signal.getsignal(number) != signal.SIG_DFL
+            signal.raise_signal(number)
+        assert (interrupts.requested, signal.getsignal(number)) == (stops, before)
+    finally:
+        signal.signal(number, original)

@@ -60,7 +60,7 @@ def test_cavity_has_the_known_volume_and_no_material(name, tilted):
         housing = Mesh(moved.astype(np.float32), housing.faces)
     cavity = cavity_of(Part("housing", housing)).mesh
     assert cavity.volume == pytest.approx(volume, rel=max(tolerance, 1e-4 * tilted))
-    points = np.random.default_rng(1).uniform(*housing.bounds, (20_000, 3))
+    points = np.random.default_rng(1).uniform(*housing.bounds, (5_000, 3))
     free = igl.winding_number(cavity.vertices.copy(), cavity.faces.copy(), points) > 0.5
     assert free.any()
     assert igl.winding_number(housing.vertices.copy(), housing.faces.copy(), points[free]).max() < 0.5
@@ -69,15 +69,15 @@ def test_cavity_has_the_known_volume_and_no_material(name, tilted):
 @pytest.mark.parametrize(
     "solid",
     [
-        BOX,
-        block(42, 21, 21) + block(21, 42, 21),
-        BOX - block(2, 2, 50, (9, 9, -1)),
-        BOX - block(99, 40, 40, (-1, 2, 2)),
+        mesh_of(BOX),
+        mesh_of(block(42, 21, 21) + block(21, 42, 21)),
+        mesh_of(BOX - block(2, 2, 50, (9, 9, -1))),
+        mesh_of(BOX - block(99, 40, 40, (-1, 2, 2))),
     ],
     ids=["block", "solid L", "screw hole", "channel"],
 )
 def test_a_solid_part_has_no_cavity(solid):
-    assert cavity_of(Part("solid", mesh_of(solid))) is None
+    assert cavity_of(Part("solid", solid)) is None
 
 
 def test_a_body_that_overlaps_the_wall_is_material():

@@ -4,7 +4,7 @@ A free point is inside if, along two of the housing's three axes, there is mater
 That holds in an open-topped box and in a tube, but not under a flange or in the notch of an L.
 """
 
-from itertools import groupby, product
+from itertools import groupby, pairwise, product
 
 import numpy as np
 from manifold3d import CrossSection, Manifold, OpType
@@ -31,7 +31,7 @@ class Interior:
         walled = [
             (count > 0) & (count < count.max(axis, keepdims=True)) for axis, count in enumerate(crossings)
         ]
-        self._inside = ~self._material & (np.sum(walled, axis=0) >= 2)
+        self._inside = ~self._material & (np.sum(walled, axis=0, dtype=np.int8) >= 2)
         # In line with a port or a notch in the rim, one wall is missing; but the inside lies to both sides.
         for axis in (0, 1, 2, 0, 1):
             self._inside |= _between(self._inside, crossings[axis], axis)
@@ -85,14 +85,22 @@ def _crossings(solid: Manifold, axis: int) -> Integers:
             (x, y), (run, rise) = start[edge].T, (end - start)[edge].T
             beyond = np.ceil(x + (line - y) * run / rise).astype(int).clip(0, _NODES)
             np.add.at(counts[:, :, level], (beyond, line), 1)
-    return np.moveaxis(counts.cumsum(axis=0, dtype=np.int16)[:-1], range(3), order)
+    return np.moveaxis(_running(np.add, counts)[:-1], range(3), order)
 
 
 def _between(marked: Flags, crossings: Integers, axis: int) -> Flags:
     """Nodes with a marked one to each side along `axis`, and no wall between."""
-    before = np.maximum.accumulate(np.where(marked, crossings, -1), axis=axis)
-    after = np.flip(np.minimum.accumulate(np.flip(np.where(marked, crossings, 2**14), axis), axis=axis), axis)
-    return (before == crossings) & (after == crossings)
+    marked, crossings = (np.ascontiguousarray(np.moveaxis(each, axis, 0)) for each in (marked, crossings))
+    before = _running(np.maximum, np.where(marked, crossings, -1))
+    after = _running(np.minimum, np.where(marked, crossings, 2**14)[::-1])[::-1]
+    return np.moveaxis((before == crossings) & (after == crossings), 0, axis)
+
+
+def _running(combine: np.ufunc, values: Integers) -> Integers:
+    """Accumulates along the first axis, in place. Plane by plane is far quicker than numpy's `accumulate`."""
+    for previous, plane in pairwise(values):
+        combine(previous, plane, out=plane)
+    return values
 
 
 def _cell_corners(nodes: Flags) -> list[Flags]:

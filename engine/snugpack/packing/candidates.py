@@ -44,7 +44,7 @@ class Scout:
 
     def __init__(self, model: Model, random: np.random.Generator, factor: int) -> None:
         self._scene, self._random, self._parts = model.scene, random, model.part_count
-        self._plan = _Plan(T("looks", 60), T("else", 4) * factor, T("anyw", 4) * factor, T("refine", 4), T("hunch", 4) * factor)
+        self._plan = _Plan(T("looks", 110), T("else", 4) * factor, T("anyw", 4) * factor, T("refine", 4), T("hunch", 4) * factor)
         self._occupancy = empty_occupancy(model.scene, np.ones(3), 1e9)
         self._size = np.zeros(3)
 

@@ -9,7 +9,7 @@ from snugpack.arrays import Integers
 from snugpack.packing.scene import Arrangement
 from snugpack.packing.separation import Separator
 
-_PATIENCE_FOR_MANY, _PATIENCE_FOR_ONE = 2, 6
+_PATIENCE_FOR_MANY, _PATIENCE_FOR_ONE = 10, 30
 
 
 class Filler:

@@ -15,11 +15,11 @@ from snugpack.packing.scene import Arrangement
 from snugpack.packing.separation import HARMLESS_DEPTH, Separator
 from snugpack.packing.squeezing import Squeezer
 
-_PATIENCE = 4
+_PATIENCE = 20
 _GOAL_STEPS = 50
 _PROVING_SHARE = 0.06  # of the allowance
 _FIRST_MEETING, _MEETING_INTERVAL = T("meet0", 0.4), T("meet", 0.15)  # likewise
-_WIDEST_MARGIN = 6 * HARMLESS_DEPTH
+_WIDEST_MARGIN = 3 * HARMLESS_DEPTH
 _FILLING_SHARE = 0.85  # after this, parts that are still out stay out, and the pile is lowered
 _FAILURES_ENDING_GD = 6
 
@@ -39,7 +39,6 @@ class Search:
         with suppress(Interrupted):
             if start is not None:
                 self._continue_from(start.copy())
-                self._squeezer.start_from(self._best.arrangement)
             while not self._is_finished():
                 self._attempt()
                 if self._clock.now >= self._next_proof and self._best is self._board.leader:
@@ -100,7 +99,7 @@ class Search:
         if pulled.any():
             bodies = np.unique(self._random.choice(len(pulled), 2, p=pulled / pulled.sum()))
             self.separator.insert(trial, self._random.permutation(bodies), 10 ** self._random.uniform(0.5, 2.5))
-            trial = self.separator.separate(trial, 1).arrangement.copy()
+            trial = self.separator.separate(trial, _PATIENCE // 3).arrangement.copy()
         self.separator.relax(trial, _GOAL_STEPS, firmness=10.0)
         return self._squeezer.release(trial, self._best.rank[-1])
 
@@ -129,7 +128,7 @@ class Search:
         failed = self._best.arrangement.copy()
         self._board.withdraw(self._best)
         self._best = self._last_proven
-        self.separator.margin = min(self.separator.margin + HARMLESS_DEPTH * bool(len(culprits)), _WIDEST_MARGIN)
+        self.separator.margin = min(self.separator.margin + HARMLESS_DEPTH / 3 * bool(len(culprits)), _WIDEST_MARGIN)
         if self.separator.perturb:
             self.separator.insert(failed, np.unique(culprits[self._model.movable[culprits]]))
         self._squeezer.start_from(failed)

@@ -11,13 +11,12 @@ from snugpack.packing.clock import Clock
 from snugpack.packing.model import Model, T
 from snugpack.packing.scene import FINE, Arrangement, Forces, Overlaps
 
-HARMLESS_DEPTH = T("tol", 1.5e-3)  # about the fields' error
+HARMLESS_DEPTH = T("tol", 3e-3)  # about the fields' error
 _ROUNDS_PER_SHAKE = T("R", 6)
 _STEPS_PER_ROUND, _STEPS_TO_EASE = T("steps", 8), T("ease", 30)
-_FEWEST_MOVED, _MOVED_SHARE, _MOST_MOVED = T("moved", 5), T("share", 0.12), 60  # per round
+_FEWEST_MOVED, _MOVED_SHARE, _MOST_MOVED = T("moved", 6), T("share", 0.18), 60  # per round
 _WEIGHT_GAINS = T("g0", 1.2), T("g1", 2.0)  # for the slightest and for the worst overlap
 _TOLERATED_RISE = T("thr", 0.1)  # of the energy, on average, for a shake to be kept
-_MOST_RESENTED = 4
 _GRUDGE_GAIN, _DEEPEST_GRUDGE, _FORGIVENESS = T("grudge", 2.0), 1000.0, T("forgive", 0.93)  # the last per shake
 _EFFORT = Effort(T("own", 2), HARMLESS_DEPTH, T("short", 3), T("cs", 6), T("fin", 1), T("slack", 1.0), T("fs", 5), T("lg", 0.05))
 _PRESSURE_PER_PART = T("press", 0.003)  # firm enough to make parts slide
@@ -69,30 +68,33 @@ class Separator:
         # Keeps a call short enough for Stop to feel immediate.
         self._steps_per_call = max(_STEPS_PER_ROUND, 6000 // len(model.forms))
 
-    def separate(self, arrangement: Arrangement, patience: int) -> Outcome:
-        """The least overlap that it reaches. Gives up after `patience` tries without progress."""
-        best = current = self.ease(arrangement)
-        idle = 0
-        while idle < patience and not best.is_clear:
+    def separate(self, arrangement: Arrangement, patience: int, squeeze: Squeeze = _PLAIN) -> Outcome:
+        """The least overlap that it reaches. Gives up after `patience` rounds without progress."""
+        trial, forces = arrangement.copy(), self._even_forces(squeeze)
+        best, idle_rounds = None, 0
+        while idle_rounds < patience:
+            current = Outcome(trial, self._descend(trial, forces, T("gsteps", 10), T("dg", 0.01)))
+            if current.is_clear:
+                return current
+            idle_rounds = 0 if best is None or current.loss < T("sprog", 0.95) * best.loss else idle_rounds + 1
+            if best is None or current.loss < best.loss:
+                best = current._replace(arrangement=trial.copy())
             if self.perturb:
-                self.resent(current.overlaps, T("sshare", 0.01))
-                current = self.shake(self.ease(current.arrangement))
-            else:
-                current = self.ease(current.arrangement)
-            idle = 0 if current.loss < T("sprog", 0.7) * best.loss else idle + 1
-            best = current if current.is_clear or current.loss < best.loss else best
+                self._reweigh(current.overlaps)
+                self.perturbations += self._relocate(trial, forces, self._worst_placed(current.overlaps))
+        assert best is not None
         return best
 
     def resent(self, overlaps: Overlaps, energy: float) -> None:
-        """Give the worst of these pairs a lasting weight, so that each counts for about `energy`.
+        """Give the worst of these pairs a lasting weight, so that it counts for `energy` or more.
 
         Thin parts that are caught in each other overlap so little that no perturbation would pay otherwise.
         """
-        worst = np.argsort(-overlaps.losses)[: _MOST_RESENTED + len(overlaps.losses) // 30]
-        for (first, second), loss in zip(np.sort(overlaps.pairs[worst]).tolist(), overlaps.losses[worst], strict=True):
-            if loss > max(T("gth", 2.0) * HARMLESS_DEPTH**2, 3 * np.median(overlaps.losses) * (len(worst) < len(overlaps.losses))):
-                grudge = max(energy / loss, _GRUDGE_GAIN * self._grudges.get((first, second), 1 / _GRUDGE_GAIN))
-                self._grudges[first, second] = min(grudge, _DEEPEST_GRUDGE)
+        for row in np.argsort(-overlaps.losses)[: 1 + self.model.part_count // 40]:
+            first, second = sorted(overlaps.pairs[row].tolist())
+            grudge = _GRUDGE_GAIN * self._grudges.get((first, second), 1.0)
+            fair = energy / overlaps.losses[row] / min(self._stiff[first], self._stiff[second])
+            self._grudges[first, second] = min(max(grudge, fair), _DEEPEST_GRUDGE)
 
     def ease(self, arrangement: Arrangement, squeeze: Squeeze = _PLAIN) -> Outcome:
         """Plain descent."""
@@ -158,7 +160,9 @@ class Separator:
         first, second = overlaps.pairs.T
         severity = (overlaps.losses / overlaps.losses.max()) ** T("sev", 0.5)
         gained = self._weights[first, second] * np.interp(severity, (0, 1), _WEIGHT_GAINS)
-        self._weights[first, second] = self._weights[second, first] = gained
+        # Overlaps much slighter than any fresh place's would otherwise take many rounds to move a body.
+        gained *= np.clip(T("heat", 0.01) / (gained * overlaps.losses).max(), 1, T("hmax", 8.0))
+        self._weights[first, second] = self._weights[second, first] = np.minimum(gained, 1e4)
 
     def _worst_placed(self, overlaps: Overlaps) -> Integers:
         """A draw of movable bodies, with odds that follow their weighted overlap."""

@@ -17,7 +17,7 @@ from snugpack.packing.separation import Separator
 from snugpack.packing.settings import Settings
 
 _MOST_SECONDS = 20.0
-_DESCENT_PATIENCE, _PERTURBING_PATIENCE = 2, 8
+_DESCENT_PATIENCE, _PERTURBING_PATIENCE = 5, 40
 
 
 def settle(job: Job, layout: Layout) -> Result:

@@ -1,0 +1,69 @@
+import numpy as np
+import pytest
+
+from snugpack import Box, Item, Job
+from snugpack.packing.candidates import Scout
+from snugpack.packing.cpu.backend import CpuBackend
+from snugpack.packing.opening import build_model
+from snugpack.packing.scene import COARSE, FINE, Forces
+from snugpack.packing.turns import nearest_allowed
+from tests.shapes import ball, brick, elbow, pose, random_pose, ring, wedge
+
+
+def model_of(job):
+    return build_model(job, 800, lambda name, share: None)
+
+
+def arranged(model, matrices):
+    arrangement = model.empty_arrangement()
+    arrangement.poses[:] = [model.pose_from(body, matrix) for body, matrix in enumerate(matrices)]
+    arrangement.present[:] = True
+    return arrangement
+
+
+def even_forces(model):
+    return Forces(np.ones((model.part_count,) * 2, dtype=np.float32))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_remembered_clearances_change_no_energy(seed):
+    random = np.random.default_rng(seed)
+    model = model_of(Job([Item(wedge(), 4), Item(ring(4, 1), 3), Item(elbow(4), 3), Item(ball(3), 2)], Box(18, 18, 18)))
+    arrangement = arranged(model, [pose((9, 9, 9)) @ random_pose(random, 6) for _ in model.names])
+    seasoned = CpuBackend(model.scene)
+    for step in range(12):
+        forces, level = even_forces(model)._replace(margin=0.01 * (step % 3)), (FINE, FINE, COARSE)[step % 3]
+        remembered = seasoned.descend(arrangement, forces, level, 3).energy
+        assert remembered == pytest.approx(CpuBackend(model.scene).descend(arrangement, forces, level, 0).energy, rel=1e-4, abs=1e-9)
+
+
+def test_rings_that_overlap_with_flush_faces_are_seen():
+    flat = brick(12, 1, 3)
+    model = model_of(Job([Item(flat, 2)], Box(40, 40, 40)))
+    for place in np.linspace(11, 19, 15):
+        crossed = arranged(model, [pose((10, 15, 10)), pose((place, 9.3, 10), (0, 0, 90))])
+        assert CpuBackend(model.scene).descend(crossed, even_forces(model), FINE, 0).deepest > 0.02
+
+
+def test_a_block_fits_into_an_inner_corner_without_overlap():
+    model = model_of(Job([Item(elbow(10)), Item(brick(10, 10, 10))], Box(20, 20, 10)))
+    snug = arranged(model, [pose(), pose((10, 10, 0))])
+    assert CpuBackend(model.scene).descend(snug, even_forces(model), FINE, 0).deepest < 1e-3
+
+
+def test_the_scout_finds_the_one_gap_in_a_wall():
+    model = model_of(Job([Item(brick(10, 10, 10), 16)], Box(40, 40, 10)))
+    places = [(x, y, 0) for x in range(0, 40, 10) for y in range(0, 40, 10)]
+    arrangement = arranged(model, [pose(place) for place in places])
+    gap = arrangement.poses[6, :, 3].copy()
+    arrangement.poses[6] = arrangement.poses[15]
+    candidates = Scout(model, np.random.default_rng(0), 1).candidates(arrangement, np.array([6]))[0]
+    assert np.linalg.norm(candidates[:, :, 3] - gap, axis=1).min() * model.unit < 1.5
+
+
+@pytest.mark.parametrize("rule", ["free", "quarter", "z", "none"])
+def test_every_candidate_obeys_its_rule(rule):
+    model = model_of(Job([Item(wedge(), 3), Item(elbow(4), 2)], Box(30, 30, 30), rotation=rule))
+    arrangement = arranged(model, [pose((5 * body, 5, 5)) for body in range(5)])
+    for turn in Scout(model, np.random.default_rng(0), 2).candidates(arrangement, np.arange(5))[..., :3].reshape(-1, 3, 3):
+        assert turn == pytest.approx(nearest_allowed(turn, model.scene.bodies["rotation"][0]), abs=1e-12)

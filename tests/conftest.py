@@ -1,9 +1,7 @@
 """Fixtures for every test: scratch user folders, a display, and the data and judge beside the checkout."""
 
-import json
 import os
-import subprocess
-import sys
+import runpy
 from pathlib import Path
 
 import pytest
@@ -43,12 +41,8 @@ def judge(shared):
     if not script.is_file():
         pytest.skip("needs ../shared/tools/check_layout.py")
 
-    def run(layout_file):
-        done = subprocess.run([sys.executable, script, layout_file], capture_output=True, text=True)
-        assert done.stdout, f"The judge could not read {layout_file}:\n{done.stderr}"
-        return json.loads(done.stdout)
-
-    return run
+    # Loaded anew for each file, since it remembers meshes by their paths.
+    return lambda layout_file: runpy.run_path(str(script))["check"](Path(layout_file))
 
 
 @pytest.fixture(scope="session")

@@ -132,8 +132,7 @@ class Driver:
             action.trigger()
 
     def keys(self, sequence: str) -> None:
-        self.window.activateWindow()
-        self.wait_until(self.window.isActiveWindow)
+        self.wait_until(self._take_focus)
         QTest.keySequence(self.window.windowHandle(), sequence)
 
     def type(self, field: QLineEdit, text: str, *, enter: bool = True) -> None:
@@ -173,7 +172,7 @@ class Driver:
     def drop(self, *paths: Path) -> None:
         files = QMimeData()
         files.setUrls([QUrl.fromLocalFile(path) for path in paths])
-        how = (QPoint(600, 300), Qt.DropAction.CopyAction, files, LEFT, NO_KEY)
+        how = (QPointF(600, 300), Qt.DropAction.CopyAction, files, LEFT, NO_KEY)
         for event in (QDragEnterEvent(*how), QDropEvent(*how)):
             QApplication.sendEvent(self.window, event)
         self.wait_idle()
@@ -211,6 +210,10 @@ class Driver:
         self.move(end)
         self.release(end, button)
         self.wait_idle()
+
+    def _take_focus(self) -> bool:
+        self.window.activateWindow()
+        return self.window.isActiveWindow()
 
     def _accept(self, dialog: QFileDialog) -> None:
         self._accepting = False

@@ -23,7 +23,6 @@ from snugpack_app.window.text import size_text, tooltip
 from snugpack_app.window.theme import icon, part_colour
 
 NAME, QUANTITY, PLACED = range(3)
-_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
 class PartsList(QTreeWidget):
@@ -50,14 +49,13 @@ class PartsList(QTreeWidget):
         self.setExpandsOnDoubleClick(False)
         self.setSelectionMode(QTreeWidget.SelectionMode.ExtendedSelection)
         self.setEditTriggers(QTreeWidget.EditTrigger.DoubleClicked | QTreeWidget.EditTrigger.SelectedClicked)
-        self.setItemDelegate(_QuantityEditor(self))
+        self.setItemDelegate(_Cells(self))
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.addActions(context_actions)
         self.header().setStretchLastSection(False)
         self.header().setSectionResizeMode(NAME, QHeaderView.ResizeMode.Stretch)
         self.setColumnWidth(QUANTITY, self.fontMetrics().horizontalAdvance("000000"))
         self.setColumnWidth(PLACED, self.fontMetrics().horizontalAdvance("00000000"))
-        self.headerItem().setTextAlignment(PLACED, _RIGHT)
         self.itemSelectionChanged.connect(self._on_selection_changed)
         # Queued: the edit rebuilds the rows, which the editor that is closing still refers to.
         self.quantity_entered.connect(self._on_quantity_entered, Qt.ConnectionType.QueuedConnection)
@@ -95,8 +93,6 @@ class PartsList(QTreeWidget):
                 row.setToolTip(each, about)
             if item.count > 1:
                 row.addChildren([QTreeWidgetItem([name]) for name in names])
-            for line in (row, *_children(row)):
-                line.setTextAlignment(PLACED, _RIGHT)
             rows.append(row)
         self.addTopLevelItems(rows)
         for item, row in zip(self._items, rows, strict=True):
@@ -178,7 +174,16 @@ class PartsList(QTreeWidget):
             self._refresh()
 
 
-class _QuantityEditor(QStyledItemDelegate):
+class _Cells(QStyledItemDelegate):
+    """Only quantities are edited. A mark stands after its count, so that the counts line up."""
+
+    def initStyleOption(
+        self, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
+    ) -> None:
+        super().initStyleOption(option, index)
+        if index.column() == PLACED:
+            option.decorationPosition = QStyleOptionViewItem.Position.Right
+
     def createEditor(  # type: ignore[override]
         self, parent: QWidget, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
     ) -> QWidget | None:

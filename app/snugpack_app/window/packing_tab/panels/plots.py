@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QSizePolicy
 
 from snugpack_app.document.runs import RunRecord, Sample
 from snugpack_app.window.theme import current_theme
@@ -18,8 +20,9 @@ _DASHES = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine)
 _MOST_MARKS = 60
 _MOST_GOALS = 6  # in the legend
 _LONGEST_NAME = 16
+_NO_LOSS = 1e-6  # where the logarithmic axis ends
 _SHORTEST_AXIS = 1.0  # seconds
-_LEGEND_LOOKS = {"verSpacing": -8, "labelTextSize": "8pt"}
+_LEGEND_LOOKS = {"verSpacing": -4, "labelTextSize": "8pt"}
 _TITLES = {"loss": "Loss · ○ perturbations", "density": "Best density (%)", "goals": "Goals (mm)"}
 
 
@@ -49,6 +52,7 @@ class Plots(pg.GraphicsLayoutWidget):
         self.plots["density"].legend.anchor((1, 1), (1, 1), (-2, -2))
         # Goals lie anywhere on their plot, so their legend stands beside it.
         self._goal_legend = self.plots["goals"].legend = pg.LegendItem(**_LEGEND_LOOKS)
+        self._goal_legend.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
         self.addItem(self.plots["loss"], 0, 0)
         self.addItem(self.plots["density"], 0, 1)
         self.restyle()
@@ -73,7 +77,9 @@ class Plots(pg.GraphicsLayoutWidget):
             # Qt draws a wide line with many corners slowly, so the loss is thin.
             samples, pen = list(record.samples.kept), _pen(record.number - 1, 1)
             name = html.escape(record.name) if len(records) > 1 else None
-            losses[record.name] = _series([(s.seconds, s.loss) for s in samples if s.loss], pen=pen)
+            losses[record.name] = _series(
+                [(s.seconds, max(s.loss, _NO_LOSS)) for s in samples if s.loss is not None], pen=pen
+            )
             percents = [(s.seconds, 100 * s.density) for s in samples if s.density is not None]
             densities[record.name] = _series(_corners(percents), pen=_pen(record.number - 1, 2), name=name)
             if record is chosen:
@@ -119,12 +125,14 @@ def _empty_plot() -> pg.PlotItem:
 
 def _pen(index: int, width: float) -> Any:
     turn, colour = divmod(index, len(_LINE_COLOURS))
+    width *= QGuiApplication.primaryScreen().devicePixelRatio()
     return pg.mkPen(_LINE_COLOURS[colour], width=width, style=_DASHES[turn % len(_DASHES)])
 
 
 def _series(points: Sequence[tuple[float, float]], **looks: Any) -> dict[str, Any]:
     x, y = np.reshape(points, (-1, 2)).T
-    return {"x": x, "y": y, "antialias": True, **looks}
+    dot = {"symbol": "o" if len(x) == 1 else None, "symbolSize": 5}  # a line needs two points
+    return {"x": x, "y": y, "antialias": True, **dot, **looks}
 
 
 def _corners(points: Sequence[tuple[float, float]]) -> list[tuple[float, float]]:
@@ -142,12 +150,12 @@ def _shortened(name: str) -> str:
 
 def _marks(samples: Sequence[Sample], colour: Any) -> dict[str, Any]:
     points = [
-        (now.seconds, now.loss)
+        (now.seconds, max(now.loss, _NO_LOSS))
         for before, now in pairwise(samples)
-        if now.loss and now.perturbations > before.perturbations
+        if now.loss is not None and now.perturbations > before.perturbations
     ]
     spaced = points[:: len(points) // _MOST_MARKS + 1]
-    return _series(spaced, pen=None, symbol="o", symbolSize=5, symbolPen=colour, symbolBrush=None)
+    return _series(spaced, pen=None, symbol="o", symbolPen=colour, symbolBrush=None)
 
 
 def _goal_series(samples: Sequence[Sample]) -> dict[str, dict[str, Any]]:

@@ -41,6 +41,7 @@ class LayoutView(QtInteractor):
         self.setAcceptDrops(False)  # the window takes them
         self.setMinimumSize(200, 120)
         self.renderer.SetUseOIT(False)
+        self.renderer.SetDitherGradient(False)  # its noise would swell every exported picture
         overlay = vtkRenderer()
         overlay.SetLayer(1)
         overlay.InteractiveOff()  # or the axes would attach themselves to it

@@ -6,8 +6,10 @@ import trimesh
 
 from meshes.recipes.jobs import make_jobs
 from meshes.recipes.parts import RECIPES, make_part
-from snugpack import Project, save_project
+from snugpack import Settings
 from snugpack.files.atomic import write_atomically
+from snugpack.files.project_writing import project_content
+from snugpack.files.records import json_bytes
 
 
 def write_samples(folder: Path) -> None:
@@ -18,7 +20,9 @@ def write_samples(folder: Path) -> None:
         surface = trimesh.Trimesh(mesh.vertices, mesh.faces, process=False)
         write_atomically(parts / f"{name}.stl", trimesh.exchange.stl.export_stl(surface))
     for name, job in make_jobs(parts).items():
-        save_project(Project(job), folder / f"{name}.snugpack")
+        content = project_content(job, Settings(), None, (), folder)
+        del content["settings"]  # so that the samples follow the defaults
+        write_atomically(folder / f"{name}.snugpack", json_bytes(content))
 
 
 if __name__ == "__main__":

@@ -36,6 +36,13 @@ def test_every_option_of_pack_is_described():
     assert missing_from("command-line.md", [name for option in options for name in option.opts]) == []
 
 
+def test_the_default_settings_are_as_stated():
+    text = (ROOT / "docs" / "command-line.md").read_text(encoding="utf-8")
+    stated = dict(re.findall(r"(?m)^\| `--(\w+)` .* \| `?(\w+)`? \|$", text))
+    for name in ("method", "time", "seed", "device", "spheres"):
+        assert stated[name] == str(getattr(snugpack.Settings(), name)).removesuffix(".0")
+
+
 def test_every_export_format_and_project_field_is_described():
     assert missing_from("exporting.md", FORMATS) == []
     assert missing_from("projects.md", [*ProjectRecord.model_fields, *PartRecord.model_fields]) == []

@@ -137,7 +137,7 @@ class ContourPlot(Figure):
         curve.setZValue(3 if is_long else 5)
         marks.setZValue(4 if is_long else 6)
         joined = np.roll(rows["event"] != EVENTS.index("restart"), -1)
-        pen = pg.mkPen(entrant.colour, width=1 if is_long else 2)
+        pen = self.pen(entrant.colour, 1 if is_long else 2)
         curve.setData(rows["x"].copy(), rows["y"].copy(), connect=joined, pen=pen, antialias=True)
         marks.setData([], [])
         style = {"brush": pg.mkBrush(entrant.colour), "pen": pg.mkPen(current_theme().base, width=0.6)}

@@ -60,7 +60,7 @@ class ConvergencePlot(Figure):
         gaps = np.log10(np.maximum(rows["best"] - reference, SMALLEST_GAP))
         spent = np.log10(np.append(rows["evaluations"], max(trace.evaluations, rows["evaluations"][-1])))
         curve = pg.PlotCurveItem(spent.repeat(2)[1:-1], gaps.repeat(2), antialias=True)
-        curve.setPen(colour, width=2)
+        curve.setPen(self.pen(colour, 2))
         curve.setSegmentedLineMode("on")
         self.plot.addItem(curve)
         self.plot.addItem(pg.ScatterPlotItem(spent[-1:], gaps[-1:], brush=colour, pen=None))

@@ -6,7 +6,7 @@ from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import QBuffer, QEvent, QRectF, Qt
-from PySide6.QtGui import QColor, QImage, QPainter
+from PySide6.QtGui import QColor, QImage, QPainter, QPen
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QGraphicsTextItem
 
@@ -78,6 +78,10 @@ class Figure(pg.GraphicsView):
     def remove_plots(self) -> None:
         self.grid.clear()
         self._plots.clear()
+
+    def pen(self, colour: str, width: float) -> QPen:
+        """pyqtgraph counts widths in the screen's own pixels, which would halve them on a fine one."""
+        return pg.mkPen(colour, width=width * self.devicePixelRatioF())
 
     def set_title(self, text: str) -> None:
         shown = text if len(text) <= _LONGEST_TITLE else text[:_LONGEST_TITLE] + "…"

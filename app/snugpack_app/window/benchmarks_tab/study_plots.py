@@ -67,12 +67,10 @@ class BoxPlot(_StudyFigure):
                 [best, worst, best, best, worst, worst],
                 row + np.array([0, 0, -0.12, 0.12, -0.12, 0.12]),
             )
-            self.plot.plot(*whiskers, connect="pairs", pen=pg.mkPen(entrant.colour, width=2))
+            self.plot.plot(*whiskers, connect="pairs", pen=self.pen(entrant.colour, 2))
             box = {"x0": [lower], "x1": [upper], "y": [row], "height": 0.5}
-            self.plot.addItem(
-                pg.BarGraphItem(**box, brush=entrant.colour, pen=pg.mkPen(entrant.colour, width=4))
-            )
-            self.plot.plot([median] * 2, [row - 0.25, row + 0.25], pen=pg.mkPen(ink, width=2))
+            self.plot.addItem(pg.BarGraphItem(**box, brush=entrant.colour, pen=self.pen(entrant.colour, 4)))
+            self.plot.plot([median] * 2, [row - 0.25, row + 0.25], pen=self.pen(ink, 2))
             left, right = min(left, best), max(right, worst)
         self.plot.setXRange(left - 0.5, right + 0.5)
 

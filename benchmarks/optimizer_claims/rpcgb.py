@@ -27,6 +27,8 @@ def rpcgb(quick: bool) -> Iterator[Row]:
         problem = named_problem(name, n)
         runs = Runs(problem, "rpcgb", [start], quick, options=_until(best_of(problem) + 1e-2, quick))
         yield runs.row(f"{number} {name} from {words}", paper, 1e-2, 1)
+        if quick and problem.constrained:  # projecting each draw takes seconds
+            continue
         runs = Runs(problem, "rpcgb", 3, quick, options=_until(highest, quick))
         yield runs.value_row(f"{number} {name}, random starts", "", highest)
     michalewicz = named_problem("epistatic-michalewicz", n)

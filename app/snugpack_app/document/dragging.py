@@ -31,12 +31,12 @@ class Grip:
 
     def moved(self, ray: Ray, guide: Guide = "free") -> Matrix:
         """Slide parallel to the screen, on the level, or straight up and down."""
-        shift: Floats = self._meet(ray, UP if guide == "level" else self.facing) - self.point
+        shift = self._meet(ray, UP if guide == "level" else self.facing) - self.point
         if guide == "level":
             shift[2] = 0.0
         elif guide == "vertical":
             # On the screen, a vertical line is shortened by the camera's tilt.
-            shift = UP * shift[2] / max(1 - self.facing[2] ** 2, _GRAZING)
+            shift[:] = UP * shift[2] / max(1 - self.facing[2] ** 2, _GRAZING)
         pose = self.pose.copy()
         pose[:3, 3] += shift
         return pose

@@ -111,7 +111,7 @@ def suggested_size(state: State) -> Point:
 
 
 def _replaced(entries: Sequence[_Entry], index: int, entry: _Entry | None) -> list[_Entry]:
-    others = [*entries[:index], *entries[index + 1 :]]
+    others: list[_Entry] = [*entries[:index], *entries[index + 1 :]]
     if entry is None:
         return others
     if not entry.name.strip() or entry.name in {other.name for other in others}:

@@ -1,6 +1,5 @@
 """Getting the packing kernels ready behind the window, while the user is still choosing parts."""
 
-from contextlib import closing
 from threading import Event
 
 from PySide6.QtCore import QObject
@@ -27,10 +26,9 @@ class KernelLoader(Lane):
 
         try:
             if warm_up.needs_compiling():
-                with closing(warm_up.compile_in_background()) as compiling:
-                    for _ in compiling:
-                        if not self.announce(_COMPILING):
-                            return
+                for _ in warm_up.compile_in_background():
+                    if not self.announce(_COMPILING):
+                        return  # which drops the generator, and so ends the compilers
             # Otherwise this would compile on this thread, and a closing window would have to wait for it.
             if not warm_up.needs_compiling():
                 warm_up.load_kernels()

@@ -112,7 +112,7 @@ class Plots(pg.GraphicsLayoutWidget):
 
 
 def _empty_plot() -> pg.PlotItem:
-    axes = {"left": _DecadesAxis("left"), "bottom": _SecondsAxis("bottom")}
+    axes: dict[str, pg.AxisItem] = {"left": _DecadesAxis("left"), "bottom": _SecondsAxis("bottom")}
     plot = pg.PlotItem(enableMenu=False, axisItems=axes)
     plot.setMouseEnabled(False, False)
     plot.hideButtons()

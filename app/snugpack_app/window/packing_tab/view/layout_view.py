@@ -116,9 +116,10 @@ class LayoutView(QtInteractor):
         theme = current_theme()
         self.set_background(theme.view_bottom, top=theme.view_top)
         # Recoloured in place: axes that are replaced can leave VTK with an observer that has been freed.
+        ink = QColor(theme.muted)
         for axis in "XYZ":
             caption = getattr(self._axes, f"Get{axis}AxisCaptionActor2D")()
-            caption.GetCaptionTextProperty().SetColor(QColor(theme.muted).getRgbF()[:3])
+            caption.GetCaptionTextProperty().SetColor(ink.redF(), ink.greenF(), ink.blueF())
         self._restage()
 
     def picture(self, state: State, container_index: int | None) -> bytes:

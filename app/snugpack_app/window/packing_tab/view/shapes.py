@@ -33,10 +33,11 @@ class Shape:
 
     def first_hit(self, start: Floats, end: Floats) -> float | None:
         """How far along the segment it first meets the surface, from 0 to 1."""
-        along: Any = reference(0.0)
+        along: Any = reference(0.0)  # VTK writes into these, which its type stubs do not know
+        sub_cell: Any = reference(0)
         tolerance = _HIT_TOLERANCE * self.surface.length
         met = self._locator.IntersectWithLine(
-            start, end, tolerance, along, [0.0] * 3, [0.0] * 3, reference(0)
+            start.tolist(), end.tolist(), tolerance, along, [0.0] * 3, [0.0] * 3, sub_cell
         )
         return float(along.get()) if met else None
 
@@ -49,9 +50,7 @@ class Shape:
 
 
 def surface_of(mesh: Mesh, origin: Floats | float = 0.0) -> pv.PolyData:
-    return pv.PolyData.from_regular_faces(
-        (mesh.vertices - origin).astype(np.float64), mesh.faces.astype(np.int64)
-    )
+    return pv.PolyData.from_regular_faces((mesh.vertices - origin).astype(np.float64), mesh.faces.astype(int))
 
 
 def box_shape(mesh: Mesh) -> Shape:

@@ -10,7 +10,7 @@ from snugpack.packing.gpu.relocation import relocate
 from snugpack.packing.gpu.solver import Solver
 from snugpack.packing.scene import Arrangement, Forces, Overlaps, Scene
 
-_LEASH = 0.3
+_FIRST_LEASH, _SHORTEST_LEASH, _LONGEST_LEASH = 0.3, 0.1, 2.0  # a shorter one makes fewer pairs
 _STEPS_PER_VISIT = 15  # then the host lists the pairs anew
 _BODIES_PER_CHOOSER = 16  # with fewer, most choices would be spoilt by another's
 
@@ -34,14 +34,12 @@ class TorchBackend:
     def descend(
         self, arrangement: Arrangement, forces: Forces, level: int, steps: int, least_gain: float = 0.0
     ) -> Overlaps:
-        lookups_left = self.device.appetite.lookups_per_descent
+        lookups_left, leash = self.device.appetite.lookups_per_descent, _FIRST_LEASH * (steps > 0)
         for done in range(0, max(steps, 1), _STEPS_PER_VISIT):
-            trial, count = (
-                self.trial_of_all(arrangement, level, _LEASH * (steps > 0)),
-                min(steps - done, _STEPS_PER_VISIT),
-            )
+            trial, count = self.trial_of_all(arrangement, level, leash), min(steps - done, _STEPS_PER_VISIT)
             with self.device.working():
                 solved = self.solver.solve(arrangement, forces, trial, count)
+            leash = float(np.clip(3 * solved.travels[0], _SHORTEST_LEASH, _LONGEST_LEASH))
             arrangement.poses[trial.bodies[0]], arrangement.size[:] = solved.poses[0], solved.sizes[0]
             energy, lookups_left = float(solved.energies[0]), lookups_left - solved.lookups
             is_clear = energy == 0 and forces.pressure == 0
@@ -63,6 +61,6 @@ class TorchBackend:
         with self.device.working():
             return relocate(self.solver, arrangement, held, bodies, candidates, effort)
 
-    def trial_of_all(self, arrangement: Arrangement, level: int, leash: float = _LEASH) -> Trial:
+    def trial_of_all(self, arrangement: Arrangement, level: int, leash: float = _FIRST_LEASH) -> Trial:
         parts = np.flatnonzero(arrangement.present & ~self._bodies["is_wall"])[None]
         return Trial(parts, arrangement.poses[parts], level, leash)

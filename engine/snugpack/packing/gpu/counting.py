@@ -17,6 +17,10 @@ class _LaunchCounter(TorchDispatchMode):
 
     launches = 0
 
+    @classmethod
+    def _should_skip_dynamo(cls) -> bool:
+        return False  # or else torch imports its whole compiler, which the frozen app leaves out
+
     def __torch_dispatch__(self, operation: Any, types: Any, args: Any = (), kwargs: Any = None) -> Any:
         self.launches += not operation.is_view
         return operation(*args, **(kwargs or {}))

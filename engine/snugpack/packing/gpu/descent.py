@@ -26,6 +26,7 @@ class Reached(NamedTuple):
     values: Tensor  # per group; of the pressure on the size, only its change
     terms: Tensor
     first_values: Tensor
+    strains: Tensor  # per group: the largest share of a leash that is used
 
 
 class _Point(NamedTuple):
@@ -71,7 +72,8 @@ def descend(tables: Tables, batch: Batch, steps: int) -> Reached:
             torch.where(is_lower.view(-1)[batch.setting.groups], there.terms, here.terms),
         )
     moves = here.variables.view_as(movers.scales) * movers.scales
-    return Reached(moves, here.values.view(-1), here.terms, first_values.view(-1))
+    strains = _strains(movers, here.variables).amax((1, 2))
+    return Reached(moves, here.values.view(-1), here.terms, first_values.view(-1), strains)
 
 
 def moved(anchors: Tensor, moves: Tensor, stretches: Tensor | None) -> Tensor:

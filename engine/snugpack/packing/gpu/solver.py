@@ -21,6 +21,7 @@ class Solved(NamedTuple):
     sizes: Floats
     energies: Floats
     gains: Floats
+    travels: Floats  # the furthest, in the leash's unit
     # Per term of the overlap.
     groups: Integers
     pairs: Integers
@@ -50,16 +51,22 @@ class Solver:
         batch, pairs = self.planner.plan(arrangement, forces, trial)
         lookups = len(batch.sinkings.cells) * tables.spheres.shape[2]
         steps = min(steps, max(2, self.device.appetite.lookups_per_descent // max(lookups, 1)))
-        moves, values, terms, first_values = self.device.fetch(descend(tables, self.send(batch), steps))
+        reached = descend(tables, self.send(batch), steps)
+        moves, values, (losses, depths), first_values, strains = self.device.fetch(reached)
         sides = moves[:, -1, :3]
         if forces.keep_volume:
             sides = sides - sides.mean(axis=1, keepdims=True)
         stretches = np.exp(sides[:, None] * batch.movers.movable)
         poses = moved(*map(torch.tensor, (trial.poses, moves[:, :-1], stretches))).numpy()
-        # Adding zero would still change the sign of a zero.
-        poses = np.where(poses == trial.poses, trial.poses, poses)
-        energies = values + batch.setting.side_pressures @ np.log(arrangement.size)
-        sizes, gains, (losses, depths) = arrangement.size * np.exp(sides), first_values - values, terms
         return Solved(
-            poses, sizes, energies, gains, batch.setting.groups, pairs, losses, depths, lookups * (steps + 1)
+            poses=np.where(poses == trial.poses, trial.poses, poses),  # adding zero changes the sign of -0.0
+            sizes=arrangement.size * np.exp(sides),
+            energies=values + batch.setting.side_pressures @ np.log(arrangement.size),
+            gains=first_values - values,
+            travels=strains * trial.leash,
+            groups=batch.setting.groups,
+            pairs=pairs,
+            losses=losses,
+            depths=depths,
+            lookups=lookups * (steps + 1),
         )

@@ -10,6 +10,7 @@ import numpy as np
 from snugpack.geometry.layout import Layout
 from snugpack.packing import warm_up
 from snugpack.packing.clock import Clock, Controls, Interrupted
+from snugpack.packing.cluster import Cluster
 from snugpack.packing.cpu.backend import CpuBackend
 from snugpack.packing.devices import BackendMaker, backend_makers
 from snugpack.packing.job import Job
@@ -26,10 +27,22 @@ _COMPILING = "Compiling the packing kernels for this computer. This happens once
 
 
 class Run:
-    """Iterate it, once, to do the work. `start` is a layout to continue from; it may overlap."""
+    """Iterate it, once, to do the work. `start` is a layout to continue from; it may overlap.
 
-    def __init__(self, job: Job, settings: Settings | None = None, start: Layout | None = None) -> None:
+    `cluster` is the address of a Dask scheduler, whose workers then search beside this computer.
+    """
+
+    def __init__(
+        self,
+        job: Job,
+        settings: Settings | None = None,
+        start: Layout | None = None,
+        *,
+        cluster: str | None = None,
+    ) -> None:
         self._job, self._settings, self._start = job, settings or Settings(), start
+        self._cluster_address = cluster
+        self._cluster: Cluster | None = None
         self._controls = Controls()
         self._preparing = "Loading the kernels", 0.0
         self._prepared: tuple[Model, Opening] | None = None
@@ -54,19 +67,26 @@ class Run:
         if self._prepared is not None:
             raise RuntimeError("A run can be iterated only once. Make a new one with start=run.result.layout.")
         makers = backend_makers(self._settings)
-        pool = ThreadPoolExecutor(len(makers), "snugpack")
+        if self._cluster_address is not None:
+            self._cluster = Cluster(self._cluster_address)
+        pool = ThreadPoolExecutor(len(makers) + 1, "snugpack")
         try:
             yield from self._compile()
             for _ in self._await([pool.submit(self._prepare)]):
                 yield Snapshot(phase="preparing", message=self._preparing[0], progress=self._preparing[1])
             if self._prepared is not None and len(self._prepared[1].placeable):
                 yield self._snapshot("searching")
-                for _ in self._await([pool.submit(self._search, *numbered) for numbered in enumerate(makers)]):
+                work = [pool.submit(self._search, *numbered) for numbered in enumerate(makers)]
+                if self._cluster is not None:
+                    work += [pool.submit(self._cluster.search, *self._prepared, self._controls, self._settings)]
+                for _ in self._await(work):
                     yield self._snapshot("paused" if self._controls.paused else "searching")
             yield self._snapshot("stopped" if self._controls.stopped else "finished")
         finally:
             self.stop()
             pool.shutdown(wait=False)
+            if self._cluster is not None:
+                self._cluster.close()
 
     def _compile(self) -> Iterator[Snapshot]:
         if warm_up.needs_compiling():
@@ -137,14 +157,19 @@ class Run:
         ended, seconds = phase in ("finished", "stopped"), self._controls.seconds
         progress = min((separator.clock.progress for separator in separators), default=0.0)
         devices = Counter(separator.backend.name for separator in separators)
+        iterations = sum(separator.clock.rounds for separator in separators)
+        perturbations = sum(separator.perturbations for separator in separators)
+        if (cluster := self._cluster) is not None:
+            devices += Counter(cluster=cluster.searches)
+            iterations, perturbations = iterations + cluster.iterations, perturbations + cluster.perturbations
         return Snapshot(
             phase=phase,
             message=phase.capitalize(),
             progress=1.0 if phase == "finished" else progress,
             seconds=seconds,
             seconds_left=None if ended or self._settings.iterations else max(0.0, self._settings.time - seconds),
-            iterations=sum(separator.clock.rounds for separator in separators),
-            perturbations=sum(separator.perturbations for separator in separators),
+            iterations=iterations,
+            perturbations=perturbations,
             loss=None if latest is None else latest[1],
             current=best.layout if ended or latest is None else model.layout(latest[0]),
             best=best,

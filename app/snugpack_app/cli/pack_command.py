@@ -49,6 +49,7 @@ def _one_of(choices: tuple[str, ...]) -> click.Choice[str]:
 @click.option("--threads", metavar="N", help="[default: every core]")
 @click.option("--device", type=_one_of(DEVICES), help=f"[default: {_DEFAULTS.device}]")
 @click.option("--spheres", metavar="N", help=f"For each part.  [default: {_DEFAULTS.spheres}]")
+@click.option("--cluster", metavar="ADDRESS", help="Also search on this Dask cluster, which you must trust.")
 @click.pass_context
 def pack_command(ctx: click.Context, /, **options: Any) -> None:
     """Pack parts, and write the best layout that passes the exact check. Lengths are millimetres.

@@ -65,7 +65,7 @@ def _pack_further(
 
 
 def _search(job: Job, request: Request, start: Layout | None, interrupts: Interrupts) -> Packed | None:
-    interrupts.run = run = Run(job, request.settings, start)
+    interrupts.run = run = Run(job, request.settings, start, cluster=request.cluster)
     if interrupts.requested:
         return None
     last = follow(run)

@@ -54,6 +54,7 @@ class Options:
     threads: str | None
     device: str | None
     spheres: str | None
+    cluster: str | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,6 +66,7 @@ class Request:
     input_files: list[Path]
     filled: int | None  # the index of the item of which as many as fit are wanted
     overflow: bool
+    cluster: str | None
 
 
 def read_request(options: Options) -> Request:
@@ -98,6 +100,7 @@ def read_request(options: Options) -> Request:
         input_files=[*(entry.path for entry in inputs), *job_files(project.job), *job_files(job)],
         filled=filled,
         overflow=options.overflow,
+        cluster=options.cluster,
     )
 
 

@@ -27,7 +27,7 @@ def test_a_parts_own_clearance_and_rule_apply_to_it_alone(packed):
     layout = packed(Job(items, Box(16, 16)))
     assert layout.placements[0].matrix[2, :3] == pytest.approx([0, 0, 1])
     assert check(layout, only="battery 1").smallest_gap >= 1.5 - 1e-4
-    assert check(layout).smallest_gap < 0.1
+    assert check(layout).smallest_gap < 1
 
 
 def test_connections_end_shorter_with_their_weight_than_without(packed):

@@ -6,6 +6,7 @@ from snugpack.packing.candidates import Scout
 from snugpack.packing.cpu.backend import CpuBackend
 from snugpack.packing.opening import build_model
 from snugpack.packing.scene import COARSE, FINE, Forces
+from snugpack.packing.separation import HARMLESS_DEPTH
 from snugpack.packing.turns import nearest_allowed
 from tests.shapes import ball, brick, elbow, pose, random_pose, ring, wedge
 
@@ -48,7 +49,7 @@ def test_rings_that_overlap_with_flush_faces_are_seen():
 def test_a_block_fits_into_an_inner_corner_without_overlap():
     model = model_of(Job([Item(elbow(10)), Item(brick(10, 10, 10))], Box(20, 20, 10)))
     snug = arranged(model, [pose(), pose((10, 10, 0))])
-    assert CpuBackend(model.scene).descend(snug, even_forces(model), FINE, 0).deepest < 1e-3
+    assert CpuBackend(model.scene).descend(snug, even_forces(model), FINE, 0).deepest < HARMLESS_DEPTH
 
 
 def test_the_scout_finds_the_one_gap_in_a_wall():

@@ -37,7 +37,12 @@ class Board:
         self.proven: Ranked | None = None  # the arrangement behind `result`
         self.leader: Ranked | None = None  # the best that any search has, proven or not
         self.seconds_to_check = 0.0
+        self.searches = 0
         self.notices: tuple[str, ...] = ()
+
+    def enlist(self) -> None:
+        with self._lock:
+            self.searches += 1
 
     def notify(self, notice: str) -> None:
         with self._lock:

@@ -15,13 +15,15 @@ from snugpack.geometry.vectors import ZERO, Pose, Turn, Vector, along, dot, pose
 from snugpack.packing.cpu.lanes import lane_of, lowest_bit, spread, sum_of_runs
 from snugpack.packing.cpu.sinking import reach_of
 from snugpack.packing.draws import any_present, any_turn, between, hunch, nudged, squared
-from snugpack.packing.model import Model, T
+from snugpack.packing.model import Model
 from snugpack.packing.occupancy import BORDER, Occupancy, covers, empty_occupancy, follow, stamp
 from snugpack.packing.scene import COARSE, PROBES, WIDTH, Arrangement, Scene
 
-_CELLS_PER_PART = T("cells", 700)
+_CELLS_PER_PART = 700
 _MOST_CELLS = 1_000_000
-_WINDOW, _REFINING_WINDOW = T("win", 8), 3  # shifts along x and y; along z there are WIDTH
+_WINDOW, _REFINING_WINDOW = 8, 3  # shifts along x and y; along z there are WIDTH
+_REFINING_ANGLE = 0.35  # radians
+_NEAR_SHARE = 0.25  # of the looks that are around the body's own place
 _TOO_LONG = 1.0  # cells by which a body may exceed the container and still be tried
 
 
@@ -44,7 +46,7 @@ class Scout:
 
     def __init__(self, model: Model, random: np.random.Generator, factor: int) -> None:
         self._scene, self._random, self._parts = model.scene, random, model.part_count
-        self._plan = _Plan(T("looks", 110), T("else", 4) * factor, T("anyw", 4) * factor, T("refine", 4), T("hunch", 4) * factor)
+        self._plan = _Plan(looks=110, elsewhere=4 * factor, anywhere=4 * factor, refinements=4, hunches=4 * factor)
         self._occupancy = empty_occupancy(model.scene, np.ones(3), 1e9)
         self._size = np.zeros(3)
 
@@ -171,7 +173,7 @@ def _survey(scouting: _Scouting, body: int, plan: _Plan, near_share: float, scor
     for slot in range(len(scores)):
         for _ in range(plan.refinements):
             turn, place = pose_of(poses[slot])
-            turn, window = nudged(scene, body, turn, scene.tuning[9]), np.int64(_REFINING_WINDOW)
+            turn, window = nudged(scene, body, turn, _REFINING_ANGLE), np.int64(_REFINING_WINDOW)
             score, place = _look(scouting, body, (turn, place), window, window, scores[slot])
             if score < scores[slot]:
                 scores[slot] = score
@@ -191,7 +193,7 @@ def find_candidates(given: _Scouting, bodies: Integers, plan: _Plan, seed: int) 
         _survey(scouting, body, plan, 0.0, scores[: plan.elsewhere], poses[: plan.elsewhere])
         if was_stamped:
             stamp(scene, occupancy, body, np.int64(-1))
-        _survey(scouting, body, plan, scene.tuning[8] * was_stamped, scores[plan.elsewhere :], poses[plan.elsewhere : found])
+        _survey(scouting, body, plan, _NEAR_SHARE * was_stamped, scores[plan.elsewhere :], poses[plan.elsewhere : found])
         if was_stamped and row + 1 < len(bodies):
             stamp(scene, occupancy, body, np.int64(1))
         for slot in range(len(poses)):

@@ -85,12 +85,12 @@ def any_turn(scene: Scene, arrangement: Arrangement, body: int, partner: int) ->
         return _any_yaw() if draw < 0.5 else quarter if draw < 0.75 else chained(quarter, own)
     if rule != FREE:
         return own
-    if draw < scene.tuning[5]:
+    if draw < 0.28:
         return squared(in_ball(), in_ball())
     stance = _any_stance(scene, body)
-    if draw < scene.tuning[6]:  # square to the container
+    if draw < 0.58:  # square to the container
         return chained(quarter, stance)
-    if draw < scene.tuning[7]:  # a face against a wall
+    if draw < 0.78:  # a face against a wall
         return chained(quarter, chained(_any_yaw(), stance))
     # Square to another part.
     partner_stance = inverse((_any_stance(scene, partner), (0.0, 0.0, 0.0)))[0]

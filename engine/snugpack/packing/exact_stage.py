@@ -9,19 +9,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from snugpack.arrays import Integers
 from snugpack.geometry.check import TOLERANCE
 from snugpack.packing.clock import Clock
 from snugpack.packing.cpu.backend import CpuBackend
 from snugpack.packing.model import Model, T
 from snugpack.packing.scene import Arrangement, Forces
-from snugpack.packing.touching import find_touching
+from snugpack.packing.touching import Gauge
 
 _FIRST_GAP, _LAST_GAP = T("gap0", 2.5e-3), 4e-5
-_REACH_PER_GAP = T("reach", 6.0)
-_LONGEST_REACH = 0.06
+_LEASH_PER_GAP, _MENDING_LEASH_PER_GAP, _LONGEST_LEASH = T("leash", 3.0), 1.5, 0.03
 _MOST_PASSES = 60
 _PATIENCE = 5  # invalid passes that make no headway
-_STEPS_PER_PASS = T("xsteps", 250)
+_STEPS_PER_PASS = T("xsteps", 200)
 _PRESSURE_PER_PART_AND_GAP = T("xp", 0.15)
 
 
@@ -31,28 +31,33 @@ class ExactStage:
     Without `press`, the container keeps its size and the parts move no more than they must.
     """
 
-    def __init__(self, model: Model, arrangement: Arrangement, clock: Clock, *, press: bool = True) -> None:
+    def __init__(self, model: Model, arrangement: Arrangement, clock: Clock, *, press: bool = True, threads: int = 1) -> None:
         self._model, self._arrangement, self._clock, self._press = model, arrangement.copy(), clock, press
-        self._backend = CpuBackend(model.scene)
-        self.culprits = np.empty((0, 2), dtype=np.int64)  # the pairs that kept the last pass from being valid
+        self._backend, self._gauge = CpuBackend(model.scene), Gauge(model, threads, clock.check)
+        self._spares = np.zeros(len(model.forms))
+
+    @property
+    def culprits(self) -> Integers:
+        """The bodies that kept the last pass furthest from being valid."""
+        return np.flatnonzero(self._spares < self._spares.min() / 2)
 
     def __iter__(self) -> Iterator[Arrangement]:
         model, arrangement = self._model, self._arrangement
         # The check's tolerance scales with the pile, and so with its largest part at least.
         rounding = 0.3 * TOLERANCE * model.radii[: model.part_count][arrangement.present[: model.part_count]].max(initial=0)
-        best_score, gap, failures, spare = np.inf, _FIRST_GAP, 0, -_LONGEST_REACH / 4
-        history: list[float] = []
+        best_score, gap = np.inf, _FIRST_GAP
+        failures: list[float] = []  # the worst spare of each invalid pass since the last valid one
         for _ in range(_MOST_PASSES):
             self._clock.tick()
-            reach = float(np.clip(-2 * spare, _REACH_PER_GAP * gap, _LONGEST_REACH))
-            unhook = failures >= 2
-            contacts, spare, self.culprits = find_touching(model, arrangement, reach, unhook, self._clock.check)
+            shortest = gap * (_MENDING_LEASH_PER_GAP if len(failures) > 1 else _LEASH_PER_GAP)
+            leashes = np.clip(-self._spares, shortest, _LONGEST_LEASH)
+            contacts, self._spares = self._gauge.measure(arrangement, leashes, unhook=len(failures) > 1)
+            spare = float(self._spares.min())
             if T("xlog", 0): print(f"  gap {gap:.1e} spare {spare:.1e} contacts {len(contacts)} h {arrangement.size[2] * model.unit:.4f} t {self._clock.now:.3f}")
-            history = [*history, spare] if spare < -rounding else []
-            failures = len(history)
-            if len(history) > _PATIENCE + 2 and max(history[-_PATIENCE:]) < 0.7 * max(history[2:-_PATIENCE]):
+            failures = [*failures, spare] if spare < -rounding else []
+            if len(failures) > _PATIENCE + 2 and max(failures[-_PATIENCE:]) < 0.7 * max(failures[2:-_PATIENCE]):
                 return
-            if failures == 0:
+            if not failures:
                 tight = model.tightened(arrangement, shift=self._press)
                 gain = best_score - model.score(tight)
                 if gain > 0:
@@ -61,9 +66,9 @@ class ExactStage:
                 if gain < 2 * gap and gap == _LAST_GAP:
                     return
                 gap = max(gap / 3, _LAST_GAP) if gain < 2 * gap else gap
-            self._backend.hold_contacts(arrangement, contacts, reach / 2)
-            if failures and (spare > -gap or failures > 3):
-                self._descend(min(gap, -2 * spare), 0.0)
+            self._backend.hold_contacts(arrangement, contacts, leashes)
+            if len(failures) > 1 or (failures and best_score < np.inf):
+                self._descend(min(gap / 2, -2 * spare), 0.0)
             else:
                 self._descend(gap, self._press * _PRESSURE_PER_PART_AND_GAP * gap)
 

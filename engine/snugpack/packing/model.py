@@ -149,9 +149,12 @@ class Model:
         tight.size[:] = np.where(self.free_sides, (bounds[:, 1] + gaps).max(axis=0) - slack, tight.size)
         return tight
 
-    def stretched(self, arrangement: Arrangement, factor: float) -> Arrangement:
-        """A copy with its height or volume times `factor`, within the limits. Parts keep their share of each side."""
-        free_sides, changed = np.array(self.free_sides), arrangement.copy()
+    def stretched(self, arrangement: Arrangement, factor: float, sides: Floats | None = None) -> Arrangement:
+        """A copy with its height or volume times `factor`, within the limits. Parts keep their share of each side.
+
+        `sides` has a 1 for each side that is to change, if not all the free ones.
+        """
+        free_sides, changed = np.array(self.free_sides) if sides is None else sides, arrangement.copy()
         changed.size[:] = np.minimum(arrangement.size * factor ** (free_sides / free_sides.sum()), self.limits)
         changed.poses[self.movable, :, 3] *= changed.size / arrangement.size
         return changed
@@ -194,7 +197,7 @@ class Model:
         fields = np.concatenate([*(part.field.steps.ravel() for part in distinct), np.zeros(1, np.int16)])
         stances = np.concatenate([part.stances for part in distinct])
         bodies = self._describe_bodies({key: shape for shape, key in enumerate(first_bodies)})
-        return Scene(shapes, bodies, *store.arrays(), fields, stances, self._describe_links(), self._rules(), np.array([T("wall", 4.0), T("halo", 0.2), T("thin", 0.8), T("dcap", 3.0), T("stale", 0.25), T("o1", 0.25), T("o2", 0.55), T("o3", 0.75), T("near", 0.25), T("ang", 0.35), T("pre", 1.0), T("sarm", 1.0)]))
+        return Scene(shapes, bodies, *store.arrays(), fields, stances, self._describe_links(), self._rules())
 
     def _describe_shape(self, shape: Any, body: int, store: BlockStore) -> None:
         part, centroid, field = self.prepared[body], self.centroids[body], self.prepared[body].field

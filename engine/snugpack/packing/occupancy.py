@@ -13,6 +13,9 @@ from snugpack.packing.scene import COARSE, WIDTH, Arrangement, Scene
 
 BORDER = 2  # nodes outside the container, on each side
 _LEVELS_PER_CELL = 16.0  # of depth
+# In cells: how far a body seems to reach beyond its surface, and at least beyond its middle; the depth that
+# counts most; and how far a body moves before it is added again.
+_HALO, _THINNEST, _DEEPEST, _STALE = 0.35, 0.8, 3.0, 0.25
 _ROOM_TO_GROW = 1.05
 
 
@@ -54,7 +57,7 @@ def stamp(scene: Scene, occupancy: Occupancy, body: int, sign: int) -> None:
     shape, pose = scene.shapes[record.shape], pose_of(occupancy.poses[body])
     shared = scene.rules.wall_clearance if record.is_wall else scene.rules.clearance
     # A thin part must seem thicker, or it would fall between the nodes.
-    halo = record.clearance + shared + max(scene.tuning[1] * cell, scene.tuning[2] * cell - shape.half_thickness)
+    halo = record.clearance + shared + max(_HALO * cell, _THINNEST * cell - shape.half_thickness)
     low, high = reach_of(scene, shape, pose, np.int64(COARSE))
     margin = halo + (cell if not record.is_wall else BORDER * cell)
     first_x, end_x = _span(occupancy, low[0] - margin, high[0] + margin, 0)
@@ -76,7 +79,7 @@ def stamp(scene: Scene, occupancy: Occupancy, body: int, sign: int) -> None:
                     distance = math.sqrt(distance * distance + dot(beyond, beyond))
                 depth = halo / cell - distance * scale
                 if depth > 0.0:
-                    occupancy.depths[np.uint64(column + z)] += sign * int(_LEVELS_PER_CELL * min(depth, scene.tuning[3]) + 0.5)
+                    occupancy.depths[np.uint64(column + z)] += sign * int(_LEVELS_PER_CELL * min(depth, _DEEPEST) + 0.5)
                 z += 1 + max(0, int(-depth))
     occupancy.stamped[body] = sign > 0
 
@@ -91,7 +94,7 @@ def follow(scene: Scene, occupancy: Occupancy, arrangement: Arrangement) -> None
                 for column in range(4):
                     change = arrangement.poses[body, row, column] - occupancy.poses[body, row, column]
                     travel += change * change * (1.0 if column == 3 else 0.25 * radius * radius)
-            if arrangement.present[body] and travel < (scene.tuning[4] * occupancy.cell) ** 2:
+            if arrangement.present[body] and travel < (_STALE * occupancy.cell) ** 2:
                 continue
             stamp(scene, occupancy, body, np.int64(-1))
         if arrangement.present[body]:

@@ -12,6 +12,7 @@ from snugpack.arrays import Flags, Floats, Integers, Records
 
 WIDTH = 16  # spheres in a block
 PROBES = 4 * WIDTH
+WALL_STIFFNESS = 4.0  # a wall meets a few outline points where a part would meet dozens of spheres
 GOAL_ROUNDING = 0.01  # joins each soft goal's length in quadrature, which has no slope at zero otherwise
 
 # Levels of detail. EXACT replaces the spheres by contacts measured on the triangles.
@@ -83,7 +84,6 @@ class Scene(NamedTuple):
     stances: Floats
     links: Records
     rules: Rules
-    tuning: Floats
 
 
 class Arrangement(NamedTuple):

@@ -19,6 +19,7 @@ _PATIENCE = 20
 _GOAL_STEPS = 50
 _PROVING_SHARE = 0.06  # of the allowance
 _FIRST_MEETING, _MEETING_INTERVAL = T("meet0", 0.4), T("meet", 0.15)  # likewise
+_NEAR_LEADER = 0.004  # in score; the exact stage seldom makes up more
 _WIDEST_MARGIN = 3 * HARMLESS_DEPTH
 _FILLING_SHARE = 0.85  # after this, parts that are still out stay out, and the pile is lowered
 _FAILURES_ENDING_GD = 6
@@ -28,6 +29,7 @@ class Search:
     def __init__(self, separator: Separator, board: Board, placeable: Integers) -> None:
         self.separator, self._board, self._placeable = separator, board, placeable
         self._model, self._clock, self._random = separator.model, separator.clock, separator.random
+        board.enlist()
         assert board.proven is not None
         self._best = self._last_proven = board.proven
         self._next_proof, self._next_meeting = 0.0, _FIRST_MEETING
@@ -108,7 +110,7 @@ class Search:
         if self._best is self._last_proven:
             return
         clock, began = self._clock, self._clock.now
-        stage = ExactStage(self._model, self._best.arrangement, clock)
+        stage = ExactStage(self._model, self._best.arrangement, clock, threads=self._board.searches)
         exact = next(iter(stage), None)
         if T("log", 0): print("proof", exact is not None and exact.size[2] * self._model.unit, clock.now - began)
         if exact is None and T("dump", 0):
@@ -117,7 +119,7 @@ class Search:
         if verdict:
             self._last_proven = self._best
         else:
-            self._give_up_best(stage.culprits[:, 0] if exact is None else self._random.permutation(np.array(verdict.stuck, dtype=np.int64))[::2])
+            self._give_up_best(self._random.permutation(stage.culprits if exact is None else np.array(verdict.stuck, dtype=np.int64))[::2])
         cost = clock.now - began
         self._next_proof = clock.now + min(cost / _PROVING_SHARE, max(3 * cost, clock.now))
         if exact is not None and not clock.counts_rounds:
@@ -135,11 +137,14 @@ class Search:
 
     def _polish(self) -> None:
         """Spend what time is left on narrowing the gaps."""
+        leader = self._board.leader
+        if leader is not None and (*self._best.rank[:-1], self._best.rank[-1] - _NEAR_LEADER) > leader.rank:
+            return
         for start in (self._best, self._board.proven):
             assert start is not None
             polished = None
             with suppress(Interrupted):
-                for polished in ExactStage(self._model, start.arrangement, self._clock):  # noqa: B007
+                for polished in ExactStage(self._model, start.arrangement, self._clock, threads=self._board.searches):  # noqa: B007
                     pass
             if T("log", 0): print("polish", polished is not None and polished.size[2] * self._model.unit, self._clock.now)
             if polished is not None and self._board.submit(polished):

@@ -12,13 +12,12 @@ from snugpack.packing.model import Model, T
 from snugpack.packing.scene import FINE, Arrangement, Forces, Overlaps
 
 HARMLESS_DEPTH = T("tol", 3e-3)  # about the fields' error
-_ROUNDS_PER_SHAKE = T("R", 6)
+_ROUNDS_PER_SHAKE = T("R", 8)
 _STEPS_PER_ROUND, _STEPS_TO_EASE = T("steps", 8), T("ease", 30)
 _FEWEST_MOVED, _MOVED_SHARE, _MOST_MOVED = T("moved", 6), T("share", 0.18), 60  # per round
 _WEIGHT_GAINS = T("g0", 1.2), T("g1", 2.0)  # for the slightest and for the worst overlap
-_TOLERATED_RISE = T("thr", 0.1)  # of the energy, on average, for a shake to be kept
-_GRUDGE_GAIN, _DEEPEST_GRUDGE, _FORGIVENESS = T("grudge", 2.0), 1000.0, T("forgive", 0.93)  # the last per shake
-_EFFORT = Effort(T("own", 2), HARMLESS_DEPTH, T("short", 3), T("cs", 6), T("fin", 1), T("slack", 1.0), T("fs", 5), T("lg", 0.05))
+_TOLERATED_RISE = T("thr", 0.05)  # of the energy, on average, for a shake to be kept
+_EFFORT = Effort(T("own", 2), HARMLESS_DEPTH, T("short", 4), T("cs", 6), T("fin", 1), T("slack", 1.0), T("fs", 5), T("lg", 0.05))
 _PRESSURE_PER_PART = T("press", 0.003)  # firm enough to make parts slide
 _LIGHT_PRESSURE = 0.2  # of that; leaves overlaps of about the harmless depth
 
@@ -60,11 +59,10 @@ class Separator:
         self.margin = 0.0
         self.latest: tuple[Arrangement, float] | None = None
         self.perturbations = 0
-        self._grudges: dict[tuple[int, int], float] = {}  # lasting weights
         self._scout = Scout(model, random, backend.batch_factor)
         self._weights = np.ones((len(model.forms),) * 2, dtype=np.float32)
         ht = model.scene.shapes["half_thickness"][model.scene.bodies["shape"]]
-        self._stiff = np.clip((np.quantile(ht, 0.75) / np.maximum(ht, 1e-9)), 1, 10) ** T("alpha", 1.0)
+        self._stiff = np.clip((np.quantile(ht, 0.75) / np.maximum(ht, 1e-9)), 1, 10) ** T("alpha", 1.5)
         # Keeps a call short enough for Stop to feel immediate.
         self._steps_per_call = max(_STEPS_PER_ROUND, 6000 // len(model.forms))
 
@@ -85,16 +83,8 @@ class Separator:
         assert best is not None
         return best
 
-    def resent(self, overlaps: Overlaps, energy: float) -> None:
-        """Give the worst of these pairs a lasting weight, so that it counts for `energy` or more.
-
-        Thin parts that are caught in each other overlap so little that no perturbation would pay otherwise.
-        """
-        for row in np.argsort(-overlaps.losses)[: 1 + self.model.part_count // 40]:
-            first, second = sorted(overlaps.pairs[row].tolist())
-            grudge = _GRUDGE_GAIN * self._grudges.get((first, second), 1.0)
-            fair = energy / overlaps.losses[row] / min(self._stiff[first], self._stiff[second])
-            self._grudges[first, second] = min(max(grudge, fair), _DEEPEST_GRUDGE)
+    def is_clear(self, arrangement: Arrangement) -> bool:
+        return self.backend.descend(arrangement, self._even_forces(_PLAIN), FINE, 0).deepest <= HARMLESS_DEPTH
 
     def ease(self, arrangement: Arrangement, squeeze: Squeeze = _PLAIN) -> Outcome:
         """Plain descent."""
@@ -111,10 +101,8 @@ class Separator:
             self._reweigh(overlaps)
             moved += self._relocate(trial, forces, self._worst_placed(overlaps))
             overlaps = self._descend(trial, forces, _STEPS_PER_ROUND, T("dg", 0.01))
-        self._grudges = {pair: grudge * _FORGIVENESS for pair, grudge in self._grudges.items() if grudge > 1.2}
         shaken = self.ease(trial, squeeze)
-        energy = float(start.overlaps.losses @ self._weights[tuple(start.overlaps.pairs.T)])
-        if shaken.is_clear or shaken.energy < energy * (1 + _TOLERATED_RISE * self.random.exponential()):
+        if shaken.is_clear or shaken.energy < start.energy * (1 + _TOLERATED_RISE * self.random.exponential()):
             self.perturbations += moved
             return shaken
         return start
@@ -135,9 +123,7 @@ class Separator:
 
     def _even_forces(self, squeeze: Squeeze) -> Forces:
         self._weights.fill(1.0)
-        if T("alpha", 1.0): np.minimum.outer(self._stiff, self._stiff, out=self._weights); np.fill_diagonal(self._weights, 1)
-        for (first, second), grudge in self._grudges.items():
-            self._weights[first, second] = self._weights[second, first] = grudge * self._weights[first, second]
+        if T("alpha", 1.5): np.minimum.outer(self._stiff, self._stiff, out=self._weights); np.fill_diagonal(self._weights, 1)
         return Forces(self._weights, self.margin + squeeze.padding, 0.0, (float(squeeze.reshape),) * 3, squeeze.reshape)
 
     def _descend(self, arrangement: Arrangement, forces: Forces, steps: int, least_gain: float) -> Overlaps:
@@ -161,7 +147,7 @@ class Separator:
         severity = (overlaps.losses / overlaps.losses.max()) ** T("sev", 0.5)
         gained = self._weights[first, second] * np.interp(severity, (0, 1), _WEIGHT_GAINS)
         # Overlaps much slighter than any fresh place's would otherwise take many rounds to move a body.
-        gained *= np.clip(T("heat", 0.01) / (gained * overlaps.losses).max(), 1, T("hmax", 8.0))
+        gained *= np.clip(T("heat", 0.03) / (gained * overlaps.losses).max(), 1, T("hmax", 8.0))
         self._weights[first, second] = self._weights[second, first] = np.minimum(gained, 1e4)
 
     def _worst_placed(self, overlaps: Overlaps) -> Integers:

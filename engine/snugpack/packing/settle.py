@@ -15,9 +15,11 @@ from snugpack.packing.progress import Result
 from snugpack.packing.scene import Arrangement
 from snugpack.packing.separation import Separator
 from snugpack.packing.settings import Settings
+from snugpack.packing.turns import nearest_allowed
 
 _MOST_SECONDS = 20.0
 _DESCENT_PATIENCE, _PERTURBING_PATIENCE = 5, 40
+_HALVINGS = 8
 
 
 def settle(job: Job, layout: Layout) -> Result:
@@ -34,7 +36,7 @@ def settle(job: Job, layout: Layout) -> Result:
         for perturb, patience in ((False, _DESCENT_PATIENCE), (True, _PERTURBING_PATIENCE)):
             if result is None:
                 separator = Separator(model, CpuBackend(model.scene), clock, random, perturb)
-                eased = separator.separate(start.copy(), patience).arrangement
+                eased = _drawn_back(separator, start, separator.separate(start, patience).arrangement)
                 exact = next(iter(ExactStage(model, eased, clock, press=False)), None)
                 result = None if exact is None else verified(model, exact, 0.0)
     except Interrupted:
@@ -42,6 +44,22 @@ def settle(job: Job, layout: Layout) -> Result:
     if result is None:
         raise InputError("The parts could not be settled: there is too little room. Move some, or pack again.")
     return result
+
+
+def _drawn_back(separator: Separator, start: Arrangement, eased: Arrangement) -> Arrangement:
+    """A descent overshoots. This takes back as much of the way as leaves the parts apart."""
+    rules, too_far_back, far_enough = separator.model.scene.bodies["rotation"], 0.0, 1.0
+    nearest = eased
+    for _ in range(_HALVINGS):
+        share, trial = (too_far_back + far_enough) / 2, start.copy()
+        for body in np.flatnonzero(separator.model.movable & start.present):
+            trial.poses[body] += share * (eased.poses[body] - start.poses[body])
+            trial.poses[body, :, :3] = nearest_allowed(trial.poses[body, :, :3], rules[body])
+        if separator.is_clear(trial):
+            far_enough, nearest = share, trial
+        else:
+            too_far_back = share
+    return nearest
 
 
 def _with_room(model: Model, arrangement: Arrangement) -> Arrangement:

@@ -6,17 +6,19 @@ the parts are shaken in a container that stays a little too small, and released 
 
 import math
 
+import numpy as np
+
 from snugpack.packing.model import T
 from snugpack.packing.scene import Arrangement
 from snugpack.packing.separation import Outcome, Separator, Squeeze
 
 # How much too small, as logarithms of the height or volume.
 _LONGEST_STRIDE, _SHORTEST_STRIDE = T("first", 0.12), T("last", 0.07)
-_EARLY_SHRINK, _LATE_SHRINK = T("d0", 0.07), T("d0", 0.07) * T("dr", 0.4)
-_STRIDE_PATIENCE, _RELEASE_PATIENCE = T("spat", 8), T("rpat", 10)  # rounds
+_EARLY_SHRINK, _LATE_SHRINK = T("d0", 0.06), T("d0", 0.06) * T("dr", 0.4)
+_STRIDE_PATIENCE, _RELEASE_PATIENCE = T("spat", 8), T("rpat", 16)  # rounds
 _WORTH_RELEASING = T("cash", 0.85)  # of the energy at the last release
 _RELAXING = (T("relax", 35), 1.0), (T("light", 25), 0.15), (T("free", 15), 0.0)  # steps, and their firmness
-_IDLE_SHAKES = T("idle", 40)  # after which it starts from the best again
+_IDLE_SHAKES = T("idle", 12)  # after which it starts from the best again
 
 
 class Squeezer:
@@ -52,13 +54,7 @@ class Squeezer:
         room = min(T("give", 0.02), (score_to_beat - model.score(relaxed.arrangement)) / 2)
         outcome = self._separator.separate(model.stretched(relaxed.arrangement, math.exp(room)), _RELEASE_PATIENCE)
         if T("log", 0): print("   release", relaxed.arrangement.size[2] * model.unit, relaxed.overlaps.deepest, outcome.overlaps.deepest)
-        if outcome.is_clear:
-            return self._tightened(outcome.arrangement)
-        if self._pressed is not None and outcome.overlaps.deepest > T("gth", 0.008) and T("gshare", 0.5):
-            self._separator.resent(outcome.overlaps, T("gshare", 0.5) * self._pressed.energy)
-            self._pressed = self._separator.ease(self._pressed.arrangement, self._squeeze)
-            self._released_energy = self._pressed.energy
-        return None
+        return self._tightened(outcome.arrangement) if outcome.is_clear else None
 
     def _relaxed(self, arrangement: Arrangement, score_to_beat: float) -> Outcome | None:
         model, trial = self._model, arrangement.copy()
@@ -76,7 +72,7 @@ class Squeezer:
 
     def _take_stride(self, best: Arrangement) -> Arrangement | None:
         model = self._model
-        outcome = self._separator.separate(model.stretched(best, math.exp(-self._stride)), _STRIDE_PATIENCE, Squeeze(0.0, self._squeeze.reshape))
+        outcome = self._separator.separate(model.stretched(best, math.exp(-self._stride)), _STRIDE_PATIENCE, Squeeze(0.0, model.is_smallest_box))
         found = self._tightened(outcome.arrangement) if outcome.is_clear else self.release(outcome.arrangement, model.score(best))
         gain = 0.0 if found is None else model.log_size(best) - model.log_size(found)
         if T("log", 0): print(f"t {self._separator.clock.now:.1f} stride {self._stride:.3f} clear {outcome.is_clear} gain {gain:.3f} best {best.size[2] * model.unit:.2f}")
@@ -85,22 +81,26 @@ class Squeezer:
 
     def _shake(self, best: Arrangement) -> Arrangement | None:
         separator, model = self._separator, self._model
-        shrink = _EARLY_SHRINK * (_LATE_SHRINK / _EARLY_SHRINK) ** separator.clock.progress
-        self._squeeze = self._squeeze._replace(padding=T("p0", 0.0))
-        is_lost = self._pressed is None or self._idle_shakes > _IDLE_SHAKES
-        start = best if self._pressed is None or is_lost else self._pressed.arrangement
-        change = model.log_size(best) - shrink - model.log_size(start)
-        if is_lost or abs(change) > 0.3 * shrink:
-            self.start_from(model.stretched(start, math.exp(change)))
+        if self._pressed is None or self._idle_shakes > _IDLE_SHAKES:
+            self._press_anew(best)
         assert self._pressed is not None
         self._pressed = separator.shake(self._pressed, self._squeeze)
         self._idle_shakes += 1
-        self._released_energy *= T("creep", 1.02)
         if self._pressed.energy > _WORTH_RELEASING * self._released_energy:
             return None
-        self._released_energy = self._pressed.energy
+        self._released_energy, self._idle_shakes = self._pressed.energy, 0
         released = self.release(self._pressed.arrangement, model.score(best))
-        if T("log", 0): print(f"t {separator.clock.now:.1f} H {self._pressed.arrangement.size[2] * model.unit:.2f} E {self._pressed.energy:.4f} d {self._pressed.overlaps.deepest:.3f} rel {released is not None and released.size[2] * model.unit:.2f} best {best.size[2] * model.unit:.2f}")
-        if released is not None and T("adopt", 1):
+        if T("log", 0): print(f"t {separator.clock.now:.1f} H {self._pressed.arrangement.size * model.unit} E {self._pressed.energy:.4f} d {self._pressed.overlaps.deepest:.3f} rel {released is not None and released.size[2] * model.unit:.2f} best {best.size[2] * model.unit:.2f}")
+        if released is not None and model.score(best) - model.score(released) > T("sig", 0.002):
             self._pressed = None
         return released
+
+    def _press_anew(self, best: Arrangement) -> None:
+        """How hard, and for a smallest box from which side, is left to chance: any one choice has its dead ends."""
+        separator, model = self._separator, self._model
+        shrink = _EARLY_SHRINK * (_LATE_SHRINK / _EARLY_SHRINK) ** separator.clock.progress
+        shrink *= 2 ** separator.random.uniform(-1, 1)
+        from_one_side = model.is_smallest_box and separator.random.random() < 0.5
+        sides = np.eye(3)[separator.random.integers(3)] if from_one_side else None
+        self._squeeze = Squeeze(0.0, model.is_smallest_box and not from_one_side)
+        self.start_from(model.stretched(best, math.exp(-shrink), sides))

@@ -1,43 +1,120 @@
-"""An arrangement's contacts, measured on the original triangles."""
+"""The contacts between an arrangement's bodies, measured on the original triangles."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
 
-from snugpack.arrays import Floats, Integers, Records
-from snugpack.geometry.contacts import COLUMNS, GAP, NORMAL, POINT, find_contacts
+from snugpack.arrays import Floats, Integers, Matrix, Records
+from snugpack.geometry.contacts import GAP, NORMAL, POINT, find_contacts
 from snugpack.geometry.triangle_tree import tree_of
 from snugpack.geometry.unhooking import with_one_way_out
 from snugpack.packing.model import Model
 from snugpack.packing.scene import CONTACT, Arrangement
+from snugpack.packing.wall_contacts import wall_contacts
 
-_PATCH_SHARE = 0.1  # of the smaller body's radius
-_PATCHES_PER_WALL = 12  # across a body's radius
+_PATCH_SHARE = 0.12  # of the smaller body's radius
 _DEEPEST_CORRECTION = 0.6  # of the reach, so that bodies do not run into what has not been measured
-_NO_PAIRS = np.empty((0, 2), dtype=np.int64)
+_PAIRS_PER_THREAD = 300  # fewer are not worth a thread
 
 
 class Touching(NamedTuple):
     contacts: Records  # each is just met when its gap equals the clearance
-    spare: float  # the least gap beyond the clearance; negative if the arrangement is not valid
-    culprits: Integers  # the pairs of bodies that are furthest from valid
+    spares: Floats  # per body: its least gap beyond the clearance, or less; negative if that is not valid
 
 
-def find_touching(model: Model, arrangement: Arrangement, reach: float, unhook: bool, check: Callable[[], None]) -> Touching:
-    """All contacts within `reach` of their clearance. `check` is called often, and may raise to give up.
+class _Measurement(NamedTuple):
+    """Of one pair. The table's points are in the first mesh's coordinates, and `heights` place its planes."""
 
-    `unhook` takes the time to find one way out of each overlap.
+    to_other: Matrix
+    table: Floats
+    heights: Floats
+    spare: float
+    reach: float
+
+
+class Gauge:
+    """Measures an arrangement pass after pass, leaving out the pairs that have not moved enough to matter.
+
+    `check` is called often, and may raise to give up.
     """
-    bodies = np.flatnonzero(arrangement.present)
-    bounds = np.zeros((len(arrangement.present), 2, 3))
-    bounds[bodies] = [model.bounds(arrangement, body) for body in bodies]
-    found = [_between_bodies(model, arrangement, bounds, reach, unhook, check)]
-    found += [_at_walls(model, arrangement, body, bounds[body], reach) for body in bodies[model.movable[bodies]]]
-    return Touching(np.concatenate([part.contacts for part in found]), min(part.spare for part in found), found[0].culprits)
+
+    def __init__(self, model: Model, threads: int, check: Callable[[], None]) -> None:
+        self._model, self._threads, self._check = model, threads, check
+        self._trees = [tree_of(form.mesh, hollow=form.hollow) for form in model.forms]
+        self._known: dict[tuple[int, int], _Measurement] = {}
+
+    def measure(self, arrangement: Arrangement, leashes: Floats, unhook: bool) -> Touching:
+        """All contacts that can close while each body stays within its leash.
+
+        `unhook` takes the time to find one way out of each overlap.
+        """
+        model, bodies = self._model, np.flatnonzero(arrangement.present)
+        bounds = np.zeros((len(leashes), 2, 3))
+        bounds[bodies] = [model.bounds(arrangement, body) for body in bodies]
+        contacts, spares = self._between_bodies(arrangement, bounds, leashes, unhook)
+        tables = [contacts]
+        for body in bodies[model.movable[bodies]]:
+            table, spare = wall_contacts(model, arrangement, body, bounds[body], 2 * leashes[body])
+            tables.append(table)
+            spares[body] = min(spares[body], spare)
+        return Touching(np.concatenate(tables), spares)
+
+    def _between_bodies(self, arrangement: Arrangement, bounds: Floats, leashes: Floats, unhook: bool) -> Touching:
+        model, spares = self._model, 2 * leashes
+        pairs, clearances = _near_pairs(model, arrangement, bounds, leashes)
+        if len(pairs) == 0:
+            return Touching(np.zeros(0, dtype=CONTACT), spares)
+        matrices = model.matrices(arrangement)
+        to_others, reaches = np.linalg.inv(matrices)[pairs[:, 1]] @ matrices[pairs[:, 0]], leashes[pairs].sum(axis=1)
+
+        def measure_some(rows: Integers) -> list[tuple[_Measurement, float]]:
+            return [self._pair(*pairs[row].tolist(), to_others[row], clearances[row], reaches[row], unhook) for row in rows]
+
+        threads = min(self._threads, 1 + len(pairs) // _PAIRS_PER_THREAD)
+        with ThreadPoolExecutor(threads, "snugpack") as pool:
+            chunks = (pool.map if threads > 1 else map)(measure_some, np.array_split(np.arange(len(pairs)), 8 * threads))
+            measurements, pair_spares = zip(*(entry for chunk in chunks for entry in chunk), strict=True)
+        np.minimum.at(spares, pairs, np.array(pair_spares)[:, None])
+        table = np.concatenate([measurement.table for measurement in measurements])
+        pair = np.repeat(np.arange(len(pairs)), [len(measurement.table) for measurement in measurements])
+        contacts = np.zeros(len(table), dtype=CONTACT)
+        contacts["body"], contacts["other"], contacts["size_axis"] = pairs[pair, 0], pairs[pair, 1], -1
+        contacts["point"] = (table[:, POINT] - model.centroids[contacts["body"]]) / model.unit
+        contacts["normal"] = table[:, NORMAL]
+        heights = np.concatenate([measurement.heights for measurement in measurements])
+        heights -= (model.centroids[contacts["other"]] * table[:, NORMAL]).sum(axis=1)
+        shortfalls = np.minimum(clearances[pair] - table[:, GAP] / model.unit, _DEEPEST_CORRECTION * reaches[pair])
+        contacts["offset"] = heights / model.unit + shortfalls
+        return Touching(contacts, spares)
+
+    def _pair(
+        self, body: int, other: int, to_other: Matrix, clearance: float, reach: float, unhook: bool
+    ) -> tuple[_Measurement, float]:
+        """Also gives what the pair has to spare now, at least."""
+        model, known = self._model, self._known.get((body, other))
+        if known is not None and known.spare > 0:
+            change = to_other[:3] - known.to_other[:3]
+            shift = change[:, :3] @ model.centroids[body] + change[:, 3]
+            travel = (shift @ shift) ** 0.5 / model.unit + model.radii[body] * (change[:, :3] ** 2).sum() ** 0.5
+            if travel < known.spare and travel < known.reach - 0.7 * reach:
+                return known, known.spare - travel
+        self._check()
+        trees = self._trees[body], self._trees[other]
+        patch_size = _PATCH_SHARE * model.unit * min(model.radii[body], model.radii[other])
+        table, crossings = find_contacts(*trees, to_other, (clearance + reach) * model.unit, patch_size)
+        if unhook and len(crossings):
+            table = with_one_way_out(table, crossings, *trees, to_other, patch_size)
+        heights, spare = table[:, 0], reach
+        if len(table):
+            heights, spare = (table[:, POINT] * table[:, NORMAL]).sum(axis=1), table[:, GAP].min() / model.unit - clearance
+            table[:, POINT] = (table[:, POINT] - to_other[:3, 3]) @ to_other[:3, :3]
+        self._known[body, other] = known = _Measurement(to_other, table, heights, spare, reach)
+        return known, spare
 
 
-def _near_pairs(model: Model, arrangement: Arrangement, bounds: Floats, reach: float) -> tuple[Integers, Floats]:
+def _near_pairs(model: Model, arrangement: Arrangement, bounds: Floats, leashes: Floats) -> tuple[Integers, Floats]:
     """The pairs whose boxes come near, with a movable body first, and the clearance that each needs."""
     records, rules = model.scene.bodies, model.scene.rules
     shared = np.where(records["is_wall"], rules.wall_clearance, rules.clearance) + records["clearance"]
@@ -46,77 +123,8 @@ def _near_pairs(model: Model, arrangement: Arrangement, bounds: Floats, reach: f
     for body in np.flatnonzero(arrangement.present & model.movable):
         needed = shared + records["clearance"][body]
         apart = np.maximum(bounds[:, 0] - bounds[body, 1], bounds[body, 0] - bounds[:, 1]).max(axis=1)
-        others = np.flatnonzero(arrangement.present & (apart < needed + reach) & ((numbers > body) | ~model.movable))
+        near = arrangement.present & (apart < needed + leashes + leashes[body])
+        others = np.flatnonzero(near & ((numbers > body) | ~model.movable))
         pairs.append(np.column_stack([np.full(len(others), body), others]))
         clearances.append(needed[others])
     return np.concatenate(pairs), np.concatenate(clearances)
-
-
-def _between_bodies(
-    model: Model, arrangement: Arrangement, bounds: Floats, reach: float, unhook: bool, check: Callable[[], None]
-) -> Touching:
-    pairs, clearances = _near_pairs(model, arrangement, bounds, reach)
-    unit, matrices = model.unit, model.matrices(arrangement)
-    to_others = np.linalg.inv(matrices)[pairs[:, 1]] @ matrices[pairs[:, 0]]
-    trees = [tree_of(form.mesh, hollow=form.hollow) for form in model.forms]
-    patch_sizes = _PATCH_SHARE * unit * model.radii[pairs].min(axis=1)
-    tables = [np.empty((0, COLUMNS))]
-    for (body, other), matrix, clearance, patch_size in zip(pairs, to_others, clearances, patch_sizes, strict=True):
-        check()
-        table, crossings = find_contacts(trees[body], trees[other], matrix, (clearance + reach) * unit, patch_size)
-        tables.append(with_one_way_out(table, crossings, trees[body], trees[other], matrix, patch_size) if unhook and len(crossings) else table)
-    table = np.concatenate(tables)
-    pair = np.repeat(np.arange(len(pairs)), [len(part) for part in tables[1:]])
-    contacts = np.zeros(len(table), dtype=CONTACT)
-    contacts["body"], contacts["other"], contacts["size_axis"] = pairs[pair, 0], pairs[pair, 1], -1
-    points = np.einsum("cji,cj->ci", to_others[pair, :3, :3], table[:, POINT] - to_others[pair, :3, 3])
-    contacts["point"] = (points - model.centroids[contacts["body"]]) / unit
-    contacts["normal"] = table[:, NORMAL]
-    heights = ((table[:, POINT] - model.centroids[contacts["other"]]) * table[:, NORMAL]).sum(axis=1)
-    spares = table[:, GAP] / unit - clearances[pair]
-    contacts["offset"] = heights / unit - np.maximum(spares, -_DEEPEST_CORRECTION * reach)
-    return Touching(contacts, spares.min(initial=reach), pairs[np.unique(pair[spares < spares.min(initial=0) / 4])])
-
-
-def _at_walls(model: Model, arrangement: Arrangement, body: int, bounds: Floats, reach: float) -> Touching:
-    """A free side cannot be breached, since it will be moved to fit; its limit can."""
-    rules, pose, size = model.scene.rules, arrangement.poses[body], arrangement.size
-    clearance = rules.wall_clearance + model.scene.bodies["clearance"][body]
-    near = clearance + reach
-    if not rules.is_round and bounds[0].min() > near and (np.minimum(size, model.limits) - bounds[1]).min() > near:
-        return Touching(np.zeros(0, dtype=CONTACT), reach, _NO_PAIRS)
-    places = model.hulls[body] @ pose[:, :3].T + pose[:, 3]
-    walls = []  # each: the inward normals, the vertices' distances, and the side that moves it
-    for axis in (2,) if rules.is_round else range(3):
-        inward = np.eye(3)[axis]
-        walls += [(inward, places[:, axis], -1), (-inward, model.limits[axis] - places[:, axis], -1)]
-        if model.free_sides[axis]:
-            walls.append((-inward, size[axis] - places[:, axis], axis))
-    if rules.is_round:
-        to_axis = (size / 2 - places) * (1, 1, 0)
-        radii = np.maximum(np.linalg.norm(to_axis, axis=1), 1e-300)
-        walls.append((to_axis / radii[:, None], size[0] / 2 - radii, -1))
-    tables, spare = [np.zeros(0, dtype=CONTACT)], reach
-    for normals, distances, size_axis in walls:
-        if distances.min() > near:
-            continue
-        vertices = _thinned(model.hulls[body], distances, near, model.radii[body] / _PATCHES_PER_WALL)
-        contacts = np.zeros(len(vertices), dtype=CONTACT)
-        contacts["body"], contacts["other"], contacts["size_axis"] = body, -1, size_axis
-        contacts["point"] = model.hulls[body][vertices]
-        contacts["normal"] = np.broadcast_to(normals, places.shape)[vertices]
-        heights = (contacts["normal"] * places[vertices]).sum(axis=1) + (size[size_axis] if size_axis >= 0 else 0)
-        contacts["offset"] = heights - distances[vertices] + clearance
-        tables.append(contacts)
-        spare = min(spare, distances.min() - clearance) if size_axis < 0 else spare
-    return Touching(np.concatenate(tables), spare, _NO_PAIRS)
-
-
-def _thinned(vertices: Floats, distances: Floats, near: float, spacing: float) -> Integers:
-    """Of the vertices nearer than `near`, the nearest in each cube of side `spacing`."""
-    chosen = np.flatnonzero(distances <= near)
-    if len(chosen) <= 16:
-        return chosen
-    chosen = chosen[np.argsort(distances[chosen])]
-    cubes = np.floor(vertices[chosen] / spacing) @ (1, 1e3, 1e6)
-    return chosen[np.unique(cubes, return_index=True)[1]]

@@ -41,10 +41,10 @@ class CpuBackend:
         listed = int(work.tally[0])
         return Overlaps(work.pairs[:listed].copy(), work.losses[:listed].copy(), work.tally[1], energy)
 
-    def hold_contacts(self, arrangement: Arrangement, contacts: Records, leash: float) -> None:
-        """Contacts measured on this arrangement, which are trusted while no body strays further than `leash`."""
+    def hold_contacts(self, arrangement: Arrangement, contacts: Records, leashes: Floats) -> None:
+        """Contacts measured on this arrangement, which are trusted while no body strays further than its leash."""
         self._work = self._work._replace(contacts=contacts)
-        self._work.anchors[:], self._work.leash[0] = arrangement.poses, leash
+        self._work.anchors[:], self._work.leashes[:] = arrangement.poses, leashes
         self._work.anchors[:, :, 3] /= arrangement.size
         self._work.anchor_size[:] = arrangement.size
 

@@ -52,11 +52,10 @@ def _choose_gives(problem: Problem, movers: Integers) -> None:
         work.gives[second] += forces.weights[first, second]
     stiffness = 1e-9
     for body in movers:
-        work.gives[body] = work.gives[body] ** problem.scene.tuning[10]
         stiffness += work.gives[body]
     for body in movers:
         work.gives[body] = math.sqrt(stiffness / len(movers) / work.gives[body])
-    work.gives[-1] = problem.scene.tuning[11] / math.sqrt(max(len(movers), 1))
+    work.gives[-1] = 1 / math.sqrt(max(len(movers), 1))
 
 
 @routine

@@ -33,7 +33,7 @@ from snugpack.packing.cpu.lanes import load, lowest_bit, spread
 from snugpack.packing.cpu.sinking import reach_of, sink_into_field, sink_into_walls
 from snugpack.packing.cpu.slack import Visit, is_surely_apart, note_apart
 from snugpack.packing.cpu.workspace import Workspace
-from snugpack.packing.scene import EXACT, FINE, GOAL_ROUNDING, WIDTH, Arrangement, Forces, Scene
+from snugpack.packing.scene import EXACT, FINE, GOAL_ROUNDING, WALL_STIFFNESS, WIDTH, Arrangement, Forces, Scene
 
 _LEASH_STIFFNESS = 0.05
 
@@ -144,7 +144,7 @@ def _wall_energy(problem: Problem, body: int, level: int) -> float:
     sinking, size_slope = sink_into_walls(scene, scene.shapes[record.shape], pose, size, gap, level)
     if sinking.amount == 0.0:
         return 0.0
-    loss = scene.tuning[0] * math.sqrt(sinking.amount)
+    loss = WALL_STIFFNESS * math.sqrt(sinking.amount)
     _note_pair(work, body, body, loss, sinking.deepest)
     factor = forces.weights[body, body] * loss / (2 * sinking.amount)
     _add_slopes(work, body, sinking.shift_slope, sinking.turn_slope, factor)
@@ -201,16 +201,18 @@ def _contact_energy(problem: Problem, movers: Integers) -> float:
                 _add_slopes(work, contact.other, normal, cross(other_lever, normal), 2 * breach)
             if contact.size_axis >= 0:
                 work.slopes[-1, contact.size_axis] -= 2 * breach
+    shortest_leash = math.inf
     for body in movers:
         if not scene.bodies[body].movable:
             continue
+        shortest_leash = min(shortest_leash, work.leashes[body])
         pose, (anchor_turn, shares) = pose_of(arrangement.poses[body]), pose_of(work.anchors[body])
         size = arrangement.size
         anchor = anchor_turn, (shares[0] * size[0], shares[1] * size[1], shares[2] * size[2])
         radius = scene.shapes[scene.bodies[body].shape].radius
         for marker in ((radius, 0.0, 0.0), (0.0, radius, 0.0), (0.0, 0.0, radius), (-radius, 0.0, 0.0)):
             travel = subtract(posed(pose, marker), posed(anchor, marker))
-            breach = length(travel) - work.leash[0]
+            breach = length(travel) - work.leashes[body]
             if breach > 0.0:
                 energy += _LEASH_STIFFNESS * breach * breach
                 factor = 2 * _LEASH_STIFFNESS * breach / length(travel)
@@ -220,7 +222,7 @@ def _contact_energy(problem: Problem, movers: Integers) -> float:
     # Stretching the pile moves neighbours against each other too.
     for axis in range(3):
         stretch = math.log(arrangement.size[axis] / work.anchor_size[axis])
-        breach = max(0.0, abs(stretch) - work.leash[0])
+        breach = max(0.0, abs(stretch) - shortest_leash)
         energy += len(movers) * breach * breach
         work.slopes[-1, axis] += 2 * len(movers) * math.copysign(breach, stretch) / arrangement.size[axis]
     return energy

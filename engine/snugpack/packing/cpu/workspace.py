@@ -30,7 +30,7 @@ class Workspace(NamedTuple):
     contacts: Records  # for the exact level
     anchors: Floats  # the poses at which the contacts were measured, with places as shares of the size
     anchor_size: Floats
-    leash: Floats  # one number: how far from there the contacts hold
+    leashes: Floats  # per body: how far from there its contacts hold
 
 
 def make_workspace(bodies: int) -> Workspace:
@@ -53,5 +53,5 @@ def make_workspace(bodies: int) -> Workspace:
         contacts=np.zeros(0, dtype=CONTACT),
         anchors=np.zeros((bodies, 3, 4)),
         anchor_size=np.ones(3),
-        leash=np.zeros(1),
+        leashes=np.zeros(bodies),
     )

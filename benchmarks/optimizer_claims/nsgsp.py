@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from snugpack.problems import named_problem
 from snugpack.problems.problem import Problem
 
@@ -30,7 +32,8 @@ def nsgsp(quick: bool) -> Iterator[Row]:
             )
     motor = Runs(named_problem("servomotor"), "nsgsp", 20, quick, {"restarts": 0})
     row = motor.row("servomotor", "J = 4.5712", 1e-4, 1)
-    gains = all(abs(outcome.x - motor.problem.minimisers[0]).max() <= 0.01 for outcome in motor.outcomes)
+    riccati = np.array(motor.problem.minimisers[0], dtype=float)
+    gains = all(abs(outcome.x - riccati).max() <= 0.01 for outcome in motor.outcomes)
     yield row._replace(required=f"{row.required} of 49.084914, K within 0.01", met=row.met and gains)
 
 

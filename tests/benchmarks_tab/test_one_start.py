@@ -138,7 +138,8 @@ def test_more_variables_give_a_slice_through_the_best_point(user):
 
 def test_log_levels_the_3d_surface_and_the_dark_theme(user):
     panel = user.page.landscape
-    user.choose("booth")
+    user.choose("Your own formula")
+    user.type_in(user.tab.problem_panel.formula, "x^2 + y^2 + 0 * sqrt(x + 4)")  # undefined along one side
     user.tick("gd")
     user.run()
     for logarithmic in (False, True):

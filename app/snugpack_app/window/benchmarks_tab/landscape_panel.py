@@ -36,7 +36,7 @@ class LandscapePanel(QWidget):
         self.levels = ChoiceField({False: "Linear levels", True: "Log levels"})
         for choice in (self.view, self.levels):
             choice.setMinimumContentsLength(9)
-        self.axes = [QSpinBox(prefix="x", minimum=1, keyboardTracking=False) for _ in range(2)]
+        self.axes = [QSpinBox(prefix="x", minimum=1) for _ in range(2)]
         self._slice = row(label("Slice"), *self.axes)
         self._hint = label("", "muted")
         self._hint.setMinimumWidth(1)
@@ -54,6 +54,7 @@ class LandscapePanel(QWidget):
         self.levels.entered.connect(self._set_levels)
         self.contours.zoomed.connect(self._sample)
         for spin in self.axes:
+            spin.setKeyboardTracking(False)
             spin.valueChanged.connect(self._on_axes)
 
     @property

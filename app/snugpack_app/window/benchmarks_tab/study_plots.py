@@ -11,6 +11,7 @@ from PySide6.QtGui import QColor
 from snugpack.arrays import Floats, Integers
 from snugpack_app.window.benchmarks_tab.experiments import Study
 from snugpack_app.window.benchmarks_tab.figure import SMALLEST_GAP, Figure, PowersAxis
+from snugpack_app.window.benchmarks_tab.landscape import Plane
 from snugpack_app.window.theme import current_theme
 
 _MAP_PIXELS = 300
@@ -126,7 +127,7 @@ class StartMaps(_StudyFigure):
             plot.titleLabel.updateMin = lambda: None  # or a long name would widen its map
             plot.setRange(QRectF(*region.lower, *region.width), padding=0)
             self.images.append(pg.ImageItem(axisOrder="row-major"))
-            minima = np.reshape(study.problem.minimisers, (-1, 2))
+            minima = Plane(study.problem, region.lower).minima()
             self._minima.append(pg.ScatterPlotItem(pos=minima, symbol="star", size=14))
             plot.addItem(self.images[-1])
             plot.addItem(self._minima[-1])

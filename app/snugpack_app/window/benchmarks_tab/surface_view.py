@@ -59,7 +59,7 @@ class SurfaceView(QWidget):
             colours[resampled(landscape.excess, _SAMPLES) > 0] *= (1.1, 0.8, 0.75)
         surface["colours"] = colours.astype(np.uint8).reshape(-1, 3, order="F")
         if undefined.any():
-            surface.hide_points(undefined.ravel("F"), inplace=True)
+            surface.hide_points(undefined.ravel("F"))
         self._add(surface, scalars="colours", rgb=True, smooth_shading=True, ambient=0.3)
 
     def _mark_minima(self, landscape: Landscape) -> None:
@@ -127,7 +127,7 @@ class SurfaceView(QWidget):
         marks = np.append(0, pieces.cumsum())
         fine = [np.interp(np.arange(marks[-1] + 1), marks, along) for along in corners.T]
         points = self._on_surface(np.column_stack(fine))
-        shown = np.isfinite(points).all(axis=1)
+        shown = np.asarray(np.isfinite(points).all(axis=1))
         if not shown.any():
             return None
         ends = np.flatnonzero(shown[1:] & shown[:-1] & joined.repeat(pieces))

@@ -90,7 +90,7 @@ def _crossings(solid: Manifold, axis: int) -> Integers:
 
 def _between(marked: Flags, crossings: Integers, axis: int) -> Flags:
     """Nodes with a marked one to each side along `axis`, and no wall between."""
-    marked, crossings = (np.ascontiguousarray(np.moveaxis(each, axis, 0)) for each in (marked, crossings))
+    marked, crossings = np.moveaxis(marked, axis, 0).copy(), np.moveaxis(crossings, axis, 0).copy()
     before = _running(np.maximum, np.where(marked, crossings, -1))
     after = _running(np.minimum, np.where(marked, crossings, 2**14)[::-1])[::-1]
     return np.moveaxis((before == crossings) & (after == crossings), 0, axis)

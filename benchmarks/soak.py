@@ -4,7 +4,6 @@ From the checkout's root: python -m benchmarks.soak [MINUTES]
 Without a display, put `xvfb-run -a -s "-screen 0 1920x1080x24"` before it.
 """
 
-import gc
 import statistics
 import sys
 import time
@@ -16,6 +15,7 @@ from PySide6.QtCore import QObject, QPoint
 
 from benchmarks.driven_window import driven_window
 from snugpack_app.samples import sample_jobs
+from snugpack_app.window.garbage import collect_everything
 from tests.window.driver import RIGHT, Driver
 
 MINUTES = 20.0
@@ -97,7 +97,7 @@ def reading(app: Driver, expected_threads: int | None) -> Reading:
     app.breathe(500)
     while expected_threads and process.num_threads() > expected_threads and time.monotonic() < deadline:
         app.breathe(100)
-    gc.collect()
+    collect_everything()  # as the window does once a minute
     return Reading(
         process.memory_info().rss / 1e6, process.num_threads(), len(app.window.findChildren(QObject))
     )

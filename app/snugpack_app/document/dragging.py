@@ -46,7 +46,7 @@ class Grip:
         middle = middle_of(self.mesh, self.pose)
         start = self.point - middle
         if about_z:
-            end = self._meet(ray, UP) - middle
+            end: Floats = self._meet(ray, UP) - middle
             turn = Rotation.from_rotvec(UP * (np.arctan2(end[1], end[0]) - np.arctan2(start[1], start[0])))
         else:
             end = _on_ball(ray, middle, start)

@@ -16,7 +16,7 @@ from snugpack_app.document.part_edits import unused_name
 from snugpack_app.document.poses import as_point
 from snugpack_app.document.state import State, with_job, with_poses
 
-_Entry = TypeVar("_Entry", KeepOut, Connection)
+_Entry = TypeVar("_Entry", bound=KeepOut | Connection)
 
 
 def change_job(state: State, **changes: Any) -> State:
@@ -111,7 +111,7 @@ def suggested_size(state: State) -> Point:
 
 
 def _replaced(entries: Sequence[_Entry], index: int, entry: _Entry | None) -> list[_Entry]:
-    others: list[_Entry] = [*entries[:index], *entries[index + 1 :]]
+    others = [*entries[:index], *entries[index + 1 :]]
     if entry is None:
         return others
     if not entry.name.strip() or entry.name in {other.name for other in others}:

@@ -4,7 +4,9 @@ Python collects on whichever thread happens to allocate, and a widget or an Open
 destroyed on a search thread takes the process with it.
 """
 
+import ctypes
 import gc
+import platform
 
 from PySide6.QtCore import QObject, QTimer
 
@@ -22,4 +24,14 @@ class GarbageCollector(QTimer):
 
     def _collect(self) -> None:
         self._ticks += 1
-        gc.collect(2 if self._ticks % _TICKS_PER_FULL_COLLECTION == 0 else 1)
+        if self._ticks % _TICKS_PER_FULL_COLLECTION:
+            gc.collect(1)
+        else:
+            collect_everything()
+
+
+def collect_everything() -> None:
+    gc.collect()
+    # glibc keeps what each search thread has freed, so that run after run the process would seem to grow.
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).malloc_trim(0)

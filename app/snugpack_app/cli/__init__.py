@@ -8,6 +8,7 @@ import click
 
 from snugpack import __version__
 from snugpack.errors import InputError
+from snugpack_app.cli.bench_command import bench_command
 from snugpack_app.cli.check_command import check_command
 from snugpack_app.cli.inspect_command import inspect_command
 from snugpack_app.cli.open_command import open_command
@@ -58,3 +59,4 @@ main.add_command(pack_command, "pack")
 main.add_command(check_command, "check")
 main.add_command(inspect_command, "inspect")
 main.add_command(optimize_command, "optimize")
+main.add_command(bench_command, "bench")

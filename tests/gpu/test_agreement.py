@@ -1,0 +1,99 @@
+"""Both back ends give the twin's loss, and slopes that match finite differences."""
+
+from functools import cache, partial
+
+import numpy as np
+import pytest
+import torch
+
+from snugpack.packing.cpu.backend import CpuBackend
+from snugpack.packing.gpu import descent, device
+from snugpack.packing.gpu.backend import TorchBackend
+from snugpack.packing.scene import COARSE, FINE
+from tests.gpu import twin
+from tests.gpu.scenes import KINDS, jumble
+
+DEVICES = ["cpu"] + ["cuda"] * torch.cuda.is_available() + ["mps"] * torch.backends.mps.is_available()
+
+
+def backends(scene):
+    return [CpuBackend(scene), *(TorchBackend(scene, kind) for kind in DEVICES)]
+
+
+@pytest.mark.parametrize("level", [COARSE, FINE])
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_back_ends_agree_with_the_twin_and_each_other(kind, level):
+    model, arrangement, forces = jumble(kind)
+    terms = twin.terms(model.scene, arrangement, forces, level)
+    assert {first == second for first, second in terms} == {True, False}
+    _, cpu_slopes, cpu_size_slopes = CpuBackend(model.scene).slopes(arrangement, forces, level)
+    for backend in backends(model.scene):
+        energy, slopes, size_slopes = backend.slopes(arrangement, forces, level)
+        assert energy == pytest.approx(twin.energy(model.scene, arrangement, forces, level), rel=1e-4)
+        assert slopes == pytest.approx(cpu_slopes, abs=1e-3 * np.abs(cpu_slopes).max())
+        assert size_slopes == pytest.approx(cpu_size_slopes, rel=1e-3, abs=1e-5)
+        overlaps = backend.descend(arrangement, forces, level, 0)
+        losses = dict(zip(map(tuple, np.sort(overlaps.pairs).tolist()), overlaps.losses, strict=True))
+        assert losses == pytest.approx({pair: loss for pair, (loss, _) in terms.items()}, rel=1e-3, abs=1e-6)
+        assert overlaps.deepest == pytest.approx(max(depth for _, depth in terms.values()), rel=1e-4)
+        assert overlaps.energy == pytest.approx(energy, rel=1e-5)
+
+
+def test_the_scene_with_skins_has_one():
+    assert jumble("skins")[0].scene.shapes["skin"].max() > 0
+
+
+@cache
+def differences(kind):
+    """Random directions, each with the twin's slope along it."""
+    model, arrangement, forces = jumble(kind, seed=1)
+    random, scene, found = np.random.default_rng(2), model.scene, []
+    energy = partial(twin.energy, scene, forces=forces, level=FINE)
+    for _ in range(2):
+        moves = random.normal(size=(len(scene.bodies), 6)) * (model.movable & arrangement.present)[:, None]
+        growth = random.normal(size=3) * ([0, 0, 1] if scene.rules.is_round else 1)
+        found.append((moves, growth, twin.difference(energy, arrangement, moves, growth, 1e-7)))
+    return found
+
+
+KNOWN = pytest.mark.xfail(reason="numba drops blocks of spheres that lie wholly beyond an enclosure's grid")
+
+
+@pytest.mark.parametrize("torch_device", [None, *DEVICES])
+@pytest.mark.parametrize("kind", KINDS)
+def test_slopes_match_finite_differences(kind, torch_device, request):
+    if (kind, torch_device) == ("enclosure", None):
+        request.applymarker(KNOWN)
+    model, arrangement, forces = jumble(kind, seed=1)
+    backend = TorchBackend(model.scene, torch_device) if torch_device else CpuBackend(model.scene)
+    _, slopes, size_slopes = backend.slopes(arrangement, forces, FINE)
+    for moves, growth, expected in differences(kind):
+        slope = (slopes * moves).sum() + size_slopes @ growth
+        assert slope == pytest.approx(expected, abs=1e-3 * np.linalg.norm(slopes))
+
+
+@pytest.mark.parametrize("kind", ["smallest box", "rotation rules", "fixed and absent", "goals"])
+def test_the_descents_gradient_matches_finite_differences_away_from_the_anchors(kind):
+    model, arrangement, forces = jumble(kind)
+    backend = TorchBackend(model.scene, "cpu")
+    solver = backend.solver
+    batch = solver.send(solver.planner.plan(arrangement, forces, backend.trial_of_all(arrangement, FINE))[0])
+    start = 0.1 * torch.randn(1, 1, batch.movers.scales.numel(), generator=torch.Generator().manual_seed(0))
+    gradient = descent._evaluate(solver.tables[FINE], batch, start).gradient.view(-1)
+    for index, nudge in enumerate(1e-3 * torch.eye(len(gradient))):
+        up, down = (
+            descent._evaluate(solver.tables[FINE], batch, start + way).values for way in (nudge, -nudge)
+        )
+        assert float(up - down) / 2e-3 == pytest.approx(
+            float(gradient[index]), abs=0.01 * float(gradient.abs().max())
+        )
+
+
+def test_chunks_change_nothing(monkeypatch):
+    model, arrangement, forces = jumble("enclosure")
+    whole = TorchBackend(model.scene, "cpu").slopes(arrangement, forces, FINE)
+    monkeypatch.setattr(device, "_CPU_APPETITE", device._CPU_APPETITE._replace(lookups_at_once=1000))
+    backend = TorchBackend(model.scene, "cpu")
+    assert backend.solver.tables[FINE].rows_at_once == 3
+    for chunked, expected in zip(backend.slopes(arrangement, forces, FINE), whole, strict=True):
+        assert chunked == pytest.approx(expected, rel=1e-5, abs=1e-5)

@@ -1,0 +1,98 @@
+"""The energy written the slow and obvious way, in double precision, and its slopes by finite differences."""
+
+from itertools import combinations
+
+import numpy as np
+from scipy.ndimage import map_coordinates
+from scipy.spatial.transform import Rotation
+
+from snugpack.packing.scene import GOAL_ROUNDING
+
+
+def energy(scene, arrangement, forces, level):
+    overlap = sum(
+        forces.weights[pair] * loss for pair, (loss, _) in terms(scene, arrangement, forces, level).items()
+    )
+    return overlap + forces.pressure * (
+        np.log(arrangement.size) @ forces.free_sides + _goals(scene, arrangement)
+    )
+
+
+def terms(scene, arrangement, forces, level):
+    """The loss and the depth of each pair that overlaps; a body paired with itself crosses a wall."""
+    bodies, rules, found = scene.bodies, scene.rules, {}
+    present = np.flatnonzero(arrangement.present).tolist()
+    for first, second in combinations(present, 2):
+        if bodies["movable"][[first, second]].any():
+            gap = rules.wall_clearance if bodies["is_wall"][[first, second]].any() else rules.clearance
+            gap += bodies["clearance"][[first, second]].sum() + forces.margin
+            ways = (first, second), (second, first)
+            depths = np.concatenate([_depths(scene, arrangement, *way, gap, level) for way in ways])
+            found[first, second] = np.sqrt((depths**4).sum()), depths.max()
+    for body in present:
+        if not bodies["is_wall"][body]:
+            depths = _wall_depths(scene, arrangement, body, level)
+            found[body, body] = scene.tuning[0] * np.sqrt((depths**4).sum()), depths.max()
+    return {pair: term for pair, term in found.items() if term[0] > 0}
+
+
+def difference(energy_of, arrangement, moves, growth, step):
+    """The slope of `energy_of` along a shift and a turn for each body, and a growth of the size."""
+
+    def after(amount):
+        moved = arrangement.copy()
+        moved.poses[:, :, :3] = (
+            Rotation.from_rotvec(amount * moves[:, 3:]).as_matrix() @ moved.poses[:, :, :3]
+        )
+        moved.poses[:, :, 3] += amount * moves[:, :3]
+        moved.size[:] += amount * growth
+        return energy_of(moved)
+
+    return (after(step) - after(-step)) / (2 * step)
+
+
+def _spheres(scene, blocks):
+    for block in blocks:
+        for lane, sphere in enumerate(scene.blocks[block].T):
+            if sphere[3] >= 0 and scene.first_children[block] >= 0:
+                yield from _spheres(scene, [scene.first_children[block] + lane])
+            elif sphere[3] >= 0:
+                yield sphere
+
+
+def _placed(scene, arrangement, body, kind, level):
+    blocks = scene.shapes[scene.bodies["shape"][body]][kind][level]
+    spheres, pose = np.array(list(_spheres(scene, range(*blocks))), dtype=float), arrangement.poses[body]
+    return spheres[:, :3] @ pose[:, :3].T + pose[:, 3], spheres[:, 3]
+
+
+def _depths(scene, arrangement, own, other, gap, level):
+    centres, radii = _placed(scene, arrangement, own, "top_blocks", level)
+    shape, pose = scene.shapes[scene.bodies["shape"][other]], arrangement.poses[other]
+    field = scene.fields[shape["field_start"] :][: shape["nodes"].prod()].reshape(shape["nodes"])
+    points = ((centres - pose[:, 3]) @ pose[:, :3] - shape["field_origin"]) / shape["cell"]
+    on_grid = np.clip(points, 0, shape["nodes"] - 1.001)
+    cells = map_coordinates(field, on_grid.T, float, order=1) * shape["cells_per_step"]
+    cells += np.linalg.norm(points - on_grid, axis=1)
+    return np.maximum(0, radii + gap + shape["skin"] - cells * shape["cell"])
+
+
+def _wall_depths(scene, arrangement, body, level):
+    points, size = _placed(scene, arrangement, body, "outline_blocks", level)[0], arrangement.size
+    gap = scene.bodies["clearance"][body] + scene.rules.wall_clearance
+    outside = points - np.clip(points, gap, size - gap)
+    if scene.rules.is_round:
+        from_axis = np.linalg.norm(points[:, :2] - size[:2] / 2, axis=1)
+        return np.hypot(np.maximum(0, from_axis - size[0] / 2 + gap), outside[:, 2])
+    return np.linalg.norm(outside, axis=1)
+
+
+def _goals(scene, arrangement):
+    poses, total = arrangement.poses, 0.0
+    for bodies, points, weight in scene.links:
+        if arrangement.present[bodies].all():
+            start, end = (poses[body] @ [*point, 1] for body, point in zip(bodies, points, strict=True))
+            total += weight * np.hypot(np.linalg.norm(end - start), GOAL_ROUNDING)
+    centre = np.average(poses[:, :, 3], axis=0, weights=scene.bodies["mass_share"] * arrangement.present)
+    miss = np.linalg.norm(centre - scene.rules.balance_target)
+    return total + scene.rules.balance_weight * np.hypot(miss, GOAL_ROUNDING)

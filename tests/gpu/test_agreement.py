@@ -5,6 +5,7 @@ from functools import cache, partial
 import numpy as np
 import pytest
 import torch
+from torch.utils._pytree import tree_map_only
 
 from snugpack.packing.cpu.backend import CpuBackend
 from snugpack.packing.gpu import descent, device
@@ -78,15 +79,20 @@ def test_the_descents_gradient_matches_finite_differences_away_from_the_anchors(
     backend = TorchBackend(model.scene, "cpu")
     solver = backend.solver
     batch = solver.send(solver.planner.plan(arrangement, forces, backend.trial_of_all(arrangement, FINE))[0])
-    start = 0.1 * torch.randn(1, 1, batch.movers.scales.numel(), generator=torch.Generator().manual_seed(0))
-    gradient = descent._evaluate(solver.tables[FINE], batch, start).gradient.view(-1)
-    for index, nudge in enumerate(1e-3 * torch.eye(len(gradient))):
+    tables, batch = tree_map_only(
+        torch.Tensor,
+        lambda part: part.double() if part.is_floating_point() else part,
+        (solver.tables[FINE], batch),
+    )
+    start, *directions = torch.tensor(
+        np.random.default_rng(0).normal(size=(5, 1, 1, batch.movers.scales.numel()))
+    )
+    gradient = descent._evaluate(tables, batch, 0.1 * start).gradient
+    for direction in directions:
         up, down = (
-            descent._evaluate(solver.tables[FINE], batch, start + way).values for way in (nudge, -nudge)
+            descent._evaluate(tables, batch, 0.1 * start + step * direction).values for step in (1e-8, -1e-8)
         )
-        assert float(up - down) / 2e-3 == pytest.approx(
-            float(gradient[index]), abs=0.01 * float(gradient.abs().max())
-        )
+        assert float(up - down) / 2e-8 == pytest.approx(float((gradient * direction).sum()), abs=1e-4)
 
 
 def test_chunks_change_nothing(monkeypatch):

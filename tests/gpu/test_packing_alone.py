@@ -48,6 +48,6 @@ def test_soft_goals_end_shorter_with_their_weight_than_without():
     )
     job = Job([Item(BRICK, 2), Item(ELBOW)], Box(60, 60), connections=[hose], balance=balance)
     idle = replace(job, connections=[replace(hose, weight=0.0)], balance=replace(balance, weight=0.0))
-    pulled, unpulled = packed(job)[1].goals, packed(idle, 10)[1].goals
+    pulled, unpulled = packed(job, 80)[1].goals, packed(idle, 10)[1].goals
     assert pulled["hose"] < unpulled["hose"] / 2
     assert pulled["centre of mass"] < unpulled["centre of mass"] / 2

@@ -79,7 +79,7 @@ def _distances_in_cells(fields: Tensor, rows: Sinkings, points: Tensor) -> tuple
     beyond, cells = points.sub_(on_grid), on_grid.floor()
     x, y, z = on_grid.sub_(cells).split(1, dim=1)
     nodes = cells.mul_(rows.strides).sum(1, keepdim=True).long() + rows.corners
-    low_x, high_x = fields.index_select(0, nodes.view(-1)).view(nodes.shape).float().split(4, dim=1)
+    low_x, high_x = fields.index_select(0, nodes.view(-1)).view(nodes.shape).to(points.dtype).split(4, dim=1)
     rises_x = high_x.sub_(low_x)
     low_y, high_y = low_x.addcmul_(rises_x, x).split(2, dim=1)
     rises_y = high_y.sub_(low_y)

@@ -121,12 +121,11 @@ def test_stop_ends_the_rounds_on_the_workers(two_workers, address):
 
 @pytest.mark.usefixtures("_cluster_alone")
 def test_a_wrong_layout_from_a_worker_is_left_out(address, monkeypatch):
-    def crushed(arrangement):
-        wrong = cluster_round.own_copy(arrangement)
-        wrong.size[:] /= 2
-        return wrong
+    def crushed(running, replies=cluster._replies):
+        for reply in replies(running):
+            yield reply._replace(best=reply.best._replace(size=reply.best.size / 2))
 
-    monkeypatch.setattr(cluster, "own_copy", crushed)
+    monkeypatch.setattr(cluster, "_replies", crushed)
     *_, last = Run(JOB, Settings(iterations=6, spheres=300), cluster=address)
     assert last.notices == ("A layout from the cluster failed the exact check here, and was left out.",)
     assert check(last.best.layout).valid
@@ -155,6 +154,16 @@ def test_a_cluster_without_workers_is_reported():
         *_, last = Run(JOB, Settings(iterations=5, threads=1, spheres=300), cluster=client.scheduler.address)
     assert last.phase == "finished"
     assert "no workers" in last.notices[0]
+
+
+@pytest.mark.usefixtures("_cluster_alone")
+def test_losing_the_scheduler_ends_only_the_clusters_part():
+    with local_cluster(0) as (client, _):
+        snapshots = iter(Run(JOB, ENDLESS, cluster=client.scheduler.address))
+        follow_until(snapshots, lambda now: now.notices)
+    *_, last = snapshots
+    assert last.notices[-1].startswith("The cluster failed")
+    assert check(last.best.layout).valid
 
 
 @pytest.mark.parametrize(

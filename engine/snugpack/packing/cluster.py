@@ -17,7 +17,7 @@ import snugpack
 from snugpack.errors import InputError
 from snugpack.packing.board import Board
 from snugpack.packing.clock import Controls
-from snugpack.packing.cluster_round import Order, Reply, own_copy, search_round, stop_rounds
+from snugpack.packing.cluster_round import Order, Reply, search_round, stop_rounds
 from snugpack.packing.model import Model
 from snugpack.packing.opening import Opening
 from snugpack.packing.settings import Settings
@@ -79,7 +79,7 @@ class Cluster:
     def _take(self, reply: Reply, board: Board) -> None:
         self.iterations += reply.iterations
         self.perturbations += reply.perturbations
-        if not board.submit(own_copy(reply.best)):
+        if not board.submit(reply.best.copy()):  # Dask's arrays may be read-only or unaligned
             _notify_once(board, "A layout from the cluster failed the exact check here, and was left out.")
 
     def _count_searches(self, board: Board) -> None:

@@ -45,7 +45,7 @@ def search_round(pickled_model: bytes, order: Order) -> Reply:
     warm_up.load_kernels()
     model = pickle.loads(pickled_model)
     board, clock = Board(model, controls), Clock(controls, settings)
-    if not board.submit(own_copy(order.best)):
+    if not board.submit(order.best.copy()):
         raise RuntimeError("a worker's exact check disagrees with this computer's")
     start, random = board.proven, np.random.default_rng([settings.seed, order.number, 1])
     separator = Separator(model, CpuBackend(model.scene), clock, random, perturb=settings.method == "spgd")
@@ -59,8 +59,3 @@ def stop_rounds(run_id: str) -> None:
     """Dask cannot interrupt a task, so this runs beside them."""
     for controls, owner in _running.copy().items():
         controls.stopped |= owner == run_id
-
-
-def own_copy(arrangement: Arrangement) -> Arrangement:
-    """Aligned and writable, whatever came over the network."""
-    return Arrangement(*map(np.array, arrangement))

@@ -75,8 +75,8 @@ def _undisturbed(
     count, old_poses = len(bodies), arrangement.poses[bodies]
     old_poses = np.where(arrangement.present[bodies, None, None], old_poses, poses)
     boxes = solver.planner.boxes(np.tile(bodies, 2), np.concatenate([old_poses, poses]), FINE, forces.margin)
-    meet = boxes_meet(boxes, boxes).reshape(2, count, 2, count).any(axis=(0, 2))
+    meet = boxes_meet(boxes, boxes).reshape(2, count, 2, count)
     done = np.zeros(count, dtype=bool)
     for row in range(count):
-        done[row] = not (meet[row] & done).any()
+        done[row] = not (meet[:, row] & done).any()
     return done

@@ -18,7 +18,9 @@ _TABLES = ("methods", "boxes", "special", "speed", "no-rotation", "records")
 @click.command(help=__doc__)
 @click.argument("tables", nargs=-1, type=click.Choice(_TABLES))
 @click.option("--seeds", default=3, type=click.IntRange(1), help="For the records.")
-@click.option("--keep", type=click.Path(path_type=Path), help="Keep the layouts here, and reuse the runs found here.")
+@click.option(
+    "--keep", type=click.Path(path_type=Path), help="Keep the layouts here, and reuse the runs found here."
+)
 def main(tables: tuple[str, ...], seeds: int, keep: Path | None) -> None:
     if not JUDGE.is_file():
         raise click.ClickException(f"{JUDGE} is missing.")

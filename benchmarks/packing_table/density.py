@@ -7,7 +7,6 @@ from statistics import geometric_mean, median
 
 from packing_table import jobs
 from packing_table.trials import Trial, Trials
-
 from snugpack import Settings
 
 Rows = Iterator[tuple[str, ...]]
@@ -18,11 +17,22 @@ def records(trials: Trials, seeds: int) -> Rows:
     heights: dict[jobs.Instance, list[float]] = {instance: [] for instance in jobs.RECORDS}
     for seed in range(seeds):
         for instance, found in heights.items():
-            found.append(trials.run(f"{instance.name}, seed {seed}", instance.job, Settings(time=120, seed=seed)).size[2])
+            found.append(
+                trials.run(f"{instance.name}, seed {seed}", instance.job, Settings(time=120, seed=seed)).size[
+                    2
+                ]
+            )
     for instance, found in heights.items():
         listed = ", ".join(f"{height:.2f}" for height in found)
         ratio = median(found) / instance.median
-        yield instance.name, listed, f"{median(found):.2f}", f"{instance.median:.2f}", f"{ratio:.3f}", f"{instance.best:.2f}"
+        yield (
+            instance.name,
+            listed,
+            f"{median(found):.2f}",
+            f"{instance.median:.2f}",
+            f"{ratio:.3f}",
+            f"{instance.best:.2f}",
+        )
     mean = geometric_mean(median(found) / instance.median for instance, found in heights.items())
     yield "Geometric mean", "", "", "", f"{mean:.3f}", ""
 
@@ -56,7 +66,10 @@ def smallest_boxes(trials: Trials) -> Rows:
 
 def special_cases(trials: Trials) -> Rows:
     yield "Job", "Result"
-    yield "Chess after 10 s", f"height {trials.run('Chess in 10 s', jobs.CHESS.job, Settings(time=10)).size[2]:.2f}"
+    yield (
+        "Chess after 10 s",
+        f"height {trials.run('Chess in 10 s', jobs.CHESS.job, Settings(time=10)).size[2]:.2f}",
+    )
     sides = sorted(trials.run("cups", jobs.cups(10), Settings(time=10)).size)
     yield "10 cups of 72 × 72 × 80 mm, 10 s", "box of " + " × ".join(f"{side:.1f}" for side in sides) + " mm"
     trial = trials.run("1,000 parts", jobs.thousand_parts(), Settings(time=90))
@@ -88,7 +101,9 @@ def _draw(runs: dict[str, list[Trial]], picture: Path) -> None:
     for axes, (name, pair) in zip(figure.subplots(1, len(runs)), runs.items(), strict=True):
         for trial, label, colour in zip(pair, ("SPGD", "GD"), ("#0072b2", "#e69f00"), strict=True):
             seconds, densities = zip(*trial.history, [60, trial.density], strict=True)
-            axes.step(seconds, [100 * density for density in densities], where="post", label=label, color=colour)
+            axes.step(
+                seconds, [100 * density for density in densities], where="post", label=label, color=colour
+            )
         axes.set(title=name, xlabel="seconds", ylabel="best valid density, %")
         axes.grid(alpha=0.3)
     figure.axes[0].legend(loc="lower right")

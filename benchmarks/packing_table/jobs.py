@@ -59,12 +59,16 @@ _ENGINE_COUNTS = {
 
 
 def in_smallest_box(job: Job, times: int = 1) -> Job:
-    return replace(job, container=Box(), items=[replace(item, count=item.count * times) for item in job.items])
+    return replace(
+        job, container=Box(), items=[replace(item, count=item.count * times) for item in job.items]
+    )
 
 
 def engine(clearance: float = 0.0) -> Job:
     folder = INSTANCES / "Lamas-Fernandez, C. et al. 2022" / "Engine"
-    items = [Item(read_part(next(folder.rglob(f"{name}.*"))), count) for name, count in _ENGINE_COUNTS.items()]
+    items = [
+        Item(read_part(next(folder.rglob(f"{name}.*"))), count) for name, count in _ENGINE_COUNTS.items()
+    ]
     return Job(items, clearance=clearance)
 
 
@@ -76,10 +80,14 @@ def cups(count: int) -> Job:
     """80 mm high, 50 to 72 mm across, with a wall of 1.2 mm."""
     solid = Manifold.cylinder(80, 25, 36, 48) - Manifold.cylinder(80, 23.8, 34.8, 48).translate((0, 0, 1.2))
     made = solid.to_mesh64()
-    return Job([Item(Part("cup", Mesh(np.asarray(made.vert_properties)[:, :3], np.asarray(made.tri_verts))), count)])
+    return Job(
+        [Item(Part("cup", Mesh(np.asarray(made.vert_properties)[:, :3], np.asarray(made.tri_verts))), count)]
+    )
 
 
 def thousand_parts() -> Job:
     """Fifty each of sixteen sample parts and four chess pieces."""
-    samples = [read_part(path) for path in sorted((ROOT / "meshes" / "parts").iterdir()) if path.stem != "housing"]
+    samples = [
+        read_part(path) for path in sorted((ROOT / "meshes" / "parts").iterdir()) if path.stem != "housing"
+    ]
     return Job([Item(part, 50) for part in [*samples, *(item.part for item in CHESS.job.items)][:20]])

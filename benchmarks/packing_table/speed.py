@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 import psutil
 import trimesh
-from packing_table import jobs
 
+from packing_table import jobs
 from snugpack import Job, Mesh, Run, Settings, pack
 from snugpack.geometry.prepared import build_prepared
 from snugpack.packing.cpu.backend import CpuBackend
@@ -33,13 +33,19 @@ print(moments[0])
 def speeds() -> Iterator[tuple[str, ...]]:
     yield "Measure", "Result"
     few, many = (_step_seconds(jobs.in_smallest_box(jobs.CHESS.job, times)) for times in (1, 10))
-    yield "One descent step, 32 and 320 chess pieces", f"{1e3 * few:.2f} and {1e3 * many:.2f} ms: {many / few:.1f} times"
+    yield (
+        "One descent step, 32 and 320 chess pieces",
+        f"{1e3 * few:.2f} and {1e3 * many:.2f} ms: {many / few:.1f} times",
+    )
     one, two = (_rounds_per_second(threads) for threads in (1, 2))
     yield "Rounds a second on chess, 1 and 2 threads", f"{one:.0f} and {two:.0f}: {two / one:.2f} times"
     yield "Preparing a part of 10,000 triangles", f"{_preparing_seconds():.2f} s"
     with tempfile.TemporaryDirectory() as cache:
         (cold, _), (warm, peak) = _first_valid(cache, 0.1), _first_valid(cache, 10)
-    yield "From starting Python to a first valid layout of chess", f"{warm:.1f} s, with a peak of {peak:.2f} GB"
+    yield (
+        "From starting Python to a first valid layout of chess",
+        f"{warm:.1f} s, with a peak of {peak:.2f} GB",
+    )
     yield "The same with an empty cache", f"{cold - warm:.0f} s more"
 
 

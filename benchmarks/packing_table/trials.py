@@ -7,8 +7,8 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 import psutil
-from packing_table.jobs import SHARED
 
+from packing_table.jobs import SHARED
 from snugpack import Job, Run, Settings, export
 
 JUDGE = SHARED / "tools" / "check_layout.py"
@@ -52,4 +52,10 @@ def _pack(job: Job, settings: Settings, output: Path) -> Trial:
     verdict = subprocess.run([sys.executable, JUDGE, output], capture_output=True, text=True)
     if verdict.returncode:
         raise SystemExit(f"The judge refuses {output}: {verdict.stdout}{verdict.stderr}")
-    return Trial(layout.size.tolist(), layout.density, snapshot.seconds, peak / 1e9, [[*row] for row in history.items()])
+    return Trial(
+        layout.size.tolist(),
+        layout.density,
+        snapshot.seconds,
+        peak / 1e9,
+        [[*row] for row in history.items()],
+    )

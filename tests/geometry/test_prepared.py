@@ -66,14 +66,24 @@ def test_the_cache_is_by_content(cache, monkeypatch):
     assert len(list(cache.iterdir())) == 1
 
 
-@pytest.mark.parametrize("damage", [lambda data: b"", lambda data: data[: len(data) // 2], lambda data: data[:-9000] + b"\1" * 99 + data[-8901:]])
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda data: b"",
+        lambda data: data[: len(data) // 2],
+        lambda data: data[:-9000] + b"\1" * 99 + data[-8901:],
+    ],
+)
 def test_a_corrupt_cache_entry_is_rebuilt(cache, damage):
     mesh = wedge(7).mesh
     prepare(mesh, 100)
     (entry,) = cache.iterdir()
     whole = entry.read_bytes()
     entry.write_bytes(damage(whole))
-    rebuilt, expected = prepare(Mesh(mesh.vertices, mesh.faces), 100), build_prepared(mesh, 100, 0.0, hollow=False)
+    rebuilt, expected = (
+        prepare(Mesh(mesh.vertices, mesh.faces), 100),
+        build_prepared(mesh, 100, 0.0, hollow=False),
+    )
     assert np.array_equal(rebuilt.field.steps, expected.field.steps)
     assert len(entry.read_bytes()) == len(whole)
     assert entry.read_bytes() != damage(whole)

@@ -57,14 +57,9 @@ def differences(kind):
     return found
 
 
-KNOWN = pytest.mark.xfail(reason="numba drops blocks of spheres that lie wholly beyond an enclosure's grid")
-
-
 @pytest.mark.parametrize("torch_device", [None, *DEVICES])
 @pytest.mark.parametrize("kind", KINDS)
-def test_slopes_match_finite_differences(kind, torch_device, request):
-    if (kind, torch_device) == ("enclosure", None):
-        request.applymarker(KNOWN)
+def test_slopes_match_finite_differences(kind, torch_device):
     model, arrangement, forces = jumble(kind, seed=1)
     backend = TorchBackend(model.scene, torch_device) if torch_device else CpuBackend(model.scene)
     _, slopes, size_slopes = backend.slopes(arrangement, forces, FINE)

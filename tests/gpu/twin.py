@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import map_coordinates
 from scipy.spatial.transform import Rotation
 
-from snugpack.packing.scene import GOAL_ROUNDING
+from snugpack.packing.scene import GOAL_ROUNDING, WALL_STIFFNESS
 
 
 def energy(scene, arrangement, forces, level):
@@ -32,7 +32,7 @@ def terms(scene, arrangement, forces, level):
     for body in present:
         if not bodies["is_wall"][body]:
             depths = _wall_depths(scene, arrangement, body, level)
-            found[body, body] = scene.tuning[0] * np.sqrt((depths**4).sum()), depths.max()
+            found[body, body] = WALL_STIFFNESS * np.sqrt((depths**4).sum()), depths.max()
     return {pair: term for pair, term in found.items() if term[0] > 0}
 
 

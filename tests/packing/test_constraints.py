@@ -1,7 +1,19 @@
 import numpy as np
 import pytest
 
-from snugpack import Balance, Box, Connection, InputError, Item, Job, KeepOut, Run, Settings, check, removal_order
+from snugpack import (
+    Balance,
+    Box,
+    Connection,
+    InputError,
+    Item,
+    Job,
+    KeepOut,
+    Run,
+    Settings,
+    check,
+    removal_order,
+)
 from snugpack.packing.goals import CENTRE_OF_MASS, measure_goals
 from tests.shapes import ball, brick, pose, ring, wedge
 
@@ -32,7 +44,10 @@ def test_a_parts_own_clearance_and_rule_apply_to_it_alone(packed):
 
 def test_connections_end_shorter_with_their_weight_than_without(packed):
     def length(weight):
-        links = [Connection(f"hose {a}", f"brick {a}", (0, 0, 0), f"brick {b}", (9, 6, 4), weight) for a, b in ((1, 8), (2, 6))]
+        links = [
+            Connection(f"hose {a}", f"brick {a}", (0, 0, 0), f"brick {b}", (9, 6, 4), weight)
+            for a, b in ((1, 8), (2, 6))
+        ]
         job = Job([Item(brick(9, 6, 4), 8)], Box(22, 22, 12), connections=links)
         return sum(measure_goals(job, packed(job, 150)).values())
 
@@ -59,6 +74,8 @@ def test_a_part_that_cannot_fit_is_named_before_the_search():
 
 
 def test_fixed_parts_that_collide_are_named(packed):
-    job = Job([Item(brick(5, 5, 5), 2)], Box(20, 20, 20), fixed={"brick 1": pose(), "brick 2": pose((2, 0, 0))})
+    job = Job(
+        [Item(brick(5, 5, 5), 2)], Box(20, 20, 20), fixed={"brick 1": pose(), "brick 2": pose((2, 0, 0))}
+    )
     with pytest.raises(InputError, match="brick 1 overlaps brick 2"):
         packed(job)

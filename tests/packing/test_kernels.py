@@ -29,13 +29,17 @@ def even_forces(model):
 @pytest.mark.parametrize("seed", range(3))
 def test_remembered_clearances_change_no_energy(seed):
     random = np.random.default_rng(seed)
-    model = model_of(Job([Item(wedge(), 4), Item(ring(4, 1), 3), Item(elbow(4), 3), Item(ball(3), 2)], Box(18, 18, 18)))
+    model = model_of(
+        Job([Item(wedge(), 4), Item(ring(4, 1), 3), Item(elbow(4), 3), Item(ball(3), 2)], Box(18, 18, 18))
+    )
     arrangement = arranged(model, [pose((9, 9, 9)) @ random_pose(random, 6) for _ in model.names])
     seasoned = CpuBackend(model.scene)
     for step in range(12):
         forces, level = even_forces(model)._replace(margin=0.01 * (step % 3)), (FINE, FINE, COARSE)[step % 3]
         remembered = seasoned.descend(arrangement, forces, level, 3).energy
-        assert remembered == pytest.approx(CpuBackend(model.scene).descend(arrangement, forces, level, 0).energy, rel=1e-4, abs=1e-9)
+        assert remembered == pytest.approx(
+            CpuBackend(model.scene).descend(arrangement, forces, level, 0).energy, rel=1e-4, abs=1e-9
+        )
 
 
 def test_rings_that_overlap_with_flush_faces_are_seen():
@@ -66,5 +70,9 @@ def test_the_scout_finds_the_one_gap_in_a_wall():
 def test_every_candidate_obeys_its_rule(rule):
     model = model_of(Job([Item(wedge(), 3), Item(elbow(4), 2)], Box(30, 30, 30), rotation=rule))
     arrangement = arranged(model, [pose((5 * body, 5, 5)) for body in range(5)])
-    for turn in Scout(model, np.random.default_rng(0), 2).candidates(arrangement, np.arange(5))[..., :3].reshape(-1, 3, 3):
+    for turn in (
+        Scout(model, np.random.default_rng(0), 2)
+        .candidates(arrangement, np.arange(5))[..., :3]
+        .reshape(-1, 3, 3)
+    ):
         assert turn == pytest.approx(nearest_allowed(turn, model.scene.bodies["rotation"][0]), abs=1e-12)

@@ -6,7 +6,9 @@ from snugpack import Box, Cylinder, Enclosure, Item, Job, Part, check, filling, 
 from tests.shapes import ball, brick, cup, elbow, pose, ring, wedge
 
 
-@pytest.mark.parametrize(("count", "sides"), [(8, (10, 10, 10)), (27, (10, 10, 10)), (12, (10, 20, 30)), (7, (3, 5, 11))])
+@pytest.mark.parametrize(
+    ("count", "sides"), [(8, (10, 10, 10)), (27, (10, 10, 10)), (12, (10, 20, 30)), (7, (3, 5, 11))]
+)
 def test_equal_bricks_fill_their_box(packed, count, sides):
     assert packed(Job([Item(brick(*sides), count)])).density == pytest.approx(1)
 
@@ -72,7 +74,9 @@ def test_priority_beats_volume(packed):
 
 
 def test_as_many_as_fit_go_in_after_the_other_parts(packed):
-    job = filling(Job([Item(brick(10, 10, 10, "filler")), Item(brick(20, 20, 5, "plate"))], Box(21, 21, 26)), 0)
+    job = filling(
+        Job([Item(brick(10, 10, 10, "filler")), Item(brick(20, 20, 5, "plate"))], Box(21, 21, 26)), 0
+    )
     names = [placement.part.name for placement in packed(job).placements]
     assert (names.count("filler"), names.count("plate")) == (8, 1)
 

@@ -11,7 +11,8 @@ JOB = Job([Item(wedge(), 6), Item(elbow(4), 3), Item(ring(4, 1), 2)], Box(15, 15
 
 def test_a_seeded_run_repeats_exactly(packed):
     first, again, other = (
-        np.array([placement.matrix for placement in packed(JOB, 40, seed=seed).placements]) for seed in (3, 3, 4)
+        np.array([placement.matrix for placement in packed(JOB, 40, seed=seed).placements])
+        for seed in (3, 3, 4)
     )
     assert np.array_equal(first, again)
     assert not np.array_equal(first, other)
@@ -22,7 +23,11 @@ def test_spgd_ends_lower_than_gd(packed):
 
 
 def test_every_result_on_the_way_is_valid_and_better():
-    results = {id(snapshot.best): snapshot.best for snapshot in Run(JOB, Settings(iterations=150, threads=2)) if snapshot.best}
+    results = {
+        id(snapshot.best): snapshot.best
+        for snapshot in Run(JOB, Settings(iterations=150, threads=2))
+        if snapshot.best
+    }
     heights = [result.layout.size[2] for result in results.values()]
     assert len(heights) > 1
     assert heights == sorted(heights, reverse=True)

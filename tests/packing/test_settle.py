@@ -30,7 +30,9 @@ def test_a_fixed_part_does_not_give_way():
 
 def test_a_valid_layout_is_left_alone():
     box = Box(60, 20, 10)
-    assert places(settle(Job([Item(CUBE, 2)], box), row_of_cubes(box, 10, 20))) == pytest.approx([10, 20], abs=1e-9)
+    assert places(settle(Job([Item(CUBE, 2)], box), row_of_cubes(box, 10, 20))) == pytest.approx(
+        [10, 20], abs=1e-9
+    )
 
 
 def test_an_open_side_gives_way():
@@ -52,4 +54,10 @@ def test_tips_that_overlap_with_flush_faces_come_apart(shift):
     assert not check(layout).valid
     result = settle(Job([Item(part, 2)], box), layout)
     assert check(result.layout).valid
-    assert max(np.abs(new.bounds - old.bounds).max() for new, old in zip(result.layout.placements, layout.placements, strict=True)) < 1.5
+    assert (
+        max(
+            np.abs(new.bounds - old.bounds).max()
+            for new, old in zip(result.layout.placements, layout.placements, strict=True)
+        )
+        < 1.5
+    )

@@ -20,7 +20,12 @@ from snugpack.geometry.numba_extras import LinkOnlyCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 # Without reference counts these cannot allocate, but passing arrays to them costs no atomic operations.
-_INNER_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "pipeline_class": LinkOnlyCompiler}
+_INNER_OPTIONS = {
+    "_nrt": False,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "pipeline_class": LinkOnlyCompiler,
+}
 
 
 def kernel(function: Function) -> Function:

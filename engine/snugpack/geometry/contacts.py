@@ -199,7 +199,9 @@ def _record(register: _Register, contact: Contact) -> None:
 
 
 @routine
-def _record_crossing(register: _Register, a: TriangleTree, b: TriangleTree, pose: Pose, closest: Closest, crossing: Floats) -> None:
+def _record_crossing(
+    register: _Register, a: TriangleTree, b: TriangleTree, pose: Pose, closest: Closest, crossing: Floats
+) -> None:
     """Also fills `crossing`, a row of the table of crossings."""
     own = posed_triangle(pose, triangle_of(a.corners, closest.triangle_a))
     other, ends = triangle_of(b.corners, closest.triangle_b), 0
@@ -208,7 +210,10 @@ def _record_crossing(register: _Register, a: TriangleTree, b: TriangleTree, pose
         _record(register, _piercing_contact(own, edge, b, closest.triangle_b))
         found = _piercing_contact(posed_triangle(inverse(pose), other), edge, a, closest.triangle_a)
         normal = scaled(turned(pose[0], found.normal), -1.0)
-        _record(register, Contact(along(posed(pose, found.point), normal, found.gap), normal, found.gap, found.depth))
+        _record(
+            register,
+            Contact(along(posed(pose, found.point), normal, found.gap), normal, found.gap, found.depth),
+        )
         for piercing, pierced in ((own, other), (other, own)):
             share = edge_crossing(piercing, edge, pierced)
             if share < math.inf:
@@ -233,7 +238,9 @@ def find_contacts(
     if patch_count > len(patches):
         patches = np.empty((patch_count, 2), dtype=np.int64)
         list_near_patches(a, b, pose, reach, patch_size, patches)
-    nearest = [closest_of_nodes(a, b, pose, (patches[k, 0], patches[k, 1]), reach) for k in range(patch_count)]
+    nearest = [
+        closest_of_nodes(a, b, pose, (patches[k, 0], patches[k, 1]), reach) for k in range(patch_count)
+    ]
     crossing_count = near_count = 0
     for closest in nearest:
         crossing_count += closest.distance == 0.0
@@ -252,7 +259,9 @@ def find_contacts(
             # A large triangle can touch in several places at once.
             is_small = a.links[patches[index, 0]] >= 0 and b.links[patches[index, 1]] >= 0
             for pair in range(1 if is_small else FEATURE_PAIRS):
-                on_a, on_b = (closest.on_a, closest.on_b) if is_small else closest_of_features(own, other, pair)
+                on_a, on_b = (
+                    (closest.on_a, closest.on_b) if is_small else closest_of_features(own, other, pair)
+                )
                 gap = length(subtract(on_a, on_b))
                 if gap >= reach:
                     continue

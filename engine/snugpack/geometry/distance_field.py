@@ -55,7 +55,9 @@ def build_distance_field(mesh: Mesh, reach: float, *, hollow: bool = False) -> D
     _open_grooves(distances, (_groove_points(mesh, cell, hollow) - origin) / cell)
     step = float(np.abs(distances).max()) / 32_000
     skin = 0.0 if hollow else max(0.0, 0.75 * cell - thinnest / 2)
-    return DistanceField(np.rint(distances / step).astype(np.int16), step * cell, origin, cell, thinnest, skin)
+    return DistanceField(
+        np.rint(distances / step).astype(np.int16), step * cell, origin, cell, thinnest, skin
+    )
 
 
 def _fill_sealed_cavities(distances: Floats) -> None:
@@ -125,7 +127,9 @@ def _unsigned_distances(corners: Floats, shape: Integers) -> Floats:
 
 
 @kernel
-def measure_band(corners: Floats, squared: Floats, nearest_points: Floats, nearest_triangles: Integers) -> None:
+def measure_band(
+    corners: Floats, squared: Floats, nearest_points: Floats, nearest_triangles: Integers
+) -> None:
     band = _EXACT_BAND_CELLS
     for index in range(len(corners)):
         triangle = first, second, third = triangle_of(corners, index)

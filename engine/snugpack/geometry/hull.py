@@ -26,7 +26,9 @@ def outline_of(hull: Floats) -> Floats:
     random = np.random.default_rng(0)
     directions = np.concatenate([np.eye(3), -np.eye(3), unit_rows(random.normal(size=(1500, 3)))])
     centred = hull - hull.mean(axis=0)
-    farthest = np.concatenate([(chunk @ centred.T).argmax(axis=1) for chunk in np.array_split(directions, 50)])
+    farthest = np.concatenate(
+        [(chunk @ centred.T).argmax(axis=1) for chunk in np.array_split(directions, 50)]
+    )
     candidates = np.unique(farthest)
     reaches = centred[candidates] @ directions.T
     shortfall = reaches.max(axis=0) - reaches

@@ -46,7 +46,9 @@ def _load_field(context: Any, builder: Any, kind: _Reference, address: Any, name
 @intrinsic
 def by_reference(typing_context: Any, fields: Any) -> Any:
     """A kernel's named tuple as one address. Passed by value, each of its arrays costs a call seven words."""
-    return _Reference(fields)(fields), lambda context, builder, _, values: cgutils.alloca_once_value(builder, values[0])
+    return _Reference(fields)(fields), lambda context, builder, _, values: cgutils.alloca_once_value(
+        builder, values[0]
+    )
 
 
 @intrinsic

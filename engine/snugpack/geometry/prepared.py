@@ -70,7 +70,9 @@ def build_prepared(mesh: Mesh, spheres: int, reach: float, *, hollow: bool) -> P
     hull = hull_vertices(mesh)
     outline = outline_of(hull)
     fill = min(1.0, 4 / 3 * math.pi * float((inner[:, 3] ** 3).sum()) / max(mesh.volume, 1e-300))
-    return PreparedPart(field, inner, surface, spread_through(field, surface), hull, outline, stances_of(outline), fill)
+    return PreparedPart(
+        field, inner, surface, spread_through(field, surface), hull, outline, stances_of(outline), fill
+    )
 
 
 def _load(path: Path) -> PreparedPart | None:
@@ -100,7 +102,9 @@ def _save(prepared: PreparedPart, path: Path) -> None:
 
 
 def _forget_oldest(folder: Path) -> None:
-    entries = sorted(((entry.stat(), entry) for entry in folder.iterdir()), key=lambda pair: -pair[0].st_mtime)
+    entries = sorted(
+        ((entry.stat(), entry) for entry in folder.iterdir()), key=lambda pair: -pair[0].st_mtime
+    )
     kept = 0
     for status, entry in entries:
         kept += status.st_size

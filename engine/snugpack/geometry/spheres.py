@@ -85,7 +85,9 @@ def _cushions(mesh: Mesh, field: DistanceField, points: Floats) -> Floats:
     depths = field.steps[tuple(nodes.T)].T * (-field.step / field.cell)
     best = np.arange(len(points)), (depths - 0.1 * np.linalg.norm(offsets, axis=1)).argmax(axis=1)
     centres = np.where(depths[best][:, None] > 0, field.origin + field.cell * nodes[best], points)
-    radii = np.minimum(distances_to_mesh(tree_of(mesh), centres), depths[best] * field.cell) - 0.15 * field.cell
+    radii = (
+        np.minimum(distances_to_mesh(tree_of(mesh), centres), depths[best] * field.cell) - 0.15 * field.cell
+    )
     return np.column_stack([centres, np.maximum(radii, 0)])
 
 

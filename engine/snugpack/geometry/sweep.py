@@ -10,8 +10,8 @@ import numpy as np
 
 from snugpack.arrays import Flags, Floats, Integers
 from snugpack.geometry.compiled import inlined, kernel, routine
-from snugpack.geometry.numba_extras import node_stack
 from snugpack.geometry.layout import Placement
+from snugpack.geometry.numba_extras import node_stack
 from snugpack.geometry.shrinking import LONGEST_SHIFT, inward_shifts
 from snugpack.geometry.triangle_tree import tree_of
 from snugpack.geometry.triangles import Triangle, posed_triangle

@@ -17,7 +17,9 @@ from snugpack.geometry.triangle_tree import TriangleTree
 _MOST_DIRECTIONS, _MOST_CROSSINGS = 300, 200
 
 
-def with_one_way_out(table: Floats, crossings: Floats, a: TriangleTree, b: TriangleTree, matrix: Matrix, join: float) -> Floats:
+def with_one_way_out(
+    table: Floats, crossings: Floats, a: TriangleTree, b: TriangleTree, matrix: Matrix, join: float
+) -> Floats:
     """The results of `find_contacts`, with new contacts for the overlaps if that shows them to be deeper.
 
     Crossings that come within `join` of each other are one place.
@@ -51,7 +53,9 @@ def _shortest_way_out(own: Floats, other: Floats) -> tuple[Floats, Floats]:
     """A direction, and how far each of `own` must go that way to clear its partner in `other`."""
     own_sides, other_sides = (np.roll(corners, -1, axis=1) - corners for corners in (own, other))
     across = np.cross(own_sides[:, :, None], other_sides[:, None]).reshape(-1, 9, 3)
-    axes = unit_rows(np.concatenate([area_normals(own)[:, None], area_normals(other)[:, None], across], axis=1))
+    axes = unit_rows(
+        np.concatenate([area_normals(own)[:, None], area_normals(other)[:, None], across], axis=1)
+    )
     axes = np.concatenate([axes, -axes], axis=1)
     overlaps = np.maximum((axes @ other.mT).max(axis=2) - (axes @ own.mT).min(axis=2), 0)
     usable = np.linalg.norm(axes, axis=2) > 0.5  # parallel sides give no axis

@@ -9,14 +9,14 @@ from snugpack.packing.scene import Arrangement, Forces, Overlaps
 class Effort(NamedTuple):
     """How one body's candidate poses are narrowed down."""
 
-    own_steps: int = 4  # on the fine level, from its present pose
+    own_steps: int = 2  # on the fine level, from its present pose
     harmless_depth: float = 0.0  # if that leaves no deeper overlap than this, it stays
-    shortlist: int = 6  # the best on the coarse level
-    coarse_steps: int = 8
+    shortlist: int = 4  # the best on the coarse level
+    coarse_steps: int = 6
     finalists: int = 1  # the best of those after their descent on the coarse level
     finalist_slack: float = 1.0  # each goes on only if its coarse energy is within this times the best
-    fine_steps: int = 8
-    least_gain: float = 0.03
+    fine_steps: int = 5
+    least_gain: float = 0.05
 
 
 class Backend(Protocol):

@@ -36,9 +36,15 @@ class Board:
         self.result: Result | None = None
         self.proven: Ranked | None = None  # the arrangement behind `result`
         self.leader: Ranked | None = None  # the best that any search has, proven or not
-        self.seconds_to_check = 0.0
+        self.seconds_to_check = self.seconds_to_prove = 0.0  # the last time
+        self.finder: object = None  # the search that has found the leader
+        self._refuted: Ranked | None = None
         self.searches = 0
         self.notices: tuple[str, ...] = ()
+
+    @property
+    def seconds(self) -> float:
+        return self._controls.seconds
 
     def enlist(self) -> None:
         with self._lock:
@@ -48,26 +54,42 @@ class Board:
         with self._lock:
             self.notices += (notice,)
 
-    def claim_lead(self, ranked: Ranked) -> None:
+    def claim_lead(self, ranked: Ranked) -> Ranked:
+        """Returns the leader, which is this one if it is the best."""
         with self._lock:
-            if self.leader is None or ranked.rank < self.leader.rank:
-                self.leader = ranked
+            if ranked.arrangement is not self.refuted and (
+                self._leader is None or ranked.rank < self._leader.rank
+            ):
+                self._leader = ranked
+            leader = self._leader or self.proven
+        assert leader is not None
+        return leader
 
-    def withdraw(self, ranked: Ranked) -> None:
-        """For an arrangement that has failed its proof."""
+    def take_leader(self, task: str) -> Ranked | None:
+        """The leader, unless some search has taken it for this task before."""
         with self._lock:
-            if self.leader is ranked:
-                self.leader = None
+            leader = self._leader or self.proven
+            if self._taken.get(task) is leader:
+                return None
+            self._taken[task] = leader
+            return leader
+
+    def refute(self, ranked: Ranked) -> None:
+        """For a leader that has failed its proof."""
+        with self._lock:
+            self.refuted = ranked.arrangement
+            if self._leader is ranked:
+                self._leader = None
 
     def submit(self, arrangement: Arrangement) -> Verdict:
         """The only way to become the result. One that is no better is accepted unseen, and forgotten."""
         ranked = Ranked(self._model.rank(arrangement), arrangement)
         if self.proven is not None and ranked.rank >= self.proven.rank:
             return Verdict(True)
-        began = self._controls.seconds
+        began = self.seconds
         result = verified(self._model, arrangement, began)
         stuck = self._stuck(result) if result is not None and self._model.job.removable else ()
-        self.seconds_to_check = self._controls.seconds - began
+        self.seconds_to_check = self.seconds - began
         if result is None or stuck:
             return Verdict(False, stuck)
         with self._lock:

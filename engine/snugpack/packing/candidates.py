@@ -11,7 +11,19 @@ import numpy as np
 from snugpack.arrays import Floats, Integers
 from snugpack.geometry.compiled import inlined, kernel, routine
 from snugpack.geometry.numba_extras import by_reference, node_stack
-from snugpack.geometry.vectors import ZERO, Pose, Turn, Vector, along, dot, pose_of, store_pose, subtract, turned, vector_of
+from snugpack.geometry.vectors import (
+    ZERO,
+    Pose,
+    Turn,
+    Vector,
+    along,
+    dot,
+    pose_of,
+    store_pose,
+    subtract,
+    turned,
+    vector_of,
+)
 from snugpack.packing.cpu.lanes import lane_of, lowest_bit, spread, sum_of_runs
 from snugpack.packing.cpu.sinking import reach_of
 from snugpack.packing.draws import any_present, any_turn, between, hunch, nudged, squared
@@ -46,7 +58,9 @@ class Scout:
 
     def __init__(self, model: Model, random: np.random.Generator, factor: int) -> None:
         self._scene, self._random, self._parts = model.scene, random, model.part_count
-        self._plan = _Plan(looks=110, elsewhere=4 * factor, anywhere=4 * factor, refinements=4, hunches=4 * factor)
+        self._plan = _Plan(
+            looks=110, elsewhere=4 * factor, anywhere=4 * factor, refinements=4, hunches=4 * factor
+        )
         self._occupancy = empty_occupancy(model.scene, np.ones(3), 1e9)
         self._size = np.zeros(3)
 
@@ -56,7 +70,9 @@ class Scout:
         if (size != self._size).any():
             self._size = size.copy()
             cell = float(size.prod() / min(_CELLS_PER_PART * self._parts, _MOST_CELLS)) ** (1 / 3)
-            cell = max(cell, float(np.sort(size)[1:].prod() / _MOST_CELLS) ** 0.5, size.max() / _MOST_CELLS**0.5)
+            cell = max(
+                cell, float(np.sort(size)[1:].prod() / _MOST_CELLS) ** 0.5, size.max() / _MOST_CELLS**0.5
+            )
             if not (0.93 < cell / self._occupancy.cell < 1.07 and covers(self._occupancy, size)):
                 self._occupancy = empty_occupancy(self._scene, size, cell)
         scouting = _Scouting(self._scene, arrangement, self._occupancy)
@@ -70,12 +86,18 @@ def _free_range(scouting: _Scouting, body: int, turn: Turn) -> tuple[Vector, Vec
     record = scene.bodies[body]
     low, high = reach_of(scene, scene.shapes[record.shape], (turn, ZERO), np.int64(COARSE))
     gap = record.clearance + scene.rules.wall_clearance
-    return subtract((gap, gap, gap), low), subtract(subtract(vector_of(arrangement.size), high), (gap, gap, gap))
+    return subtract((gap, gap, gap), low), subtract(
+        subtract(vector_of(arrangement.size), high), (gap, gap, gap)
+    )
 
 
 @routine
 def _clamped(place: Vector, first: Vector, last: Vector) -> Vector:
-    return _within(place[0], first[0], last[0]), _within(place[1], first[1], last[1]), _within(place[2], first[2], last[2])
+    return (
+        _within(place[0], first[0], last[0]),
+        _within(place[1], first[1], last[1]),
+        _within(place[2], first[2], last[2]),
+    )
 
 
 @inlined
@@ -94,7 +116,9 @@ def _window(middle: float, first: float, last: float, most: int, cell: float) ->
 
 
 @routine
-def _look(scouting: _Scouting, body: int, pose: Pose, across: int, up: int, bound: float) -> tuple[float, Vector]:
+def _look(
+    scouting: _Scouting, body: int, pose: Pose, across: int, up: int, bound: float
+) -> tuple[float, Vector]:
     """The emptiest place for this turn in a window around the pose's place; `bound` if none beats that."""
     scene, _, occupancy = scouting
     (turn, middle), cell, nodes = pose, occupancy.cell, occupancy.nodes
@@ -127,7 +151,10 @@ def _look(scouting: _Scouting, body: int, pose: Pose, across: int, up: int, boun
                 lane = lowest_bit(open_lanes)
                 open_lanes &= open_lanes - 1
                 if lane_of(scores, lane) < best:
-                    best, place = lane_of(scores, lane), along(start, (float(step_x), float(step_y), float(lane)), cell)
+                    best, place = (
+                        lane_of(scores, lane),
+                        along(start, (float(step_x), float(step_y), float(lane)), cell),
+                    )
     return best, _clamped(place, first, last)
 
 
@@ -150,7 +177,9 @@ def _keep(scores: Floats, poses: Floats, score: float, pose: Pose, cell: float) 
 
 
 @routine
-def _survey(scouting: _Scouting, body: int, plan: _Plan, near_share: float, scores: Floats, poses: Floats) -> None:
+def _survey(
+    scouting: _Scouting, body: int, plan: _Plan, near_share: float, scores: Floats, poses: Floats
+) -> None:
     """Fill `poses` with the emptiest that some looks find."""
     scene, arrangement, occupancy = scouting
     size, own_place = arrangement.size, pose_of(arrangement.poses[body])[1]
@@ -193,7 +222,14 @@ def find_candidates(given: _Scouting, bodies: Integers, plan: _Plan, seed: int) 
         _survey(scouting, body, plan, 0.0, scores[: plan.elsewhere], poses[: plan.elsewhere])
         if was_stamped:
             stamp(scene, occupancy, body, np.int64(-1))
-        _survey(scouting, body, plan, _NEAR_SHARE * was_stamped, scores[plan.elsewhere :], poses[plan.elsewhere : found])
+        _survey(
+            scouting,
+            body,
+            plan,
+            _NEAR_SHARE * was_stamped,
+            scores[plan.elsewhere :],
+            poses[plan.elsewhere : found],
+        )
         if was_stamped and row + 1 < len(bodies):
             stamp(scene, occupancy, body, np.int64(1))
         for slot in range(len(poses)):

@@ -81,6 +81,8 @@ class Cluster:
         self.perturbations += reply.perturbations
         if not board.submit(reply.best.copy()):  # Dask's arrays may be read-only or unaligned
             _notify_once(board, "A layout from the cluster failed the exact check here, and was left out.")
+        elif board.proven is not None:
+            board.claim_lead(board.proven)
 
     def _count_searches(self, board: Board) -> None:
         before, self.searches = self.searches, sum(self._client.nthreads(callback_timeout=_PATIENCE).values())

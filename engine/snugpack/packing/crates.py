@@ -32,7 +32,9 @@ def ways_to_crate(model: Model, turns: Mapping[int, Floats]) -> Iterator[list[Cr
     tried = []
     for nests in (math.inf, *_NEST_COUNTS):
         lengths = [
-            1 if pitch is None else min(max(1, math.ceil(len(kind) / nests)), _longest_nest(model, kind[0], turns, pitch))
+            1
+            if pitch is None
+            else min(max(1, math.ceil(len(kind) / nests)), _longest_nest(model, kind[0], turns, pitch))
             for kind, pitch in zip(kinds, pitches, strict=True)
         ]
         if lengths in tried:
@@ -41,10 +43,15 @@ def ways_to_crate(model: Model, turns: Mapping[int, Floats]) -> Iterator[list[Cr
         crates = []
         for kind, pitch, length in zip(kinds, pitches, lengths, strict=True):
             step = np.zeros(3) if pitch is None else pitch
-            made = {count: _crate(model, kind[0], count, turns[kind[0]], step) for count in {length, len(kind) % length}}
+            made = {
+                count: _crate(model, kind[0], count, turns[kind[0]], step)
+                for count in {length, len(kind) % length}
+            }
             nested = (kind[start : start + length] for start in range(0, len(kind), length))
             crates += [made[len(bodies)]._replace(bodies=bodies) for bodies in nested]
-        yield sorted(crates, key=lambda crate: (-model.items[crate.bodies[0]].priority, -crate.sizes[0].prod()))
+        yield sorted(
+            crates, key=lambda crate: (-model.items[crate.bodies[0]].priority, -crate.sizes[0].prod())
+        )
 
 
 def _crate(model: Model, body: int, count: int, turns: Floats, pitch: Floats) -> Crate:
@@ -59,7 +66,9 @@ def _crate(model: Model, body: int, count: int, turns: Floats, pitch: Floats) ->
 def _longest_nest(model: Model, body: int, turns: Mapping[int, Floats], pitch: Floats) -> int:
     single, rules = _crate(model, body, 1, turns[body], pitch), model.scene.rules
     room = np.minimum(model.limits, 1e9) - 2 * rules.wall_clearance + rules.clearance
-    return max(1, 1 + int(((room - single.sizes + 1e-9) / np.maximum(abs(single.pitches), 1e-12)).min(axis=1).max()))
+    return max(
+        1, 1 + int(((room - single.sizes + 1e-9) / np.maximum(abs(single.pitches), 1e-12)).min(axis=1).max())
+    )
 
 
 def _nesting_pitch(model: Model, body: int, turn: Floats) -> Floats | None:

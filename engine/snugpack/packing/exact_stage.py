@@ -13,16 +13,16 @@ from snugpack.arrays import Integers
 from snugpack.geometry.check import TOLERANCE
 from snugpack.packing.clock import Clock
 from snugpack.packing.cpu.backend import CpuBackend
-from snugpack.packing.model import Model, T
+from snugpack.packing.model import Model
 from snugpack.packing.scene import Arrangement, Forces
 from snugpack.packing.touching import Gauge
 
-_FIRST_GAP, _LAST_GAP = T("gap0", 2.5e-3), 4e-5
-_LEASH_PER_GAP, _MENDING_LEASH_PER_GAP, _LONGEST_LEASH = T("leash", 3.0), 1.5, 0.03
+_FIRST_GAP, _LAST_GAP = 2.5e-3, 4e-5
+_LEASH_PER_GAP, _MENDING_LEASH_PER_GAP, _LONGEST_LEASH = 3.0, 1.5, 0.03
 _MOST_PASSES = 60
 _PATIENCE = 5  # invalid passes that make no headway
-_STEPS_PER_PASS = T("xsteps", 200)
-_PRESSURE_PER_PART_AND_GAP = T("xp", 0.15)
+_STEPS_PER_PASS = 200
+_PRESSURE_PER_PART_AND_GAP = 0.15
 
 
 class ExactStage:
@@ -31,7 +31,9 @@ class ExactStage:
     Without `press`, the container keeps its size and the parts move no more than they must.
     """
 
-    def __init__(self, model: Model, arrangement: Arrangement, clock: Clock, *, press: bool = True, threads: int = 1) -> None:
+    def __init__(
+        self, model: Model, arrangement: Arrangement, clock: Clock, *, press: bool = True, threads: int = 1
+    ) -> None:
         self._model, self._arrangement, self._clock, self._press = model, arrangement.copy(), clock, press
         self._backend, self._gauge = CpuBackend(model.scene), Gauge(model, threads, clock.check)
         self._spares = np.zeros(len(model.forms))
@@ -44,7 +46,11 @@ class ExactStage:
     def __iter__(self) -> Iterator[Arrangement]:
         model, arrangement = self._model, self._arrangement
         # The check's tolerance scales with the pile, and so with its largest part at least.
-        rounding = 0.3 * TOLERANCE * model.radii[: model.part_count][arrangement.present[: model.part_count]].max(initial=0)
+        rounding = (
+            0.3
+            * TOLERANCE
+            * model.radii[: model.part_count][arrangement.present[: model.part_count]].max(initial=0)
+        )
         best_score, gap = np.inf, _FIRST_GAP
         failures: list[float] = []  # the worst spare of each invalid pass since the last valid one
         for _ in range(_MOST_PASSES):
@@ -53,9 +59,10 @@ class ExactStage:
             leashes = np.clip(-self._spares, shortest, _LONGEST_LEASH)
             contacts, self._spares = self._gauge.measure(arrangement, leashes, unhook=len(failures) > 1)
             spare = float(self._spares.min())
-            if T("xlog", 0): print(f"  gap {gap:.1e} spare {spare:.1e} contacts {len(contacts)} h {arrangement.size[2] * model.unit:.4f} t {self._clock.now:.3f}")
             failures = [*failures, spare] if spare < -rounding else []
-            if len(failures) > _PATIENCE + 2 and max(failures[-_PATIENCE:]) < 0.7 * max(failures[2:-_PATIENCE]):
+            if len(failures) > _PATIENCE + 2 and max(failures[-_PATIENCE:]) < 0.7 * max(
+                failures[2:-_PATIENCE]
+            ):
                 return
             if not failures:
                 tight = model.tightened(arrangement, shift=self._press)
@@ -79,4 +86,6 @@ class ExactStage:
         pressed = loose._replace(margin=gap, pressure=float(pressure_per_part * arrangement.present.sum()))
         if self._backend.descend_on_contacts(arrangement, pressed, _STEPS_PER_PASS) > 0.9 * gap:
             self._clock.check()
-            self._backend.descend_on_contacts(arrangement, loose, _STEPS_PER_PASS * (1 if pressure_per_part else 3))
+            self._backend.descend_on_contacts(
+                arrangement, loose, _STEPS_PER_PASS * (1 if pressure_per_part else 3)
+            )

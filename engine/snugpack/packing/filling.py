@@ -24,10 +24,14 @@ class Filler:
         refusals = np.array([self._refusals[id(model.items[body])] for body in absent])
         absent = absent[np.lexsort((-model.volumes[absent], model.priority_levels[absent], refusals))]
         room = model.capacity - model.volumes[best.present[: model.part_count]].sum()
-        entering = absent[: max(1, min(self._batch, np.searchsorted(model.volumes[absent].cumsum(), room / 2)))]
+        entering = absent[
+            : max(1, min(self._batch, np.searchsorted(model.volumes[absent].cumsum(), room / 2)))
+        ]
         trial = best.copy()
         if math.isinf(model.capacity):
-            trial.size[2] += 2 * model.radii[entering].max() + model.volumes[entering].sum() * 5 / trial.size[:2].prod()
+            trial.size[2] += (
+                2 * model.radii[entering].max() + model.volumes[entering].sum() * 5 / trial.size[:2].prod()
+            )
         else:
             trial.size[:] = model.limits
         if refusals.min() > 0 and separator.random.random() < 0.6:
@@ -45,6 +49,8 @@ class Filler:
         levels = model.priority_levels - model.priority_levels[body]
         present = np.flatnonzero((trial.present & model.movable)[: model.part_count])
         for other in self._separator.random.permutation(present):
-            if worth > 0 and (levels[other] > 0 or (levels[other] == 0 and model.volumes[other] < worth - 1e-6)):
+            if worth > 0 and (
+                levels[other] > 0 or (levels[other] == 0 and model.volumes[other] < worth - 1e-6)
+            ):
                 trial.present[other] = False
                 worth -= model.volumes[other] * (0.5 if levels[other] > 0 else 1)

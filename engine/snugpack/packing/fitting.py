@@ -9,7 +9,9 @@ from snugpack.packing.scene import ABOUT_Z, FREE
 from snugpack.packing.turns import QUARTER_TURNS, square_turns
 
 _ROUNDING = 1e-7  # share by which a part may exceed the container and still count as fitting
-_ACROSS = unit_rows(np.array([[np.cos(angle), np.sin(angle), 0] for angle in np.linspace(0, np.pi, 24, False)]))
+_ACROSS = unit_rows(
+    np.array([[np.cos(angle), np.sin(angle), 0] for angle in np.linspace(0, np.pi, 24, False)])
+)
 
 
 def fitting_turns(model: Model, body: int) -> Floats:
@@ -37,7 +39,9 @@ def fitting_turns(model: Model, body: int) -> Floats:
     from scipy.spatial.transform import Rotation
 
     axes = np.array([1, 1, 1] if record["rotation"] == FREE else [0, 0, 1])
-    starts = Rotation.from_rotvec(np.random.default_rng(0).uniform(-np.pi, np.pi, (1000, 3)) * axes).as_matrix()
+    starts = Rotation.from_rotvec(
+        np.random.default_rng(0).uniform(-np.pi, np.pi, (1000, 3)) * axes
+    ).as_matrix()
     if record["rotation"] == FREE:
         starts = np.concatenate([starts, *(QUARTER_TURNS @ stance for stance in part.stances)])
     for start in starts[np.argsort(tightness(starts, part.outline))[:6]]:

@@ -11,7 +11,9 @@ CENTRE_OF_MASS = "centre of mass"
 
 def measure_goals(job: Job, layout: Layout) -> dict[str, float]:
     """In mm: each connection whose ends are both placed, and how far the centre of mass is from its target."""
-    matrices = {placement.name: placement.matrix for placement in layout.placements if placement.name in job.copies}
+    matrices = {
+        placement.name: placement.matrix for placement in layout.placements if placement.name in job.copies
+    }
     goals = {}
     for link in job.connections:
         if link.first in matrices and link.second in matrices:
@@ -20,6 +22,8 @@ def measure_goals(job: Job, layout: Layout) -> dict[str, float]:
             goals[link.name] = float(np.linalg.norm(first - second))
     masses = [job.copies[name].grams for name in matrices]
     if job.balance is not None and sum(masses) > 0:
-        centres = [transform_points(matrix, job.copies[name].part.mesh.centroid) for name, matrix in matrices.items()]
+        centres = [
+            transform_points(matrix, job.copies[name].part.mesh.centroid) for name, matrix in matrices.items()
+        ]
         goals[CENTRE_OF_MASS] = float(np.linalg.norm(np.average(centres, 0, masses) - job.balance.target))
     return goals

@@ -1,6 +1,5 @@
 """A job as the search sees it, and the way back from an arrangement to a layout in millimetres."""
 
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -18,8 +17,7 @@ from snugpack.packing.settings import ROTATIONS
 from snugpack.packing.sphere_tree import BlockStore
 from snugpack.packing.turns import nearest_allowed
 
-T = lambda k, d: type(d)(os.environ.get("T_" + k, d))  # TUNING
-_COARSE_POINTS, _COARSE_OUTLINE_BLOCKS = T("coarse", 112), 2
+_COARSE_POINTS, _COARSE_OUTLINE_BLOCKS = 112, 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,10 +67,14 @@ class Model:
         self.goal_length = float(max(3 * self.volumes.sum(), 1e-6)) ** (1 / 3)
         hulls = {
             form.key: (part.hull - form.mesh.centroid) / self.unit
-            for form, part in {form.key: (form, part) for form, part in zip(self.forms, self.prepared, strict=True)}.values()
+            for form, part in {
+                form.key: (form, part) for form, part in zip(self.forms, self.prepared, strict=True)
+            }.values()
         }
         self.hulls = [hulls[form.key] for form in self.forms]
-        self.bulks = np.array([np.ptp(part.outline @ part.stances[0].T, axis=0).prod() for part in self.prepared])
+        self.bulks = np.array(
+            [np.ptp(part.outline @ part.stances[0].T, axis=0).prod() for part in self.prepared]
+        )
         self.priority_levels = np.unique([-item.priority for item in self.items], return_inverse=True)[1]
         self.scene = self._build_scene()
         self.movable = self.scene.bodies["movable"]
@@ -83,12 +85,18 @@ class Model:
         return bool(np.isinf(self.limits[0]))
 
     @property
+    def has_goals(self) -> bool:
+        return bool(self.scene.links["weight"].any() or self.scene.rules.balance_weight)
+
+    @property
     def free_sides(self) -> tuple[float, float, float]:
         return (1.0, 1.0, 1.0) if self.is_smallest_box else (0.0, 0.0, 1.0)
 
     def pose_from(self, body: int, matrix: Matrix) -> Floats:
         turn = matrix[:3, :3]
-        return np.column_stack([turn, (turn @ self.centroids[body] + matrix[:3, 3] - self.origin) / self.unit])
+        return np.column_stack(
+            [turn, (turn @ self.centroids[body] + matrix[:3, 3] - self.origin) / self.unit]
+        )
 
     def matrices(self, arrangement: Arrangement) -> Floats:
         """Each body's pose from its mesh's coordinates to the container's, in mm."""
@@ -102,7 +110,9 @@ class Model:
     def empty_arrangement(self) -> Arrangement:
         """Only what cannot move is present. Open sides have a placeholder length."""
         poses = np.tile(np.eye(3, 4), (len(self.forms), 1, 1))
-        fixed = [self.job.fixed.get(name) for name in self.names] + [zone.matrix for zone in self.job.keep_outs]
+        fixed = [self.job.fixed.get(name) for name in self.names] + [
+            zone.matrix for zone in self.job.keep_outs
+        ]
         for body, matrix in enumerate([*fixed, np.eye(4)][: len(poses)]):
             if matrix is not None:
                 poses[body] = self.pose_from(body, matrix)
@@ -124,12 +134,18 @@ class Model:
         job, matrices = self.job, self.matrices(arrangement)
         placements = tuple(
             Placement(name, item.part, job.fixed.get(name, matrix), item.clearance)
-            for name, item, matrix, present in zip(self.names, self.items, matrices, arrangement.present, strict=False)
+            for name, item, matrix, present in zip(
+                self.names, self.items, matrices, arrangement.present, strict=False
+            )
             if present
         )
-        unplaced = tuple(name for name, present in zip(self.names, arrangement.present, strict=False) if not present)
+        unplaced = tuple(
+            name for name, present in zip(self.names, arrangement.present, strict=False) if not present
+        )
         container = _with_sizes(job.container, (arrangement.size * self.unit).tolist())
-        return Layout(container, placements, unplaced, job.clearance, job.wall_clearance, tuple(job.keep_outs))
+        return Layout(
+            container, placements, unplaced, job.clearance, job.wall_clearance, tuple(job.keep_outs)
+        )
 
     def bounds(self, arrangement: Arrangement, body: int) -> Floats:
         """The exact lowest and highest corner of a body."""
@@ -144,7 +160,11 @@ class Model:
             return tight
         gaps = self.scene.bodies["clearance"][parts, None] + self.scene.rules.wall_clearance
         bounds = np.array([self.bounds(arrangement, body) for body in parts])
-        slack = (bounds[:, 0] - gaps).min(axis=0) * self.free_sides * (shift and self.movable.all() and not self.job.balance)
+        slack = (
+            (bounds[:, 0] - gaps).min(axis=0)
+            * self.free_sides
+            * (shift and self.movable.all() and not self.job.balance)
+        )
         tight.poses[:, :, 3] -= slack
         tight.size[:] = np.where(self.free_sides, (bounds[:, 1] + gaps).max(axis=0) - slack, tight.size)
         return tight
@@ -155,7 +175,9 @@ class Model:
         `sides` has a 1 for each side that is to change, if not all the free ones.
         """
         free_sides, changed = np.array(self.free_sides) if sides is None else sides, arrangement.copy()
-        changed.size[:] = np.minimum(arrangement.size * factor ** (free_sides / free_sides.sum()), self.limits)
+        changed.size[:] = np.minimum(
+            arrangement.size * factor ** (free_sides / free_sides.sum()), self.limits
+        )
         changed.poses[self.movable, :, 3] *= changed.size / arrangement.size
         return changed
 

@@ -74,12 +74,17 @@ def stamp(scene: Scene, occupancy: Occupancy, body: int, sign: int) -> None:
                 on_grid = min(max(u, 0.0), last[0]), min(max(v, 0.0), last[1]), min(max(w, 0.0), last[2])
                 beyond = u - on_grid[0], v - on_grid[1], w - on_grid[2]
                 node = (int(on_grid[0] + 0.5) * shape.nodes[1] + int(on_grid[1] + 0.5)) * shape.nodes[2]
-                distance = scene.fields[np.uint64(shape.field_start + node + int(on_grid[2] + 0.5))] * shape.cells_per_step
+                distance = (
+                    scene.fields[np.uint64(shape.field_start + node + int(on_grid[2] + 0.5))]
+                    * shape.cells_per_step
+                )
                 if distance > 0.0:
                     distance = math.sqrt(distance * distance + dot(beyond, beyond))
                 depth = halo / cell - distance * scale
                 if depth > 0.0:
-                    occupancy.depths[np.uint64(column + z)] += sign * int(_LEVELS_PER_CELL * min(depth, _DEEPEST) + 0.5)
+                    occupancy.depths[np.uint64(column + z)] += sign * int(
+                        _LEVELS_PER_CELL * min(depth, _DEEPEST) + 0.5
+                    )
                 z += 1 + max(0, int(-depth))
     occupancy.stamped[body] = sign > 0
 

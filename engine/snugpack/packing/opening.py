@@ -30,7 +30,9 @@ def build_model(job: Job, spheres: int, on_part: Callable[[str, float], None]) -
     if not job.items:
         raise InputError("The job has no parts. Add at least one.")
     names = [item.part.name for item in job.copies.values()] + [zone.name for zone in job.keep_outs]
-    distinct = {form.key: (form, name) for form, name in zip(forms_of(job), [*names, "the enclosure"], strict=False)}
+    distinct = {
+        form.key: (form, name) for form, name in zip(forms_of(job), [*names, "the enclosure"], strict=False)
+    }
     prepared = {}
     for done, (key, (form, name)) in enumerate(distinct.items()):
         on_part(name, done / len(distinct))
@@ -38,7 +40,9 @@ def build_model(job: Job, spheres: int, on_part: Callable[[str, float], None]) -
     model = Model(job, prepared)
     faults = check(model.layout(model.tightened(model.empty_arrangement()))).faults
     if faults:
-        raise InputError(f"The fixed parts cannot stay where they are: {'; '.join(f.message for f in faults[:5])}.")
+        raise InputError(
+            f"The fixed parts cannot stay where they are: {'; '.join(f.message for f in faults[:5])}."
+        )
     return model
 
 
@@ -71,7 +75,9 @@ def _turns_that_fit(model: Model, board: Board) -> dict[int, Floats]:
             by_item[id(item)] = fitting_turns(model, body)
             if len(by_item[id(item)]) == 0:
                 size = " × ".join(f"{length:.4g}" for length in item.part.mesh.extents)
-                board.notify(f"{item.part.name} ({size} mm) does not fit the container in any allowed orientation.")
+                board.notify(
+                    f"{item.part.name} ({size} mm) does not fit the container in any allowed orientation."
+                )
         if len(by_item[id(item)]):
             turns[body] = by_item[id(item)]
     return turns

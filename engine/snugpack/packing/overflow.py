@@ -20,7 +20,9 @@ def filling(job: Job, item_index: int) -> Job:
     count = int(min(by_volume, MOST_COPIES - sum(item.count for item in others)))
     priority = min([filler.priority, *(item.priority - 1 for item in others)])
     items = list(job.items)
-    items[item_index] = replace(filler, count=max(count, filler.count), priority=max(priority, LOWEST_PRIORITY))
+    items[item_index] = replace(
+        filler, count=max(count, filler.count), priority=max(priority, LOWEST_PRIORITY)
+    )
     return replace(job, items=items)
 
 

@@ -18,11 +18,12 @@ from snugpack.packing.model import Model
 from snugpack.packing.opening import Opening, build_model, open_search
 from snugpack.packing.progress import Phase, Result, Snapshot
 from snugpack.packing.search import Search
-from snugpack.packing.separation import Separator
+from snugpack.packing.separation import Glimpse, Separator
 from snugpack.packing.settings import Settings
 
 _SNAPSHOT_INTERVAL = 0.1  # seconds
 _STOP_GRACE = 0.4  # seconds; a search that is deep in a long step ends on its own after the run has
+_STALE_SECONDS = 1.5
 _COMPILING = "Compiling the packing kernels for this computer. This happens once and takes under a minute."
 
 
@@ -65,7 +66,9 @@ class Run:
 
     def __iter__(self) -> Iterator[Snapshot]:
         if self._prepared is not None:
-            raise RuntimeError("A run can be iterated only once. Make a new one with start=run.result.layout.")
+            raise RuntimeError(
+                "A run can be iterated only once. Make a new one with start=run.result.layout."
+            )
         makers = backend_makers(self._settings)
         if self._cluster_address is not None:
             self._cluster = Cluster(self._cluster_address)
@@ -78,7 +81,9 @@ class Run:
                 yield self._snapshot("searching")
                 work = [pool.submit(self._search, *numbered) for numbered in enumerate(makers)]
                 if self._cluster is not None:
-                    work += [pool.submit(self._cluster.search, *self._prepared, self._controls, self._settings)]
+                    work += [
+                        pool.submit(self._cluster.search, *self._prepared, self._controls, self._settings)
+                    ]
                 for _ in self._await(work):
                     yield self._snapshot("paused" if self._controls.paused else "searching")
             yield self._snapshot("stopped" if self._controls.stopped else "finished")
@@ -152,7 +157,7 @@ class Run:
             return Snapshot(phase=phase, message="Stopped before the first layout")
         model, board = self._prepared[0], self._prepared[1].board
         separators = [separator for _, separator in sorted(self._separators.copy().items())]
-        best, latest = board.result, separators[0].latest if separators else None
+        best, latest = board.result, _glimpse(separators)
         assert best is not None
         ended, seconds = phase in ("finished", "stopped"), self._controls.seconds
         progress = min((separator.clock.progress for separator in separators), default=0.0)
@@ -167,15 +172,25 @@ class Run:
             message=phase.capitalize(),
             progress=1.0 if phase == "finished" else progress,
             seconds=seconds,
-            seconds_left=None if ended or self._settings.iterations else max(0.0, self._settings.time - seconds),
+            seconds_left=None
+            if ended or self._settings.iterations
+            else max(0.0, self._settings.time - seconds),
             iterations=iterations,
             perturbations=perturbations,
-            loss=None if latest is None else latest[1],
-            current=best.layout if ended or latest is None else model.layout(latest[0]),
+            loss=None if latest is None else latest.loss,
+            current=best.layout if ended or latest is None else model.layout(latest.arrangement),
             best=best,
-            device=" + ".join(name if count == 1 else f"{name} × {count}" for name, count in devices.items()) or "CPU",
+            device=" + ".join(name if count == 1 else f"{name} × {count}" for name, count in devices.items())
+            or "CPU",
             notices=board.notices,
         )
+
+
+def _glimpse(separators: list[Separator]) -> Glimpse | None:
+    """Of the first search, so that the view follows one pile; of another while that is busy with a long proof."""
+    glimpses = [separator.latest for separator in separators if separator.latest is not None]
+    newest = max((glimpse.moment for glimpse in glimpses), default=0.0)
+    return next((glimpse for glimpse in glimpses if glimpse.moment > newest - _STALE_SECONDS), None)
 
 
 def pack(job: Job, settings: Settings | None = None, start: Layout | None = None) -> Result:

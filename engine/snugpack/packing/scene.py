@@ -30,7 +30,11 @@ SHAPE = np.dtype(
         ("skin", np.float64),
         ("radius", np.float64),  # of the ball around the centroid that holds it
         ("half_thickness", np.float64),  # of its thickest place
-        ("probes", np.float64, (PROBES, 3)),  # points spread through its material, each leading run evenly too
+        (
+            "probes",
+            np.float64,
+            (PROBES, 3),
+        ),  # points spread through its material, each leading run evenly too
         ("top_blocks", np.int64, (2, 2)),  # per level: the first and the end of its sphere tree's top blocks
         ("outline_blocks", np.int64, (2, 2)),  # likewise, of the points that meet walls
         ("stances", np.int64, 2),  # likewise, in `Scene.stances`

@@ -42,7 +42,9 @@ def settle(job: Job, layout: Layout) -> Result:
     except Interrupted:
         pass
     if result is None:
-        raise InputError("The parts could not be settled: there is too little room. Move some, or pack again.")
+        raise InputError(
+            "The parts could not be settled: there is too little room. Move some, or pack again."
+        )
     return result
 
 

@@ -27,7 +27,9 @@ def first_spaces(model: Model, footprint: Floats, smallest: float) -> Floats:
     top = min(model.limits[2], _FAR) - inset
     if rules.is_round:
         middle, radius = footprint[0] / 2, footprint[0] / 2 - max(inset, 0)
-        halves = [(radius * math.cos(angle), radius * math.sin(angle)) for angle in np.radians([45, 30, 60, 15, 75])]
+        halves = [
+            (radius * math.cos(angle), radius * math.sin(angle)) for angle in np.radians([45, 30, 60, 15, 75])
+        ]
         return np.array([[[middle - x, middle - y, inset], [middle + x, middle + y, top]] for x, y in halves])
     spaces = np.array([[[inset] * 3, [*(footprint - inset), top]]])
     if not isinstance(container, Enclosure):

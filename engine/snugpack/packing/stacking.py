@@ -15,7 +15,9 @@ _PLACEMENTS_TO_TRY = 1_200  # over all footprints of a smallest box
 _MOST_CRATES_TRIED_TWICE = 300
 
 
-def stack_crates(model: Model, turns: Mapping[int, Floats], should_stop: Callable[[], bool]) -> list[Arrangement]:
+def stack_crates(
+    model: Model, turns: Mapping[int, Floats], should_stop: Callable[[], bool]
+) -> list[Arrangement]:
     """The best stack of single parts, then that of nested ones if it is better. What finds no space stays absent.
 
     `turns` holds the rotations to try for each movable body that fits.
@@ -61,12 +63,16 @@ def _around_obstacles(model: Model, spaces: Floats, smallest: float) -> Floats:
         if not model.forms[body].hollow:
             record = model.scene.bodies[body]
             padding = record["clearance"] + (rules.wall_clearance if record["is_wall"] else rules.clearance)
-            low, high = model.bounds(arrangement, body) + np.array([[-1], [1]]) * (padding - rules.clearance / 2)
+            low, high = model.bounds(arrangement, body) + np.array([[-1], [1]]) * (
+                padding - rules.clearance / 2
+            )
             spaces = without(spaces, low, high, smallest)
     return spaces
 
 
-def _stack(model: Model, crates: list[Crate], spaces: Floats, flat: bool, should_stop: Callable[[], bool]) -> Arrangement:
+def _stack(
+    model: Model, crates: list[Crate], spaces: Floats, flat: bool, should_stop: Callable[[], bool]
+) -> Arrangement:
     """`flat` keeps each crate's top low; otherwise each takes the lowest space, turned to tile it best."""
     arrangement, rules = model.tightened(model.empty_arrangement()), model.scene.rules
     smallest = min(crate.sizes.min() for crate in crates) - ROUNDING

@@ -61,20 +61,30 @@ class Gauge:
             spares[body] = min(spares[body], spare)
         return Touching(np.concatenate(tables), spares)
 
-    def _between_bodies(self, arrangement: Arrangement, bounds: Floats, leashes: Floats, unhook: bool) -> Touching:
+    def _between_bodies(
+        self, arrangement: Arrangement, bounds: Floats, leashes: Floats, unhook: bool
+    ) -> Touching:
         model, spares = self._model, 2 * leashes
         pairs, clearances = _near_pairs(model, arrangement, bounds, leashes)
         if len(pairs) == 0:
             return Touching(np.zeros(0, dtype=CONTACT), spares)
         matrices = model.matrices(arrangement)
-        to_others, reaches = np.linalg.inv(matrices)[pairs[:, 1]] @ matrices[pairs[:, 0]], leashes[pairs].sum(axis=1)
+        to_others, reaches = (
+            np.linalg.inv(matrices)[pairs[:, 1]] @ matrices[pairs[:, 0]],
+            leashes[pairs].sum(axis=1),
+        )
 
         def measure_some(rows: Integers) -> list[tuple[_Measurement, float]]:
-            return [self._pair(*pairs[row].tolist(), to_others[row], clearances[row], reaches[row], unhook) for row in rows]
+            return [
+                self._pair(*pairs[row].tolist(), to_others[row], clearances[row], reaches[row], unhook)
+                for row in rows
+            ]
 
         threads = min(self._threads, 1 + len(pairs) // _PAIRS_PER_THREAD)
         with ThreadPoolExecutor(threads, "snugpack") as pool:
-            chunks = (pool.map if threads > 1 else map)(measure_some, np.array_split(np.arange(len(pairs)), 8 * threads))
+            chunks = (pool.map if threads > 1 else map)(
+                measure_some, np.array_split(np.arange(len(pairs)), 8 * threads)
+            )
             measurements, pair_spares = zip(*(entry for chunk in chunks for entry in chunk), strict=True)
         np.minimum.at(spares, pairs, np.array(pair_spares)[:, None])
         table = np.concatenate([measurement.table for measurement in measurements])
@@ -85,7 +95,9 @@ class Gauge:
         contacts["normal"] = table[:, NORMAL]
         heights = np.concatenate([measurement.heights for measurement in measurements])
         heights -= (model.centroids[contacts["other"]] * table[:, NORMAL]).sum(axis=1)
-        shortfalls = np.minimum(clearances[pair] - table[:, GAP] / model.unit, _DEEPEST_CORRECTION * reaches[pair])
+        shortfalls = np.minimum(
+            clearances[pair] - table[:, GAP] / model.unit, _DEEPEST_CORRECTION * reaches[pair]
+        )
         contacts["offset"] = heights / model.unit + shortfalls
         return Touching(contacts, spares)
 
@@ -97,7 +109,9 @@ class Gauge:
         if known is not None and known.spare > 0:
             change = to_other[:3] - known.to_other[:3]
             shift = change[:, :3] @ model.centroids[body] + change[:, 3]
-            travel = (shift @ shift) ** 0.5 / model.unit + model.radii[body] * (change[:, :3] ** 2).sum() ** 0.5
+            travel = (shift @ shift) ** 0.5 / model.unit + model.radii[body] * (
+                change[:, :3] ** 2
+            ).sum() ** 0.5
             if travel < known.spare and travel < known.reach - 0.7 * reach:
                 return known, known.spare - travel
         self._check()
@@ -108,13 +122,18 @@ class Gauge:
             table = with_one_way_out(table, crossings, *trees, to_other, patch_size)
         heights, spare = table[:, 0], reach
         if len(table):
-            heights, spare = (table[:, POINT] * table[:, NORMAL]).sum(axis=1), table[:, GAP].min() / model.unit - clearance
+            heights, spare = (
+                (table[:, POINT] * table[:, NORMAL]).sum(axis=1),
+                table[:, GAP].min() / model.unit - clearance,
+            )
             table[:, POINT] = (table[:, POINT] - to_other[:3, 3]) @ to_other[:3, :3]
         self._known[body, other] = known = _Measurement(to_other, table, heights, spare, reach)
         return known, spare
 
 
-def _near_pairs(model: Model, arrangement: Arrangement, bounds: Floats, leashes: Floats) -> tuple[Integers, Floats]:
+def _near_pairs(
+    model: Model, arrangement: Arrangement, bounds: Floats, leashes: Floats
+) -> tuple[Integers, Floats]:
     """The pairs whose boxes come near, with a movable body first, and the clearance that each needs."""
     records, rules = model.scene.bodies, model.scene.rules
     shared = np.where(records["is_wall"], rules.wall_clearance, rules.clearance) + records["clearance"]

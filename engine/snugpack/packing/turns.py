@@ -9,15 +9,21 @@ from snugpack.geometry.hull import squared_up
 from snugpack.geometry.prepared import PreparedPart
 from snugpack.packing.scene import ABOUT_Z, FREE, QUARTER
 
-_SIGNED_AXES = [np.eye(3)[list(order)] * signs for order in permutations(range(3)) for signs in product((1, -1), repeat=3)]
-QUARTER_TURNS = np.array([turn for turn in _SIGNED_AXES if np.linalg.det(turn) > 0]) + 0.0  # the identity first
+_SIGNED_AXES = [
+    np.eye(3)[list(order)] * signs for order in permutations(range(3)) for signs in product((1, -1), repeat=3)
+]
+QUARTER_TURNS = (
+    np.array([turn for turn in _SIGNED_AXES if np.linalg.det(turn) > 0]) + 0.0
+)  # the identity first
 _QUARTER_TURNS_ABOUT_Z = QUARTER_TURNS[QUARTER_TURNS[:, 2, 2] == 1]
 
 
 def square_turns(part: PreparedPart, rule: int) -> Floats:
     """The allowed rotations that sit a part squarely in a box."""
     if rule == FREE:
-        file_box, best_box = (np.ptp(part.hull @ turn.T, axis=0).prod() for turn in (np.eye(3), part.stances[0]))
+        file_box, best_box = (
+            np.ptp(part.hull @ turn.T, axis=0).prod() for turn in (np.eye(3), part.stances[0])
+        )
         return QUARTER_TURNS if file_box <= best_box * 1.001 else QUARTER_TURNS @ part.stances[0]
     if rule == ABOUT_Z:
         return _QUARTER_TURNS_ABOUT_Z @ squared_up(part.outline, np.array([0.0, 0.0, 1.0]))

@@ -9,7 +9,9 @@ from snugpack.packing.scene import CONTACT, Arrangement
 _PATCHES_PER_WALL = 12  # across a body's radius
 
 
-def wall_contacts(model: Model, arrangement: Arrangement, body: int, bounds: Floats, reach: float) -> tuple[Records, float]:
+def wall_contacts(
+    model: Model, arrangement: Arrangement, body: int, bounds: Floats, reach: float
+) -> tuple[Records, float]:
     """Those within `reach`, and the least gap beyond the clearance.
 
     A free side cannot be breached, since it will be moved to fit; its limit can.
@@ -17,7 +19,11 @@ def wall_contacts(model: Model, arrangement: Arrangement, body: int, bounds: Flo
     rules, pose, size = model.scene.rules, arrangement.poses[body], arrangement.size
     clearance = rules.wall_clearance + model.scene.bodies["clearance"][body]
     near = clearance + reach
-    if not rules.is_round and bounds[0].min() > near and (np.minimum(size, model.limits) - bounds[1]).min() > near:
+    if (
+        not rules.is_round
+        and bounds[0].min() > near
+        and (np.minimum(size, model.limits) - bounds[1]).min() > near
+    ):
         return np.zeros(0, dtype=CONTACT), reach
     places = model.hulls[body] @ pose[:, :3].T + pose[:, 3]
     walls = []  # each: the inward normals, the vertices' distances, and the side that moves it
@@ -39,7 +45,9 @@ def wall_contacts(model: Model, arrangement: Arrangement, body: int, bounds: Flo
         contacts["body"], contacts["other"], contacts["size_axis"] = body, -1, size_axis
         contacts["point"] = model.hulls[body][vertices]
         contacts["normal"] = np.broadcast_to(normals, places.shape)[vertices]
-        heights = (contacts["normal"] * places[vertices]).sum(axis=1) + (size[size_axis] if size_axis >= 0 else 0)
+        heights = (contacts["normal"] * places[vertices]).sum(axis=1) + (
+            size[size_axis] if size_axis >= 0 else 0
+        )
         contacts["offset"] = heights - distances[vertices] + clearance
         tables.append(contacts)
         spare = min(spare, distances.min() - clearance) if size_axis < 0 else spare

@@ -27,7 +27,12 @@ from snugpack.packing.settings import FEWEST_SPHERES
 
 _CUBE = Part("cube", Mesh.box(1, 1, 1))
 _LAST_KERNELS = {
-    "geometry": (distance_field.measure_band, spheres.farthest_first, pair_queries.surface_gap, contacts.find_contacts),
+    "geometry": (
+        distance_field.measure_band,
+        spheres.farthest_first,
+        pair_queries.surface_gap,
+        contacts.find_contacts,
+    ),
     "candidates": (candidates.find_candidates,),
     "search": (backend.relocate_bodies, backend.descend_all),
 }
@@ -81,7 +86,9 @@ def _toy_model() -> Model:
     """Made without kernels, so that its process compiles only the search."""
     field = distance_field.DistanceField(np.zeros((2, 2, 2), dtype=np.int16), 1.0, np.zeros(3), 1.0, 1.0, 0.0)
     corners = _CUBE.mesh.vertices
-    prepared = PreparedPart(field, np.empty((0, 4)), np.zeros((1, 4)), corners, corners, corners, np.eye(3)[None], 0.0)
+    prepared = PreparedPart(
+        field, np.empty((0, 4)), np.zeros((1, 4)), corners, corners, corners, np.eye(3)[None], 0.0
+    )
     return Model(Job([Item(_CUBE)]), {Form(_CUBE.mesh).key: prepared})
 
 

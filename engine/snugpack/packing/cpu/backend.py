@@ -37,7 +37,9 @@ class CpuBackend:
     ) -> Overlaps:
         work = self._work
         movers = np.flatnonzero(arrangement.present & self._is_part)
-        energy = descend_all(Problem(self._scene, arrangement, forces, work), movers, level, steps, least_gain)
+        energy = descend_all(
+            Problem(self._scene, arrangement, forces, work), movers, level, steps, least_gain
+        )
         listed = int(work.tally[0])
         return Overlaps(work.pairs[:listed].copy(), work.losses[:listed].copy(), work.tally[1], energy)
 
@@ -56,12 +58,16 @@ class CpuBackend:
         self, arrangement: Arrangement, forces: Forces, bodies: Integers, candidates: Floats, effort: Effort
     ) -> Flags:
         held = forces._replace(free_sides=(0.0, 0.0, 0.0))
-        return relocate_bodies(Problem(self._scene, arrangement, held, self._work), bodies, candidates, effort)
+        return relocate_bodies(
+            Problem(self._scene, arrangement, held, self._work), bodies, candidates, effort
+        )
 
 
 @kernel
 def descend_all(given: Problem, movers: Integers, level: int, steps: int, least_gain: float) -> float:
-    problem = Problem(by_reference(given[0]), by_reference(given[1]), by_reference(given[2]), by_reference(given[3]))
+    problem = Problem(
+        by_reference(given[0]), by_reference(given[1]), by_reference(given[2]), by_reference(given[3])
+    )
     update_all_boxes(problem)
     return descend(problem, movers, level, steps, least_gain)
 
@@ -82,7 +88,9 @@ def _keep_if_among_best(scores: Floats, poses: Floats, score: float, pose: Float
 
 @kernel
 def relocate_bodies(given: Problem, bodies: Integers, candidates: Floats, effort: Effort) -> Flags:
-    problem = Problem(by_reference(given[0]), by_reference(given[1]), by_reference(given[2]), by_reference(given[3]))
+    problem = Problem(
+        by_reference(given[0]), by_reference(given[1]), by_reference(given[2]), by_reference(given[3])
+    )
     poses, work = given.arrangement.poses, given.work
     coarse, fine = np.int64(COARSE), np.int64(FINE)
     accepted = np.zeros(len(bodies), dtype=np.bool_)

@@ -70,7 +70,9 @@ def _gather_gradient(problem: Problem, movers: Integers, gradient: Floats) -> No
             shift_slope = work.slopes[body, axis] * record.movable
             turns = record.movable and (record.rotation == FREE or (record.rotation == ABOUT_Z and axis == 2))
             gradient[6 * place + axis] = shift_slope * work.gives[body]
-            gradient[6 * place + 3 + axis] = work.slopes[body, 3 + axis] * turns * work.gives[body] / (ARM_SHARE * _radius(problem, body))
+            gradient[6 * place + 3 + axis] = (
+                work.slopes[body, 3 + axis] * turns * work.gives[body] / (ARM_SHARE * _radius(problem, body))
+            )
             gradient[sides + axis] += shift_slope * arrangement.poses[body, axis, 3]
     mean = (gradient[sides] + gradient[sides + 1] + gradient[sides + 2]) / 3 if forces.keep_volume else 0.0
     for axis in range(3):
@@ -91,7 +93,10 @@ def _move(problem: Problem, movers: Integers, direction: Floats, step: float, sa
         if scene.bodies[body].movable:
             turn, shift = pose_of(work.saved_poses[body])
             x, y, z = add(shift, scaled(vector_of(direction[6 * place :]), step * work.gives[body]))
-            angles = scaled(vector_of(direction[6 * place + 3 :]), step * work.gives[body] / (ARM_SHARE * _radius(problem, body)))
+            angles = scaled(
+                vector_of(direction[6 * place + 3 :]),
+                step * work.gives[body] / (ARM_SHARE * _radius(problem, body)),
+            )
             moved = x * stretch[0], y * stretch[1], z * stretch[2]
             store_pose(arrangement.poses[body], (chained(turn_by(angles), turn), moved))
 
@@ -101,7 +106,10 @@ def _longest_step(problem: Problem, movers: Integers, direction: Floats) -> floa
     fastest = 1e-300
     for place, body in enumerate(movers):
         for column in range(6):
-            fastest = max(fastest, abs(direction[6 * place + column]) * problem.work.gives[body] / _radius(problem, body))
+            fastest = max(
+                fastest,
+                abs(direction[6 * place + column]) * problem.work.gives[body] / _radius(problem, body),
+            )
     for axis in range(3):
         fastest = max(fastest, 10 * abs(direction[6 * len(movers) + axis]) * problem.work.gives[-1])
     return _LONGEST_STEP / fastest

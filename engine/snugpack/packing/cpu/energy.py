@@ -33,7 +33,16 @@ from snugpack.packing.cpu.lanes import load, lowest_bit, spread
 from snugpack.packing.cpu.sinking import reach_of, sink_into_field, sink_into_walls
 from snugpack.packing.cpu.slack import Visit, is_surely_apart, note_apart
 from snugpack.packing.cpu.workspace import Workspace
-from snugpack.packing.scene import EXACT, FINE, GOAL_ROUNDING, WALL_STIFFNESS, WIDTH, Arrangement, Forces, Scene
+from snugpack.packing.scene import (
+    EXACT,
+    FINE,
+    GOAL_ROUNDING,
+    WALL_STIFFNESS,
+    WIDTH,
+    Arrangement,
+    Forces,
+    Scene,
+)
 
 _LEASH_STIFFNESS = 0.05
 
@@ -109,7 +118,10 @@ def _pair_energy(problem: Problem, first: int, second: int, level: int) -> float
     if is_surely_apart(work, there, level):
         return 0.0
     own_pose, other_pose = pose_of(arrangement.poses[first]), pose_of(arrangement.poses[second])
-    to_other, back = relative(own_pose, other_pose), Visit(second * count + first, travel, other.shape, own.shape, gap)
+    to_other, back = (
+        relative(own_pose, other_pose),
+        Visit(second * count + first, travel, other.shape, own.shape, gap),
+    )
     into_other, slack = sink_into_field(scene, work, there, to_other, level)
     into_own, slack_back = sink_into_field(scene, work, back, inverse(to_other), level)
     note_apart(work, there, level, min(slack, slack_back))
@@ -125,7 +137,9 @@ def _pair_energy(problem: Problem, first: int, second: int, level: int) -> float
     turn_slope = subtract(turn_slope, turned(own_pose[0], into_own.turn_slope))
     weight = forces.weights[first, second]
     _add_slopes(work, first, shift_slope, turn_slope, weight / (2 * loss))
-    _add_slopes(work, second, shift_slope, subtract(turn_slope, cross(apart, shift_slope)), -weight / (2 * loss))
+    _add_slopes(
+        work, second, shift_slope, subtract(turn_slope, cross(apart, shift_slope)), -weight / (2 * loss)
+    )
     return weight * loss
 
 

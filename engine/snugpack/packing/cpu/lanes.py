@@ -72,7 +72,9 @@ def _define_operator(symbols: list[Any], result: Any, emit: Callable[..., Any]) 
 
 
 def _greater_bits(builder: Any, left: Any, right: Any) -> Any:
-    return builder.zext(builder.bitcast(builder.fcmp_ordered(">", left, right), ir.IntType(WIDTH)), ir.IntType(64))
+    return builder.zext(
+        builder.bitcast(builder.fcmp_ordered(">", left, right), ir.IntType(WIDTH)), ir.IntType(64)
+    )
 
 
 _define_operator([operator.add, operator.iadd], _LANES, lambda builder, a, b: builder.fadd(a, b, flags=_FAST))
@@ -103,7 +105,9 @@ root = _unary(_LANES, lambda builder, value: _call(builder, f"llvm.sqrt.v{WIDTH}
 whole = _unary(_LANES, lambda builder, value: builder.sitofp(builder.fptosi(value, _INTEGERS), _FLOATS))
 larger = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
 smaller = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
-where_negative = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, ir.Constant(_FLOATS, None)), b, a))
+where_negative = _binary(
+    lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, ir.Constant(_FLOATS, None)), b, a)
+)
 largest = _reduction("fmax")
 smallest = _reduction("fmin")
 
@@ -112,7 +116,9 @@ def _row_address(context: Any, builder: Any, signature: Any, arguments: Any) -> 
     kind = signature.args[0]
     view = context.make_array(kind)(context, builder, arguments[0])
     index = [*arguments[1:3], context.get_constant(types.intp, 0)]
-    return builder.bitcast(cgutils.get_item_pointer(context, builder, kind, view, index), _FLOATS.as_pointer())
+    return builder.bitcast(
+        cgutils.get_item_pointer(context, builder, kind, view, index), _FLOATS.as_pointer()
+    )
 
 
 @intrinsic
@@ -160,7 +166,9 @@ def sum_of_runs(typing_context: Any, array: Any, start: Any, offsets: Any, first
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         run = ir.VectorType(ir.IntType(16), WIDTH)
-        base = builder.gep(context.make_array(signature.args[0])(context, builder, arguments[0]).data, [arguments[1]])
+        base = builder.gep(
+            context.make_array(signature.args[0])(context, builder, arguments[0]).data, [arguments[1]]
+        )
         listed, result = builder.gep(arguments[2], [arguments[3]]), ir.Constant(run, None)
         for index in range(WIDTH):
             address = builder.gep(base, [builder.load(builder.gep(listed, [ir.IntType(64)(index)]))])
@@ -188,4 +196,6 @@ def lane_of(typing_context: Any, values: Any, lane: Any) -> Any:
 @intrinsic
 def count_of(typing_context: Any, bits: Any) -> Any:
     """How many lanes are set in the result of a comparison."""
-    return types.int64(types.int64), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
+    return types.int64(types.int64), lambda context, builder, signature, arguments: builder.ctpop(
+        arguments[0]
+    )

@@ -24,7 +24,21 @@ from snugpack.geometry.vectors import (
     turned,
     vector_of,
 )
-from snugpack.packing.cpu.lanes import Lanes, count_of, gather, larger, largest, load, lowest_bit, root, smaller, smallest, spread, where_negative, whole
+from snugpack.packing.cpu.lanes import (
+    Lanes,
+    count_of,
+    gather,
+    larger,
+    largest,
+    load,
+    lowest_bit,
+    root,
+    smaller,
+    smallest,
+    spread,
+    where_negative,
+    whole,
+)
 from snugpack.packing.cpu.slack import Visit, amend, recall, remember
 from snugpack.packing.cpu.workspace import Workspace
 from snugpack.packing.scene import WIDTH, Scene
@@ -61,7 +75,11 @@ def _centres(scene: Scene, block: int) -> Vector:
 @inlined
 def _sphere(scene: Scene, block: int, lane: int) -> tuple[Vector, float]:
     blocks, row, column = scene.blocks, np.uint64(block), np.uint64(lane)
-    centre = np.float64(blocks[row, 0, column]), np.float64(blocks[row, 1, column]), np.float64(blocks[row, 2, column])
+    centre = (
+        np.float64(blocks[row, 0, column]),
+        np.float64(blocks[row, 1, column]),
+        np.float64(blocks[row, 2, column]),
+    )
     return centre, np.float64(blocks[row, 3, column])
 
 
@@ -90,7 +108,11 @@ def _node_pair(scene: Scene, node: int, z: float) -> tuple[float, float]:
 def distance_in_cells(scene: Scene, shape: Any, point: Vector) -> tuple[float, Vector, float]:
     """Trilinear, with its slope. Beyond the grid, the distance to it is added; the third result overstates less."""
     last = last_cell(shape)
-    x, y, z = min(max(point[0], 0.0), last[0]), min(max(point[1], 0.0), last[1]), min(max(point[2], 0.0), last[2])
+    x, y, z = (
+        min(max(point[0], 0.0), last[0]),
+        min(max(point[1], 0.0), last[1]),
+        min(max(point[2], 0.0), last[2]),
+    )
     beyond = subtract(point, (x, y, z))
     stride_y = shape.nodes[2]
     stride_x = shape.nodes[1] * stride_y
@@ -109,7 +131,11 @@ def distance_in_cells(scene: Scene, shape: Any, point: Vector) -> tuple[float, V
     if dot(beyond, beyond) > 0.0:
         outside = math.sqrt(dot(beyond, beyond))
         within = slope[0] * (beyond[0] == 0.0), slope[1] * (beyond[1] == 0.0), slope[2] * (beyond[2] == 0.0)
-        return distance + outside, along(within, beyond, 1.0 / outside), max(distance, outside + min(distance, 0.0))
+        return (
+            distance + outside,
+            along(within, beyond, 1.0 / outside),
+            max(distance, outside + min(distance, 0.0)),
+        )
     return distance, slope, distance
 
 
@@ -118,7 +144,10 @@ def _least_clearances(scene: Scene, block: int, other: Any, to_grid: Pose, gap: 
     """How far each sphere is at least from touching, judged by the field's nearest node."""
     # Half a cell further, so that rounding down finds that node.
     half = 0.5, 0.5, 0.5
-    points, last = posed(_spread_pose((to_grid[0], add(to_grid[1], half))), _centres(scene, block)), add(last_cell(other), half)
+    points, last = (
+        posed(_spread_pose((to_grid[0], add(to_grid[1], half))), _centres(scene, block)),
+        add(last_cell(other), half),
+    )
     on_grid = (
         smaller(larger(points[0], 0.5), last[0]),
         smaller(larger(points[1], 0.5), last[1]),
@@ -133,7 +162,9 @@ def _least_clearances(scene: Scene, block: int, other: Any, to_grid: Pose, gap: 
 
 
 @routine
-def sink_into_field(scene: Scene, work: Workspace, visit: Visit, pose: Pose, level: int) -> tuple[Sinking, float]:
+def sink_into_field(
+    scene: Scene, work: Workspace, visit: Visit, pose: Pose, level: int
+) -> tuple[Sinking, float]:
     """`pose` takes own coordinates to the other shape's, in which the slopes are given, about its origin.
 
     The second result is how far the bodies can travel without any sphere touching.
@@ -196,7 +227,9 @@ def reach_of(scene: Scene, shape: Any, pose: Pose, level: int) -> tuple[Vector, 
 
 
 @routine
-def sink_into_walls(scene: Scene, shape: Any, pose: Pose, size: Vector, gap: float, level: int) -> tuple[Sinking, Vector]:
+def sink_into_walls(
+    scene: Scene, shape: Any, pose: Pose, size: Vector, gap: float, level: int
+) -> tuple[Sinking, Vector]:
     """Slopes are about the body's origin. The second result is the slope for moving the far walls out."""
     middle = scaled(size, 0.5)
     room, offset = subtract(middle, (gap, gap, gap)), subtract(pose[1], middle)
@@ -221,8 +254,12 @@ def sink_into_walls(scene: Scene, shape: Any, pose: Pose, size: Vector, gap: flo
             squared = dot(out, out)
             amount, deepest = amount + squared * squared, max(deepest, squared)
             push, twist = along(push, out, squared), along(twist, cross(lever, out), squared)
-            on_far_walls = along(on_far_walls, (max(out[0], 0.0), max(out[1], 0.0), max(out[2], 0.0)), squared)
-    return Sinking(amount, scaled(push, 4.0), scaled(twist, 4.0), math.sqrt(deepest)), scaled(on_far_walls, -4.0)
+            on_far_walls = along(
+                on_far_walls, (max(out[0], 0.0), max(out[1], 0.0), max(out[2], 0.0)), squared
+            )
+    return Sinking(amount, scaled(push, 4.0), scaled(twist, 4.0), math.sqrt(deepest)), scaled(
+        on_far_walls, -4.0
+    )
 
 
 @inlined

@@ -28,7 +28,9 @@ class Visit(NamedTuple):
 @inlined
 def _slot_and_label(work: Workspace, visit: Visit, block: int) -> tuple[int, float]:
     scattered = (visit.pair * 2_654_435_761) >> 7
-    return np.uint64((scattered + block) & (len(work.labels) - 1)), float(visit.pair * _LABELS_PER_PAIR + block + 2)
+    return np.uint64((scattered + block) & (len(work.labels) - 1)), float(
+        visit.pair * _LABELS_PER_PAIR + block + 2
+    )
 
 
 @inlined

@@ -14,7 +14,7 @@ import numpy as np
 
 from snugpack.arrays import Flags, Floats, Integers
 from snugpack.packing.gpu.tables import flat_spheres
-from snugpack.packing.scene import WALL_STIFFNESS, ABOUT_Z, COARSE, FINE, FREE, Arrangement, Forces, Scene
+from snugpack.packing.scene import ABOUT_Z, COARSE, FINE, FREE, WALL_STIFFNESS, Arrangement, Forces, Scene
 
 _ARM_SHARE = 0.5  # of a body's radius: the lever that turns an angle into a length
 _SIDE_LEASH_SHARE = 0.25  # of the leash, for the logarithms of the sides

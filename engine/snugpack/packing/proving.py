@@ -1,0 +1,69 @@
+"""When one search stops to turn its best arrangement into a result, and what comes of it."""
+
+import math
+from contextlib import suppress
+
+import numpy as np
+
+from snugpack.arrays import Integers
+from snugpack.packing.board import Board, Ranked
+from snugpack.packing.clock import Clock, Interrupted
+from snugpack.packing.exact_stage import ExactStage
+from snugpack.packing.model import Model
+from snugpack.packing.scene import Arrangement
+
+# These are shares of the allowance.
+_PROVING_SHARE = 0.06
+_LEAST_FOR_POLISHING, _MOST_FOR_POLISHING = 0.015, 0.35
+_PROOFS_PER_POLISHING = 3
+
+
+class Prover:
+    def __init__(self, model: Model, board: Board, clock: Clock) -> None:
+        self._model, self._board, self._clock = model, board, clock
+        self._next_proof = 0.0
+        self._keep_time_for_polishing()
+
+    @property
+    def is_due(self) -> bool:
+        self._keep_time_for_polishing()
+        return self._clock.now >= self._next_proof
+
+    def prove(self, ranked: Ranked) -> Integers | None:
+        """None if it leads to a valid layout; otherwise the bodies at fault, as far as they are known."""
+        if ranked is self._board.proven:
+            return None
+        clock, began, began_seconds = self._clock, self._clock.now, self._board.seconds
+        stage = self._stage(ranked.arrangement)
+        exact = next(iter(stage), None)
+        verdict = None if exact is None else self._board.submit(exact)
+        cost = clock.now - began
+        # Early on, the results that the user sees should keep up with the search.
+        self._next_proof = clock.now + min(cost / _PROVING_SHARE, max(3 * cost, clock.now / 2))
+        if verdict:
+            self._board.seconds_to_prove = self._board.seconds - began_seconds
+            return None
+        return stage.culprits if verdict is None else np.array(verdict.stuck, dtype=np.int64)
+
+    def polish(self, arrangement: Arrangement) -> None:
+        """Spend what time is left on narrowing the gaps; failing that, those of the result."""
+        clock, board = self._clock, self._board
+        clock.deadline = math.inf if clock.counts_rounds else clock.allowance - board.seconds_to_check
+        assert board.proven is not None
+        for start in (arrangement, board.proven.arrangement):
+            found: list[Arrangement] = []
+            with suppress(Interrupted):
+                found.extend(self._stage(start))
+            if found and board.submit(found[-1]):
+                return
+
+    def _stage(self, arrangement: Arrangement) -> ExactStage:
+        return ExactStage(self._model, arrangement, self._clock, threads=self._board.searches)
+
+    def _keep_time_for_polishing(self) -> None:
+        clock = self._clock
+        if not clock.counts_rounds:
+            share = (_PROOFS_PER_POLISHING * self._board.seconds_to_prove + 0.1) / clock.allowance
+            clock.deadline = clock.allowance * (
+                1 - min(max(share, _LEAST_FOR_POLISHING), _MOST_FOR_POLISHING)
+            )

@@ -1,4 +1,4 @@
-"""Makes the tables of docs/performance.md. All of them take about 75 minutes, on a machine with nothing else to do.
+"""Makes the tables of docs/performance.md. All take about 75 minutes, on an idle machine.
 
 python benchmarks/packing.py [TABLE...]
 

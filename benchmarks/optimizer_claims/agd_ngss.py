@@ -1,5 +1,6 @@
 """AGD-nGSS: success rates, saddles, the factorization and the neuron fit."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -15,7 +16,7 @@ def agd_ngss(quick: bool) -> Iterator[Row]:
     for (name, claim), required in zip(claims.items(), (0.99, 1, 0.452, 0.95, 0.9768), strict=True):
         yield Runs(named_problem(name), "agd-ngss", 200, quick).row(name, f"{claim} %", 1e-6, required)
     saddles = [("mccormick", (1.54719, 0.54719)), ("dixon-price", (1 / 3, 0)), ("beale", (0, 1))]
-    for name, (x, y) in [*saddles, ("du", (0, 0)), ("du", (4 * np.e, 0))]:
+    for name, (x, y) in [*saddles, ("du", (0, 0)), ("du", (4 * math.e, 0))]:
         runs = Runs(named_problem(name), "agd-ngss", [(x, y)] * 2, quick)
         row = runs.row(f"{name} from the saddle ({x:.4g}, {y:.4g})", "escapes", 1e-6, 1)
         repeats = np.array_equal(runs.outcomes[0].x, solve(runs.problem, "agd-ngss", start=(x, y), seed=1).x)

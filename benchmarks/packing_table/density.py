@@ -76,8 +76,8 @@ def special_cases(trials: Trials) -> Rows:
     early = max(density for seconds, density in trial.history if seconds <= 30)
     yield (
         "1,000 parts of 20 kinds",
-        f"valid after {trial.history[0][0]:.0f} s; {100 * early:.1f} % at 30 s and {100 * trial.density:.1f} % "
-        f"at {trial.seconds:.0f} s; {trial.peak_gigabytes:.2f} GB",
+        f"valid after {trial.history[0][0]:.0f} s; {100 * early:.1f} % at 30 s and "
+        f"{100 * trial.density:.1f} % at {trial.seconds:.0f} s; {trial.peak_gigabytes:.2f} GB",
     )
 
 

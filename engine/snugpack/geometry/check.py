@@ -47,7 +47,11 @@ def check(layout: Layout, only: str | None = None) -> Report:
                 if gap < needed - slack:
                     faults.append(Fault((placement.name,), _describe(placement.name, obstacle, gap, needed)))
     widest_needed = layout.clearance + 2 * max(placement.clearance for placement in layout.placements)
-    for first, second in _pairs_within(layout, bounds, only, lambda: max(widest_needed, smallest_gap)):
+
+    def reach() -> float:
+        return max(widest_needed, smallest_gap)
+
+    for first, second in _pairs_within(layout, bounds, only, reach):
         needed = layout.clearance + first.clearance + second.clearance
         gap = _signed_gap(_solid(first), _solid(second), max(needed, smallest_gap), slack)
         smallest_gap = min(smallest_gap, max(gap, 0.0))

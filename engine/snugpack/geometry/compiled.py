@@ -19,6 +19,7 @@ from snugpack.folders import cache_folder
 from snugpack.geometry.numba_extras import LinkOnlyCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+_KERNEL_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 # Without reference counts these cannot allocate, but passing arrays to them costs no atomic operations.
 _INNER_OPTIONS = {
     "_nrt": False,
@@ -30,7 +31,7 @@ _INNER_OPTIONS = {
 
 def kernel(function: Function) -> Function:
     """Compile on first use, release the GIL while running, and keep the machine code in the user's cache."""
-    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    dispatcher = numba.njit(**_KERNEL_OPTIONS)(function)
     with suppress(OSError):  # the cache folder cannot be written: compile in every process
         dispatcher._cache = _ForgivingCache(function)
     return cast(Function, dispatcher)

@@ -228,8 +228,9 @@ def _record_crossing(
 def find_contacts(
     a: TriangleTree, b: TriangleTree, matrix: Floats, reach: float, patch_size: float
 ) -> tuple[Floats, Floats]:
-    """Tables of the contacts with a gap below `reach`, and of the crossings. `matrix` takes a's coordinates to b's.
+    """Tables of the contacts with a gap below `reach`, and of the crossings.
 
+    `matrix` takes a's coordinates to b's.
     Triangles much smaller than `patch_size` share one contact; with 0, every crossing is followed.
     """
     pose = pose_of(matrix)

@@ -175,5 +175,5 @@ def _spread_nearest(squared: Floats, nearest_points: Floats, nearest_triangles: 
 def _measure_to_triangles(corners: Floats, squared: Floats, nearest_triangles: Integers) -> None:
     for x, y, z in np.ndindex(squared.shape):
         node = float(x), float(y), float(z)
-        triangle = triangle_of(corners, nearest_triangles[x, y, z])
+        triangle = triangle_of(corners, int(nearest_triangles[x, y, z]))
         squared[x, y, z] = squared_distance(node, closest_on_triangle(node, triangle))

@@ -41,7 +41,7 @@ def outline_of(hull: Floats) -> Floats:
 
 
 def stances_of(outline: Floats) -> Floats:
-    """Rotations that lay a large face of the hull on the floor and square the footprint, smallest box first."""
+    """Rotations that lay a large hull face on the floor and square the footprint, smallest box first."""
     centred = outline - outline.mean(axis=0)
     try:
         hull = ConvexHull(centred)

@@ -2,14 +2,19 @@
 
 from typing import Any
 
+import numpy as np
+from numba import extending
 from numba.core import cgutils, types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.core.imputils import impl_ret_borrowed
 from numba.core.typing.templates import AttributeTemplate
-from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
+from numba.extending import infer_getattr, lower_getattr_generic, models, register_model
 
 STACK_DEPTH = 256
+intrinsic: Any = extending.intrinsic  # its declared type takes the code generator for the function
+variable: Any = np.int64  # for a constant argument; numba would compile a routine again for each value
+unsigned: Any = np.uint64  # for an index; numba would check whether it counts from the end
 
 
 class _Reference(types.Type):
@@ -32,7 +37,7 @@ class _ReferenceModel(models.PrimitiveModel):
 class _ReferenceFields(AttributeTemplate):
     key = _Reference
 
-    def generic_resolve(self, kind: _Reference, name: str) -> Any:
+    def generic_resolve(self, kind: _Reference, name: str) -> Any:  # type: ignore[override]
         return dict(zip(kind.target.fields, kind.target, strict=True)).get(name)
 
 
@@ -81,7 +86,7 @@ class _LinkOnlyLibrary(JITCodeLibrary):
 
 
 class LinkOnlyCompiler(Compiler):
-    """Stops at LLVM's intermediate code. numba would optimise and emit a routine again for each level of callers."""
+    """Stops at LLVM's intermediate code. numba would compile a routine again for each level of callers."""
 
     def __init__(self, typing_context: Any, target_context: Any, library: Any, *rest: Any) -> None:
         library = _LinkOnlyLibrary(_NothingToRun(target_context.codegen()), "routine")

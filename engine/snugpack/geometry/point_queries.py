@@ -1,6 +1,7 @@
 """Exact questions about a point or a ray and one mesh."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from snugpack.geometry.triangles import (
 from snugpack.geometry.vectors import Vector, cross, dot, scaled, subtract, unit, vector_of
 
 # Near an axis, so that it meets few boxes, but irrational, so that it meets no edge of a regular mesh.
-_PROBE_RAY = tuple(
+_PROBE_RAY: Any = tuple(
     float(x) for x in np.array([math.pi / 97, math.e / 61, 1.0]) / math.hypot(math.pi / 97, math.e / 61, 1)
 )
 

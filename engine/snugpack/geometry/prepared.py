@@ -7,6 +7,7 @@ import tempfile
 from contextlib import suppress
 from dataclasses import dataclass, fields
 from pathlib import Path
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -78,7 +79,9 @@ def build_prepared(mesh: Mesh, spheres: int, reach: float, *, hollow: bool) -> P
 def _load(path: Path) -> PreparedPart | None:
     try:
         with path.open("rb") as file, np.load(file) as archive:
-            values = {name: array if array.ndim else float(array) for name, array in archive.items()}
+            values: dict[str, Any] = {
+                name: array if array.ndim else float(array) for name, array in archive.items()
+            }
         field = DistanceField(**{entry.name: values.pop(entry.name) for entry in fields(DistanceField)})
         prepared = PreparedPart(field, **values)
     except Exception:  # missing, or damaged in any way: the archive's checksums raise many kinds

@@ -1,5 +1,6 @@
 """The directions in which parts are tried when a layout is taken apart. All are unit vectors."""
 
+import math
 from collections.abc import Sequence
 from weakref import WeakKeyDictionary
 
@@ -50,7 +51,7 @@ def _commonest(vectors: Floats) -> Floats:
 
 def _pointing_up(vectors: Floats) -> Floats:
     # "Up" leans a little, so that level vectors get a definite sign too.
-    return np.where(vectors @ (0.01 * np.e, 0.001 * np.pi, 1.0) < 0, -1.0, 1.0)[:, None] * vectors
+    return np.where(vectors @ (0.01 * math.e, 0.001 * np.pi, 1.0) < 0, -1.0, 1.0)[:, None] * vectors
 
 
 def _spread_lines() -> Floats:

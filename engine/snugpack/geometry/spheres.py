@@ -14,7 +14,7 @@ from snugpack.geometry.triangle_tree import tree_of
 
 _CANDIDATES_PER_POINT = 6
 _MOST_CENTRES = 30_000
-# Points are spaced in inverse proportion to their rank. A flat face is mostly met by the other part's corners.
+# Points are spaced in inverse proportion to their rank. A flat face is mostly met by the other's corners.
 _FACE_RANK, _EDGE_RANK = 0.6, 1.0
 _RANK_PER_EDGE_RADIAN = 2.5
 _GAIN_PER_CORNER_RADIAN = 2.5

@@ -57,7 +57,7 @@ def bent_edges(mesh: Mesh, hollow: bool) -> tuple[Integers, Floats]:
 
 
 def points_along(ends: Floats, shares: Floats, count: int) -> tuple[Floats, Integers]:
-    """`count` points on the segments between `ends`, on each as many as its share, and the segment of each."""
+    """`count` points on the segments between `ends`, in these shares, and the segment of each."""
     chosen = spread_over(shares, count) if len(ends) else np.empty(0, dtype=np.int64)
     places = (np.arange(len(chosen)) - np.searchsorted(chosen, chosen) + 0.5) / np.bincount(chosen)[chosen]
     return ends[chosen, 0] + places[:, None] * (ends[chosen, 1] - ends[chosen, 0]), chosen

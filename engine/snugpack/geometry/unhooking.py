@@ -36,7 +36,7 @@ def with_one_way_out(
         here = places == place
         direction, shifts = _shortest_way_out(own[here], other[here])
         contacts[here, NORMAL], contacts[here, GAP] = direction, -shifts
-    # Both understate the overlap: the edges' depths where faces lie flush, and these where triangles are small.
+    # Both understate the overlap: the edges where faces lie flush, and these where triangles are small.
     if contacts[:, GAP].min() > 1.2 * table[:, GAP].min(initial=0):
         return table
     return np.concatenate([table[table[:, GAP] >= 0], contacts])

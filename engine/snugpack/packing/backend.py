@@ -30,7 +30,7 @@ class Backend(Protocol):
     def descend(
         self, arrangement: Arrangement, forces: Forces, level: int, steps: int, least_gain: float = 0.0
     ) -> Overlaps:
-        """Move all bodies downhill, within about `steps` evaluations; sooner if steps gain too small a share."""
+        """Move all bodies downhill, for about `steps` evaluations, or until steps gain too small a share."""
 
     def relocate(
         self, arrangement: Arrangement, forces: Forces, bodies: Integers, candidates: Floats, effort: Effort

@@ -35,10 +35,10 @@ class Board:
         self._lock = threading.Lock()
         self.result: Result | None = None
         self.proven: Ranked | None = None  # the arrangement behind `result`
-        self.leader: Ranked | None = None  # the best that any search has, proven or not
+        self.refuted: Arrangement | None = None
+        self._leader: Ranked | None = None  # the best that any search has found, proven or not
+        self._taken: dict[str, Ranked | None] = {}
         self.seconds_to_check = self.seconds_to_prove = 0.0  # the last time
-        self.finder: object = None  # the search that has found the leader
-        self._refuted: Ranked | None = None
         self.searches = 0
         self.notices: tuple[str, ...] = ()
 

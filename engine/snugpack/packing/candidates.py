@@ -10,7 +10,7 @@ import numpy as np
 
 from snugpack.arrays import Floats, Integers
 from snugpack.geometry.compiled import inlined, kernel, routine
-from snugpack.geometry.numba_extras import by_reference, node_stack
+from snugpack.geometry.numba_extras import by_reference, node_stack, variable
 from snugpack.geometry.vectors import (
     ZERO,
     Pose,
@@ -62,7 +62,7 @@ class Scout:
             looks=110, elsewhere=4 * factor, anywhere=4 * factor, refinements=4, hunches=4 * factor
         )
         self._occupancy = empty_occupancy(model.scene, np.ones(3), 1e9)
-        self._size = np.zeros(3)
+        self._size: Floats = np.zeros(3)
 
     def candidates(self, arrangement: Arrangement, bodies: Integers) -> Floats:
         """Bodies × count × 3 × 4."""
@@ -84,7 +84,7 @@ def _free_range(scouting: _Scouting, body: int, turn: Turn) -> tuple[Vector, Vec
     """The lowest and the highest place at which a body stays within the container's box."""
     scene, arrangement, _ = scouting
     record = scene.bodies[body]
-    low, high = reach_of(scene, scene.shapes[record.shape], (turn, ZERO), np.int64(COARSE))
+    low, high = reach_of(scene, scene.shapes[record.shape], (turn, ZERO), variable(COARSE))
     gap = record.clearance + scene.rules.wall_clearance
     return subtract((gap, gap, gap), low), subtract(
         subtract(vector_of(arrangement.size), high), (gap, gap, gap)
@@ -186,7 +186,7 @@ def _survey(
     for slot in range(len(scores)):
         scores[slot] = 1e30
     for look in range(len(scores) + plan.looks):
-        turn = any_turn(scene, arrangement, body, any_present(arrangement, scene, body, np.int64(-1)))
+        turn = any_turn(scene, arrangement, body, any_present(arrangement, scene, body, variable(-1)))
         middle = between(0.0, size[0]), between(0.0, size[1]), between(0.0, size[2])
         if random.random() < near_share:
             middle = own_place
@@ -196,13 +196,13 @@ def _survey(
         bound = 0.0
         for score in scores:
             bound = max(bound, score)
-        score, place = _look(scouting, body, (turn, middle), np.int64(_WINDOW), np.int64(WIDTH), bound)
+        score, place = _look(scouting, body, (turn, middle), variable(_WINDOW), variable(WIDTH), bound)
         if score < bound:
             _keep(scores, poses, score, (turn, place), occupancy.cell)
     for slot in range(len(scores)):
         for _ in range(plan.refinements):
             turn, place = pose_of(poses[slot])
-            turn, window = nudged(scene, body, turn, _REFINING_ANGLE), np.int64(_REFINING_WINDOW)
+            turn, window = nudged(scene, body, turn, _REFINING_ANGLE), variable(_REFINING_WINDOW)
             score, place = _look(scouting, body, (turn, place), window, window, scores[slot])
             if score < scores[slot]:
                 scores[slot] = score
@@ -221,7 +221,7 @@ def find_candidates(given: _Scouting, bodies: Integers, plan: _Plan, seed: int) 
         poses, was_stamped = candidates[row], given.occupancy.stamped[body]
         _survey(scouting, body, plan, 0.0, scores[: plan.elsewhere], poses[: plan.elsewhere])
         if was_stamped:
-            stamp(scene, occupancy, body, np.int64(-1))
+            stamp(scene, occupancy, body, variable(-1))
         _survey(
             scouting,
             body,
@@ -231,7 +231,7 @@ def find_candidates(given: _Scouting, bodies: Integers, plan: _Plan, seed: int) 
             poses[plan.elsewhere : found],
         )
         if was_stamped and row + 1 < len(bodies):
-            stamp(scene, occupancy, body, np.int64(1))
+            stamp(scene, occupancy, body, variable(1))
         for slot in range(len(poses)):
             turn, place = pose_of(poses[slot]) if slot < found else hunch(scene, arrangement, body)
             # Products of products would let rounding errors grow from one generation to the next.

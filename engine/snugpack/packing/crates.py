@@ -26,7 +26,7 @@ class Crate(NamedTuple):
 
 
 def ways_to_crate(model: Model, turns: Mapping[int, Floats]) -> Iterator[list[Crate]]:
-    """All the bodies in `turns`, most wanted and largest first: singly, and then nested if any part can be."""
+    """All the bodies in `turns`, most wanted and largest first: singly, then nested if any can be."""
     kinds = [list(bodies) for _, bodies in groupby(turns, lambda body: id(model.items[body]))]
     pitches = [_nesting_pitch(model, kind[0], turns[kind[0]][0]) if len(kind) > 1 else None for kind in kinds]
     tried = []

@@ -3,10 +3,9 @@
 import math
 import random
 
-import numpy as np
-
 from snugpack.arrays import Floats
 from snugpack.geometry.compiled import inlined, routine
+from snugpack.geometry.numba_extras import variable
 from snugpack.geometry.vectors import (
     Pose,
     Turn,
@@ -111,7 +110,7 @@ def any_present(arrangement: Arrangement, scene: Scene, body: int, shape: int) -
 def _nearest_of_some(arrangement: Arrangement, scene: Scene, body: int) -> int:
     nearest, least = body, math.inf
     for _ in range(12):
-        other = any_present(arrangement, scene, body, np.int64(-1))
+        other = any_present(arrangement, scene, body, variable(-1))
         apart = 0.0
         for axis in range(3):
             apart += (arrangement.poses[other, axis, 3] - arrangement.poses[body, axis, 3]) ** 2

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from snugpack.arrays import Integers
+from snugpack.arrays import Floats, Integers
 from snugpack.geometry.check import TOLERANCE
 from snugpack.packing.clock import Clock
 from snugpack.packing.cpu.backend import CpuBackend
@@ -36,7 +36,7 @@ class ExactStage:
     ) -> None:
         self._model, self._arrangement, self._clock, self._press = model, arrangement.copy(), clock, press
         self._backend, self._gauge = CpuBackend(model.scene), Gauge(model, threads, clock.check)
-        self._spares = np.zeros(len(model.forms))
+        self._spares: Floats = np.zeros(len(model.forms))
 
     @property
     def culprits(self) -> Integers:

@@ -1,7 +1,7 @@
 """Choosing which arrangement to squeeze.
 
-Squeezing gains most within seconds, and where it ends is largely luck. So when it stalls, it begins again: from
-the loose pile, or from the best arrangement stirred up. The end of the allowance goes to the best alone.
+Squeezing gains most within seconds, and where it ends is largely luck. So when it stalls, it begins
+again: from the loose pile, or from the best arrangement stirred up. The last of the time goes to the best.
 """
 
 import math
@@ -24,7 +24,8 @@ class Explorer:
     def __init__(self, separator: Separator, start: Arrangement, *, loose: bool) -> None:
         self._separator, self._model, self._clock = separator, separator.model, separator.clock
         self._loose = start if loose else None
-        self._begin(start, FIRST_STRIDE)
+        self._squeezer = Squeezer(separator, start, FIRST_STRIDE)
+        self._notable_score, self._notable_round = math.inf, self._clock.rounds
 
     def step(self, best: Arrangement) -> Arrangement:
         """An arrangement without overlap, which may be better than `best`."""

@@ -10,7 +10,7 @@ CENTRE_OF_MASS = "centre of mass"
 
 
 def measure_goals(job: Job, layout: Layout) -> dict[str, float]:
-    """In mm: each connection whose ends are both placed, and how far the centre of mass is from its target."""
+    """In mm: each connection whose ends are both placed, and the centre of mass from its target."""
     matrices = {
         placement.name: placement.matrix for placement in layout.placements if placement.name in job.copies
     }

@@ -147,14 +147,14 @@ class Model:
             container, placements, unplaced, job.clearance, job.wall_clearance, tuple(job.keep_outs)
         )
 
-    def bounds(self, arrangement: Arrangement, body: int) -> Floats:
+    def bounds(self, arrangement: Arrangement, body: int | np.integer) -> Floats:
         """The exact lowest and highest corner of a body."""
         pose = arrangement.poses[body]
         corners = pose[:, :3] @ self.hulls[body].T
         return np.array([corners.min(axis=1), corners.max(axis=1)]) + pose[:, 3]
 
     def tightened(self, arrangement: Arrangement, *, shift: bool = True) -> Arrangement:
-        """A copy whose free sides just hold the parts, which `shift` to the near walls unless some are fixed."""
+        """A copy whose free sides just hold the parts, which `shift` to the near walls if all can move."""
         tight, parts = arrangement.copy(), np.flatnonzero(arrangement.present[: self.part_count])
         if len(parts) == 0:
             return tight
@@ -170,9 +170,9 @@ class Model:
         return tight
 
     def stretched(self, arrangement: Arrangement, factor: float, sides: Floats | None = None) -> Arrangement:
-        """A copy with its height or volume times `factor`, within the limits. Parts keep their share of each side.
+        """A copy with its height or volume times `factor`, within the limits.
 
-        `sides` has a 1 for each side that is to change, if not all the free ones.
+        Parts keep their share of each side. `sides` has a 1 for each to change, if not all the free ones.
         """
         free_sides, changed = np.array(self.free_sides) if sides is None else sides, arrangement.copy()
         changed.size[:] = np.minimum(

@@ -7,6 +7,7 @@ import numpy as np
 
 from snugpack.arrays import Flags, Floats, Integers
 from snugpack.geometry.compiled import inlined, routine
+from snugpack.geometry.numba_extras import unsigned, variable
 from snugpack.geometry.vectors import along, dot, inverse, pose_of, posed, store_pose, turned
 from snugpack.packing.cpu.sinking import grid_pose, last_cell, reach_of
 from snugpack.packing.scene import COARSE, WIDTH, Arrangement, Scene
@@ -20,7 +21,7 @@ _ROOM_TO_GROW = 1.05
 
 
 class Occupancy(NamedTuple):
-    """Node (i, j, k) lies at `cell * ((i, j, k) - BORDER)`. Bodies add to it, and so can be taken out again."""
+    """Node (i, j, k) lies at `cell * ((i, j, k) - BORDER)`. Bodies add up, so each can be taken out."""
 
     depths: Integers  # 16 bits, flat, with room at the end for a run of WIDTH
     nodes: Integers
@@ -33,7 +34,7 @@ def empty_occupancy(scene: Scene, size: Floats, cell: float) -> Occupancy:
     nodes = np.ceil(size * _ROOM_TO_GROW / cell).astype(np.int64) + 2 * BORDER + 1
     depths = np.zeros(nodes.prod() + WIDTH, dtype=np.uint16)
     if scene.rules.is_round:
-        x, y = cell * (np.indices(nodes[:2]) - BORDER) - size[0] / 2
+        x, y = cell * (np.indices(nodes[:2].tolist()) - BORDER) - size[0] / 2
         beyond = (np.hypot(x, y) - size[0] / 2 + scene.rules.wall_clearance) / cell
         depths[:-WIDTH].reshape(nodes)[:] = (2 * _LEVELS_PER_CELL * beyond.clip(0, 8))[:, :, None]
     count = len(scene.bodies)
@@ -58,7 +59,7 @@ def stamp(scene: Scene, occupancy: Occupancy, body: int, sign: int) -> None:
     shared = scene.rules.wall_clearance if record.is_wall else scene.rules.clearance
     # A thin part must seem thicker, or it would fall between the nodes.
     halo = record.clearance + shared + max(_HALO * cell, _THINNEST * cell - shape.half_thickness)
-    low, high = reach_of(scene, shape, pose, np.int64(COARSE))
+    low, high = reach_of(scene, shape, pose, variable(COARSE))
     margin = halo + (cell if not record.is_wall else BORDER * cell)
     first_x, end_x = _span(occupancy, low[0] - margin, high[0] + margin, 0)
     first_y, end_y = _span(occupancy, low[1] - margin, high[1] + margin, 1)
@@ -75,14 +76,14 @@ def stamp(scene: Scene, occupancy: Occupancy, body: int, sign: int) -> None:
                 beyond = u - on_grid[0], v - on_grid[1], w - on_grid[2]
                 node = (int(on_grid[0] + 0.5) * shape.nodes[1] + int(on_grid[1] + 0.5)) * shape.nodes[2]
                 distance = (
-                    scene.fields[np.uint64(shape.field_start + node + int(on_grid[2] + 0.5))]
+                    scene.fields[unsigned(shape.field_start + node + int(on_grid[2] + 0.5))]
                     * shape.cells_per_step
                 )
                 if distance > 0.0:
                     distance = math.sqrt(distance * distance + dot(beyond, beyond))
                 depth = halo / cell - distance * scale
                 if depth > 0.0:
-                    occupancy.depths[np.uint64(column + z)] += sign * int(
+                    occupancy.depths[unsigned(column + z)] += sign * int(
                         _LEVELS_PER_CELL * min(depth, _DEEPEST) + 0.5
                     )
                 z += 1 + max(0, int(-depth))
@@ -101,7 +102,7 @@ def follow(scene: Scene, occupancy: Occupancy, arrangement: Arrangement) -> None
                     travel += change * change * (1.0 if column == 3 else 0.25 * radius * radius)
             if arrangement.present[body] and travel < (_STALE * occupancy.cell) ** 2:
                 continue
-            stamp(scene, occupancy, body, np.int64(-1))
+            stamp(scene, occupancy, body, variable(-1))
         if arrangement.present[body]:
             store_pose(occupancy.poses[body], pose_of(arrangement.poses[body]))
-            stamp(scene, occupancy, body, np.int64(1))
+            stamp(scene, occupancy, body, variable(1))

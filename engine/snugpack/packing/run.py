@@ -187,7 +187,7 @@ class Run:
 
 
 def _glimpse(separators: list[Separator]) -> Glimpse | None:
-    """Of the first search, so that the view follows one pile; of another while that is busy with a long proof."""
+    """Of the first search, so that the view follows one pile; of another during a long proof."""
     glimpses = [separator.latest for separator in separators if separator.latest is not None]
     newest = max((glimpse.moment for glimpse in glimpses), default=0.0)
     return next((glimpse for glimpse in glimpses if glimpse.moment > newest - _STALE_SECONDS), None)

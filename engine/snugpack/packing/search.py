@@ -80,7 +80,7 @@ class Search:
         self._best = leader
 
     def _prove_leader(self) -> None:
-        """If that fails, the spheres have missed something: some of the parts at fault move, and the search goes on."""
+        """If that fails, the spheres have missed something, and some of the parts at fault are moved."""
         leader, separator = self._board.take_leader("proof"), self._separator
         culprits = None if leader is None else self._prover.prove(leader)
         if leader is None or culprits is None:

@@ -20,7 +20,7 @@ _ROUNDS_PER_SHAKE = 8
 _TOLERATED_RISE = 0.05  # of the energy, on average, for a shake to be kept
 _FEWEST_MOVED, _MOVED_SHARE, _MOST_MOVED = 6, 0.18, 60  # bodies per round
 _WEIGHT_GAINS, _HEAVIEST = (1.2, 2.0), 1e4  # the gains are for the slightest and for the worst overlap
-# A fresh place usually costs about this energy. Weights gain up to that much faster until they are worth a move.
+# A fresh place usually costs about this energy. Weights gain faster until they are worth a move.
 _PRICE_OF_A_MOVE, _HASTE = 0.03, 8.0
 _PRESSURE_PER_PART = 0.003  # firm enough to make parts slide
 _USUAL_HALF_THICKNESS = 0.2  # at least; for jobs whose parts are all thin
@@ -90,7 +90,7 @@ class Separator:
         return Outcome(eased, self._descend(eased, self._fresh_forces(reshape), _STEPS_TO_EASE, _LEAST_GAIN))
 
     def shake(self, start: Outcome, *, reshape: bool = False) -> Outcome:
-        """Some rounds of perturbation and descent. Returns where they lead, or `start` if that is much better."""
+        """Some rounds of perturbation and descent. Returns where they lead, unless `start` is better."""
         shaken, moved = self.stir(start, _ROUNDS_PER_SHAKE, reshape=reshape)
         tolerated = start.overlaps.energy * (1 + _TOLERATED_RISE * self.random.exponential())
         if not shaken.is_clear and shaken.overlaps.energy >= tolerated:
@@ -114,7 +114,7 @@ class Separator:
         return self.ease(trial, reshape=reshape), moved
 
     def relax(self, arrangement: Arrangement, steps: int, firmness: float) -> Overlaps:
-        """Let the free sides find where they rest under pressure, which may be beyond the container's limits."""
+        """Let the free sides come to rest under pressure, which may be beyond the container's limits."""
         pressure = float(firmness * _PRESSURE_PER_PART * arrangement.present[: self.model.part_count].sum())
         forces = self._fresh_forces()._replace(pressure=pressure, free_sides=self.model.free_sides)
         return self._descend(arrangement, forces, steps, 0.0)
@@ -167,7 +167,7 @@ class Separator:
         self._weights[first, second] = self._weights[second, first] = np.minimum(gained, _HEAVIEST)
 
     def _worst_placed(self, overlaps: Overlaps) -> Integers:
-        """A draw of movable bodies, with odds that follow their weighted overlap. Small ones make way first."""
+        """A draw of movable bodies, with odds that follow their weighted overlap. Small ones go first."""
         weighted, bulks = overlaps.losses * self._weights[tuple(overlaps.pairs.T)], self.model.bulks
         blame = np.bincount(overlaps.pairs.ravel(), weighted.repeat(2), len(bulks)) * self.model.movable
         blamed = np.flatnonzero(blame)

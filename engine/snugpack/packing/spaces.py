@@ -43,7 +43,8 @@ def first_spaces(model: Model, footprint: Floats, smallest: float) -> Floats:
 
 def _wall_boxes(tree: TriangleTree) -> Floats:
     """A limited number of boxes that cover a mesh's surface."""
-    leaves, waiting = [], [(0.0, 0)]
+    leaves: list[int] = []
+    waiting = [(0.0, 0)]
     while waiting and len(leaves) + len(waiting) < _MOST_WALL_BOXES:
         node = heapq.heappop(waiting)[1]
         if tree.links[node] < 0:

@@ -1,7 +1,7 @@
 """Making one arrangement's container smaller and smaller.
 
-While the pile is loose, the container shrinks in strides and the overlap is removed each time. Once that fails,
-the parts are shaken in a container that stays a little too small, and released whenever they overlap less.
+While the pile is loose, the container shrinks in strides and the overlap is removed each time. After
+that, the parts are shaken in a container that is a little too small, and released whenever they overlap less.
 """
 
 import math
@@ -61,7 +61,7 @@ class Squeezer:
         return release(self._separator, self._pressed.arrangement, score)
 
     def _press_anew(self) -> Outcome:
-        """How hard, and for a smallest box from which side, is left to chance: any one choice has its dead ends."""
+        """How hard, and for a smallest box from which side, is left to chance: each has its dead ends."""
         model, random = self._model, self._separator.random
         squeeze = _LIGHTEST_SQUEEZE * (_HARDEST_SQUEEZE / _LIGHTEST_SQUEEZE) ** random.random()
         from_one_side = model.is_smallest_box and random.random() < 0.5

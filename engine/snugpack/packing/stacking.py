@@ -18,7 +18,7 @@ _MOST_CRATES_TRIED_TWICE = 300
 def stack_crates(
     model: Model, turns: Mapping[int, Floats], should_stop: Callable[[], bool]
 ) -> list[Arrangement]:
-    """The best stack of single parts, then that of nested ones if it is better. What finds no space stays absent.
+    """The best stack of single parts, and the best of nested ones. What finds no space stays absent.
 
     `turns` holds the rotations to try for each movable body that fits.
     """

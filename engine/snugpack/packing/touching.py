@@ -76,7 +76,7 @@ class Gauge:
 
         def measure_some(rows: Integers) -> list[tuple[_Measurement, float]]:
             return [
-                self._pair(*pairs[row].tolist(), to_others[row], clearances[row], reaches[row], unhook)
+                self._pair(pairs[row].tolist(), to_others[row], clearances[row], reaches[row], unhook)
                 for row in rows
             ]
 
@@ -102,10 +102,11 @@ class Gauge:
         return Touching(contacts, spares)
 
     def _pair(
-        self, body: int, other: int, to_other: Matrix, clearance: float, reach: float, unhook: bool
+        self, pair: list[int], to_other: Matrix, clearance: float, reach: float, unhook: bool
     ) -> tuple[_Measurement, float]:
         """Also gives what the pair has to spare now, at least."""
-        model, known = self._model, self._known.get((body, other))
+        model, (body, other) = self._model, pair
+        known = self._known.get((body, other))
         if known is not None and known.spare > 0:
             change = to_other[:3] - known.to_other[:3]
             shift = change[:, :3] @ model.centroids[body] + change[:, 3]

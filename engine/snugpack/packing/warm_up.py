@@ -4,7 +4,7 @@ import gc
 import os
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Generator
 from contextlib import suppress
 
 import numpy as np
@@ -42,7 +42,7 @@ def needs_compiling() -> bool:
     return not all(is_cached(kernel) for kernels in _LAST_KERNELS.values() for kernel in kernels)
 
 
-def compile_in_background() -> Iterator[None]:
+def compile_in_background() -> Generator[None, None, None]:
     """Yields ten times a second until the cache is filled. Closing it ends the work.
 
     If that fails, `load_kernels` compiles instead.

@@ -6,7 +6,7 @@ import numpy as np
 
 from snugpack.arrays import Flags, Floats, Integers, Records
 from snugpack.geometry.compiled import inlined, kernel
-from snugpack.geometry.numba_extras import by_reference
+from snugpack.geometry.numba_extras import by_reference, variable
 from snugpack.geometry.vectors import pose_of, store_pose
 from snugpack.packing.backend import Effort
 from snugpack.packing.cpu.descent import descend
@@ -44,7 +44,7 @@ class CpuBackend:
         return Overlaps(work.pairs[:listed].copy(), work.losses[:listed].copy(), work.tally[1], energy)
 
     def hold_contacts(self, arrangement: Arrangement, contacts: Records, leashes: Floats) -> None:
-        """Contacts measured on this arrangement, which are trusted while no body strays further than its leash."""
+        """Contacts measured on this arrangement, and trusted while each body stays within its leash."""
         self._work = self._work._replace(contacts=contacts)
         self._work.anchors[:], self._work.leashes[:] = arrangement.poses, leashes
         self._work.anchors[:, :, 3] /= arrangement.size
@@ -92,7 +92,7 @@ def relocate_bodies(given: Problem, bodies: Integers, candidates: Floats, effort
         by_reference(given[0]), by_reference(given[1]), by_reference(given[2]), by_reference(given[3])
     )
     poses, work = given.arrangement.poses, given.work
-    coarse, fine = np.int64(COARSE), np.int64(FINE)
+    coarse, fine = variable(COARSE), variable(FINE)
     accepted = np.zeros(len(bodies), dtype=np.bool_)
     shortlist_scores, shortlist = np.empty(effort.shortlist), np.empty((effort.shortlist, 3, 4))
     finalist_scores, finalists = np.empty(effort.finalists), np.empty((effort.finalists, 3, 4))

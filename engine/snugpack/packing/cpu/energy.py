@@ -7,10 +7,9 @@ square of the depth, yet a face of 400 spheres is only 20 times as stiff as one 
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from snugpack.arrays import Integers
 from snugpack.geometry.compiled import inlined, routine
+from snugpack.geometry.numba_extras import variable
 from snugpack.geometry.vectors import (
     ZERO,
     Vector,
@@ -104,7 +103,7 @@ def update_box(problem: Problem, body: int, level: int) -> None:
 @routine
 def update_all_boxes(problem: Problem) -> None:
     for body in range(len(problem.arrangement.present)):
-        update_box(problem, body, np.int64(FINE))
+        update_box(problem, body, variable(FINE))
 
 
 @inlined
@@ -275,7 +274,7 @@ def _goal_energy(problem: Problem) -> float:
 
 @routine
 def energy_of(problem: Problem, movers: Integers, level: int, cutoff: float) -> float:
-    """Also fills the movers' slopes and the list of pairs. Past `cutoff` it may give up, leaving both unfinished."""
+    """Also fills the movers' slopes and the list of pairs. Past `cutoff` it may leave both unfinished."""
     _, arrangement, forces, work = problem
     work.tally[0] = work.tally[1] = 0.0
     for column in range(6):

@@ -1,6 +1,6 @@
 """Sixteen single-precision numbers that numba treats as one, so that kernels use vector instructions.
 
-numba cannot vectorise a tree walk by itself. These are LLVM vectors, which it maps onto AVX-512, AVX2 or NEON.
+numba cannot vectorise a tree walk by itself. LLVM maps these vectors onto AVX-512, AVX2 or NEON.
 Arithmetic operators work on lanes, and on lanes with a number. `a > b` gives an integer with a bit per lane.
 """
 
@@ -10,8 +10,9 @@ from typing import Any
 
 from llvmlite import ir
 from numba.core import cgutils, types
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
 
+from snugpack.geometry.numba_extras import intrinsic
 from snugpack.packing.scene import WIDTH
 
 Lanes = Any  # exists only in compiled code
@@ -142,7 +143,7 @@ def store(typing_context: Any, array: Any, block: Any, row: Any, values: Any) ->
 
 @intrinsic
 def gather(typing_context: Any, array: Any, start: Any, offsets: Any) -> Any:
-    """`array[start + offsets]` of 16-bit integers. Processors gather 32 bits, so the array needs a spare entry."""
+    """`array[start + offsets]` of 16-bit integers. It reads 32 bits, so the array needs a spare entry."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         data = context.make_array(signature.args[0])(context, builder, arguments[0]).data

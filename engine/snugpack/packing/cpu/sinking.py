@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from snugpack.geometry.compiled import inlined, routine
-from snugpack.geometry.numba_extras import node_stack
+from snugpack.geometry.numba_extras import node_stack, unsigned
 from snugpack.geometry.vectors import (
     ZERO,
     Pose,
@@ -74,7 +74,7 @@ def _centres(scene: Scene, block: int) -> Vector:
 
 @inlined
 def _sphere(scene: Scene, block: int, lane: int) -> tuple[Vector, float]:
-    blocks, row, column = scene.blocks, np.uint64(block), np.uint64(lane)
+    blocks, row, column = scene.blocks, unsigned(block), unsigned(lane)
     centre = (
         np.float64(blocks[row, 0, column]),
         np.float64(blocks[row, 1, column]),
@@ -99,14 +99,17 @@ def last_cell(shape: Any) -> Vector:
 @inlined
 def _node_pair(scene: Scene, node: int, z: float) -> tuple[float, float]:
     """The field at `z` of the way to the node above, and its rise."""
-    below = np.float64(scene.fields[np.uint64(node)])
-    rise = scene.fields[np.uint64(node + 1)] - below
+    below = np.float64(scene.fields[unsigned(node)])
+    rise = scene.fields[unsigned(node + 1)] - below
     return below + z * rise, rise
 
 
 @inlined
 def distance_in_cells(scene: Scene, shape: Any, point: Vector) -> tuple[float, Vector, float]:
-    """Trilinear, with its slope. Beyond the grid, the distance to it is added; the third result overstates less."""
+    """Trilinear, with its slope. Beyond the grid, the distance to the grid is added.
+
+    That overstates it, so the third result is a lower bound.
+    """
     last = last_cell(shape)
     x, y, z = (
         min(max(point[0], 0.0), last[0]),
@@ -183,7 +186,7 @@ def sink_into_field(
         if count_of(spread(0.0) > clearances) > _MOST_MEASURED_UNTESTED:
             clearances = larger(clearances, _least_clearances(scene, block, other, to_grid, gap))
         remember(work, visit, block, slot, clearances)
-        near, first_child = spread(0.0) > clearances, scene.first_children[np.uint64(block)]
+        near, first_child = spread(0.0) > clearances, scene.first_children[unsigned(block)]
         least = smallest(where_negative(clearances, 1e30))
         if near and first_child >= 0:  # `least` leaves out the children
             parent = -1
@@ -198,7 +201,7 @@ def sink_into_field(
             point = posed(to_grid, centre)
             distance, slope, at_least = distance_in_cells(scene, other, point)
             clearance = at_least * cell - radius - gap
-            work.clearances[slot, 0, np.uint64(lane)], least = clearance, min(least, clearance)
+            work.clearances[slot, 0, unsigned(lane)], least = clearance, min(least, clearance)
             depth = max(0.0, radius + gap - distance * cell)
             cubed = depth * depth * depth
             amount, deepest = amount + cubed * depth, max(deepest, depth)

@@ -1,13 +1,13 @@
 """A memory of how far each sphere was from each neighbour, so that a descent measures only what may touch.
 
-A clearance shrinks by no more than the two bodies travel. Slots are shared by hashing; losing one costs only time.
+A clearance shrinks by no more than the two bodies travel. Slots are shared by hashing; losing one costs
+only time.
 """
 
 from typing import NamedTuple
 
-import numpy as np
-
 from snugpack.geometry.compiled import inlined
+from snugpack.geometry.numba_extras import unsigned
 from snugpack.packing.cpu.lanes import Lanes, load, spread, store
 from snugpack.packing.cpu.workspace import Workspace
 
@@ -28,7 +28,7 @@ class Visit(NamedTuple):
 @inlined
 def _slot_and_label(work: Workspace, visit: Visit, block: int) -> tuple[int, float]:
     scattered = (visit.pair * 2_654_435_761) >> 7
-    return np.uint64((scattered + block) & (len(work.labels) - 1)), float(
+    return unsigned((scattered + block) & (len(work.labels) - 1)), float(
         visit.pair * _LABELS_PER_PAIR + block + 2
     )
 
@@ -53,7 +53,7 @@ def amend(work: Workspace, visit: Visit, block: int, lane: int, clearance: float
     """For a block that was remembered on this visit."""
     slot, label = _slot_and_label(work, visit, block)
     if work.labels[slot, 0] == label:
-        work.clearances[slot, 0, np.uint64(lane)] = clearance
+        work.clearances[slot, 0, unsigned(lane)] = clearance
 
 
 @inlined

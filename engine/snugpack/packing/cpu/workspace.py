@@ -36,7 +36,9 @@ class Workspace(NamedTuple):
 def make_workspace(bodies: int) -> Workspace:
     slots = min(1 << (_SLOTS_PER_BODY * bodies).bit_length(), _MOST_SLOTS)
     return Workspace(
-        boxes=np.tile(np.repeat(np.float32([1e30, -1e30]), 3)[:, None], (-(-bodies // WIDTH), 1, WIDTH)),
+        boxes=np.tile(
+            np.repeat(np.array([1e30, -1e30], dtype=np.float32), 3)[:, None], (-(-bodies // WIDTH), 1, WIDTH)
+        ),
         seen=np.full((bodies, 4, 4), -1.0),
         odometers=np.zeros(bodies),
         clearances=np.zeros((slots, 1, WIDTH), dtype=np.float32),

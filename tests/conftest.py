@@ -14,6 +14,14 @@ ROOT = Path(__file__).resolve().parents[1]
 os.environ["SNUGPACK_CACHE"] = str(ROOT / ".pytest_cache" / "snugpack")
 
 
+def pytest_configure(config):
+    """Compiles the kernels once, before the workers would each do it."""
+    if getattr(config.option, "numprocesses", None) and not hasattr(config, "workerinput"):
+        from snugpack.packing import warm_up
+
+        list(warm_up.compile_in_background())
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _session_data_folder(tmp_path_factory):
     """Covers the fixtures that are set up before any single test."""

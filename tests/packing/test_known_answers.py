@@ -1,8 +1,23 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from snugpack import Box, Cylinder, Enclosure, Item, Job, Part, check, filling, remainder
+from snugpack import (
+    Box,
+    Cylinder,
+    Enclosure,
+    Item,
+    Job,
+    Part,
+    Run,
+    Settings,
+    check,
+    filling,
+    read_part,
+    remainder,
+)
 from tests.shapes import ball, brick, cup, elbow, pose, ring, wedge
 
 
@@ -16,6 +31,13 @@ def test_equal_bricks_fill_their_box(packed, count, sides):
 def test_bricks_that_were_modelled_askew_fill_their_box(packed):
     askew = Part("askew", brick(10, 20, 30).mesh.transformed(pose((500, 0, 0), (20, 35, 50))))
     assert packed(Job([Item(askew, 6)])).density == pytest.approx(1, abs=1e-6)
+
+
+def test_parts_that_touch_with_flush_faces_are_not_taken_to_overlap():
+    parts = [read_part(path) for path in sorted((Path(__file__).parents[2] / "meshes" / "parts").iterdir())]
+    run = Run(Job([Item(part, 8) for part in parts], Box(250, 250)), Settings(iterations=1, threads=1))
+    first = next(snapshot.best for snapshot in run if snapshot.best)
+    assert first.layout.unplaced == ()
 
 
 def test_two_elbows_interlock_on_a_footprint_that_just_holds_them(packed):

@@ -73,6 +73,9 @@ def _outward(tree: TriangleTree, triangle: int) -> Vector:
 @routine
 def _probe(tree: TriangleTree, start: Vector, direction: Vector, place: float) -> _Probe:
     point = along(start, direction, place)
+    # An edge that grazes the surface can leave the solid without crossing a triangle.
+    if not is_in_solid(tree, point):
+        return _Probe(place, 0.0, ZERO)
     depth, closest = closest_on_mesh(tree, point, math.inf)
     return _Probe(place, depth, unit(subtract(closest, point)))
 

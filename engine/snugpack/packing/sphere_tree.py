@@ -31,7 +31,7 @@ class BlockStore:
         return self._add_groups(core, *_split(spheres, tops if tops <= _MOST_TOP_BLOCKS else 1))
 
     def _add_groups(self, *groups: Floats) -> tuple[int, int]:
-        """A tree for each group that has spheres, their top blocks in a row. Returns the first and the end."""
+        """A tree for each group that has spheres, their top blocks in a row. Gives the first and the end."""
         filled = [group for group in groups if len(group)]
         first = len(self._blocks)
         self._blocks += [np.empty(0)] * len(filled)

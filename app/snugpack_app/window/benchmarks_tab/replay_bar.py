@@ -20,9 +20,11 @@ class ReplayBar(QWidget):
         super().__init__()
         self._total, self._began = 0, 0.0
         self._button = tool_button("play", "Replay the paths", self._toggle)
-        self.slider = QSlider(
-            Qt.Orientation.Horizontal, maximum=_END, value=_END, singleStep=10, pageStep=100
-        )
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setMaximum(_END)
+        self.slider.setValue(_END)
+        self.slider.setSingleStep(10)
+        self.slider.setPageStep(100)
         self.slider.setAccessibleName("Replay")
         self._count = label("", "muted")
         self._count.setMinimumWidth(self.fontMetrics().horizontalAdvance("0,000,000 evaluations"))

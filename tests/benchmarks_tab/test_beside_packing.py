@@ -5,7 +5,7 @@ from tests.window.conftest import app, open_window  # noqa: F401
 
 
 def test_the_tab_works_in_the_main_window_while_a_packing_runs(app):  # noqa: F811
-    app.show(cubes(7, Box(), ENDLESS))
+    app.show(cubes(7, Box(), ENDLESS, clearance=1))
     app.use(app.commands.run)
     app.wait_until(lambda: app.bench.layout)
     app.window.tabs.setCurrentWidget(app.window.benchmarks)

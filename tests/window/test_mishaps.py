@@ -46,7 +46,7 @@ def autosaves():
 
 def test_the_last_best_layout_is_offered_after_a_kill(open_window, tmp_path):
     project = tmp_path / "job.snugpack"
-    write_state(cubes(7, Box(), ENDLESS), project)
+    write_state(cubes(7, Box(), ENDLESS, clearance=1), project)
     app = open_window()
     with subprocess.Popen(
         [sys.executable, "-c", RUN_IN_A_WINDOW, project], stdout=subprocess.DEVNULL

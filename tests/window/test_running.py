@@ -51,7 +51,7 @@ def test_the_sample_runs_moves_plots_stops_and_exports(app, tmp_path):
 
 
 def test_closing_in_mid_run_ends_every_thread(app):
-    app.show(cubes(7, Box(), ENDLESS))
+    app.show(cubes(7, Box(), ENDLESS, clearance=1))
     app.use(app.commands.run)
     app.wait_until(lambda: app.bench.layout)
     record = app.runs.active
@@ -71,7 +71,7 @@ def test_a_run_that_waits_for_the_kernels_can_be_stopped(app):
 
 
 def test_pause_holds_the_run_and_continue_resumes_the_same_one(app):
-    app.show(cubes(7, Box(), ENDLESS))
+    app.show(cubes(7, Box(), ENDLESS, clearance=1))
     app.keys("F5")
     app.wait_until(lambda: app.bench.layout)
     record = app.runs.active

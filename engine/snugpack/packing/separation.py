@@ -159,7 +159,7 @@ class Separator:
         return accepted
 
     def _reweigh(self, overlaps: Overlaps) -> None:
-        """Pairs that keep overlapping gain weight, as in sparrow (Gardeyn, 2025)."""
+        """Pairs that keep overlapping gain weight, as in sparrow (github.com/JeroenGar/sparrow)."""
         first, second = overlaps.pairs.T
         severity = np.sqrt(overlaps.losses / overlaps.losses.max())
         gained = self._weights[first, second] * np.interp(severity, (0, 1), _WEIGHT_GAINS)

@@ -1,4 +1,4 @@
-"""The empty boxes that remain in a container, kept maximal as in Lai and Chan (1997).
+"""The empty boxes that remain in a container, each as large as it can be.
 
 Spaces are rows of a low and a high corner. They leave half the clearance to the crates that go into them.
 """

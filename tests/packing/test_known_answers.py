@@ -90,6 +90,11 @@ def test_what_does_not_fit_is_named(packed):
     assert sorted(layout.unplaced) == ["brick 9", "crate 1"]
 
 
+def test_a_run_may_end_with_nothing_placed(packed):
+    # It fits the ring's box, so only the search can find out.
+    assert packed(Job([Item(brick(9, 9, 3.5))], Enclosure(ring(8, 2))), 10).unplaced == ("brick 1",)
+
+
 def test_priority_beats_volume(packed):
     items = [Item(brick(10, 10, 10, "large")), Item(brick(6, 6, 6, "urgent"), priority=1)]
     assert packed(Job(items, Box(11, 11, 11))).unplaced == ("large 1",)

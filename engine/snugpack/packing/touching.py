@@ -52,7 +52,8 @@ class Gauge:
         """
         model, bodies = self._model, np.flatnonzero(arrangement.present)
         bounds = np.zeros((len(leashes), 2, 3))
-        bounds[bodies] = [model.bounds(arrangement, body) for body in bodies]
+        for body in bodies:
+            bounds[body] = model.bounds(arrangement, body)
         contacts, spares = self._between_bodies(arrangement, bounds, leashes, unhook)
         tables = [contacts]
         for body in bodies[model.movable[bodies]]:

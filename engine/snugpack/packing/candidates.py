@@ -29,7 +29,7 @@ from snugpack.packing.cpu.sinking import reach_of
 from snugpack.packing.draws import any_present, any_turn, between, hunch, nudged, squared
 from snugpack.packing.model import Model
 from snugpack.packing.occupancy import BORDER, Occupancy, covers, empty_occupancy, follow, stamp
-from snugpack.packing.scene import COARSE, PROBES, WIDTH, Arrangement, Scene
+from snugpack.packing.scene import COARSE, NO_TURN, PROBES, WIDTH, Arrangement, Scene
 
 _CELLS_PER_PART = 700
 _MOST_CELLS = 1_000_000
@@ -58,9 +58,8 @@ class Scout:
 
     def __init__(self, model: Model, random: np.random.Generator, factor: int) -> None:
         self._scene, self._random, self._parts = model.scene, random, model.part_count
-        self._plan = _Plan(
-            looks=110, elsewhere=4 * factor, anywhere=4 * factor, refinements=4, hunches=4 * factor
-        )
+        self._turning = _Plan(110, 4 * factor, 4 * factor, 4, 4 * factor)
+        self._sliding = _Plan(12, 5 * factor, 5 * factor, 1, 4 * factor)
         self._occupancy = empty_occupancy(model.scene, np.ones(3), 1e9)
         self._size: Floats = np.zeros(3)
 
@@ -76,7 +75,9 @@ class Scout:
             if not (0.93 < cell / self._occupancy.cell < 1.07 and covers(self._occupancy, size)):
                 self._occupancy = empty_occupancy(self._scene, size, cell)
         scouting = _Scouting(self._scene, arrangement, self._occupancy)
-        return find_candidates(scouting, bodies, self._plan, int(self._random.integers(2**31)))
+        slides = (self._scene.bodies["rotation"][bodies] == NO_TURN).all()
+        plan = self._sliding if slides else self._turning
+        return find_candidates(scouting, bodies, plan, int(self._random.integers(2**31)))
 
 
 @routine

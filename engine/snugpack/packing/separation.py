@@ -10,20 +10,29 @@ from snugpack.packing.backend import Backend, Effort
 from snugpack.packing.candidates import Scout
 from snugpack.packing.clock import Clock
 from snugpack.packing.model import Model
-from snugpack.packing.scene import FINE, Arrangement, Forces, Overlaps
+from snugpack.packing.scene import ABOUT_Z, FINE, FREE, Arrangement, Forces, Overlaps
 
 HARMLESS_DEPTH = 3e-3  # the exact stage removes this much with ease
 _EFFORT = Effort(harmless_depth=HARMLESS_DEPTH)
-_STEPS_PER_ROUND, _STEPS_TO_EASE, _LEAST_GAIN = 9, 30, 0.01
+_STEPS_TO_EASE, _LEAST_GAIN = 30, 0.01
 _BODY_STEPS_PER_CALL = 6000  # keeps a call short enough for Stop to feel immediate
-_ROUNDS_PER_SHAKE = 8
 _TOLERATED_RISE = 0.05  # of the energy, on average, for a shake to be kept
-_FEWEST_MOVED, _MOVED_SHARE, _MOST_MOVED = 6, 0.18, 60  # bodies per round
+_MOVED_SHARE, _MOST_MOVED = 0.18, 60  # bodies per round
 _WEIGHT_GAINS, _HEAVIEST = (1.2, 2.0), 1e4  # the gains are for the slightest and for the worst overlap
 # A fresh place usually costs about this energy. Weights gain faster until they are worth a move.
 _PRICE_OF_A_MOVE, _HASTE = 0.03, 8.0
 _PRESSURE_PER_PART = 0.003  # firm enough to make parts slide
 _USUAL_HALF_THICKNESS = 0.2  # at least; for jobs whose parts are all thin
+
+
+class _Pace(NamedTuple):
+    steps_per_round: int
+    fewest_moved: int
+    rounds_per_shake: int
+
+
+# Parts that can only slide gain less from descent, and need longer chains of moves.
+_TURNING_PACE, _SLIDING_PACE = _Pace(9, 6, 8), _Pace(5, 10, 20)
 
 
 class Outcome(NamedTuple):
@@ -66,6 +75,8 @@ class Separator:
         self.margin = 0.0
         self.latest: Glimpse | None = None
         self.perturbations = 0
+        turning = np.isin(model.scene.bodies["rotation"][model.movable], (FREE, ABOUT_Z)).any()
+        self._pace = _TURNING_PACE if turning else _SLIDING_PACE
         self._scout = Scout(model, random, backend.batch_factor)
         self._weights = np.ones((len(model.forms),) * 2, dtype=np.float32)
         self._stiffnesses = _stiffnesses(model)
@@ -75,7 +86,7 @@ class Separator:
         trial, forces = arrangement.copy(), self._fresh_forces(reshape)
         best, idle_rounds = None, 0
         while True:
-            current = Outcome(trial, self._descend(trial, forces, _STEPS_PER_ROUND, _LEAST_GAIN))
+            current = Outcome(trial, self._descend(trial, forces, self._pace.steps_per_round, _LEAST_GAIN))
             idle_rounds = 0 if best is None or current.loss < 0.95 * best.loss else idle_rounds + 1
             if best is None or current.loss < best.loss or current.is_clear:
                 best = current._replace(arrangement=trial.copy())
@@ -91,7 +102,7 @@ class Separator:
 
     def shake(self, start: Outcome, *, reshape: bool = False) -> Outcome:
         """Some rounds of perturbation and descent. Returns where they lead, unless `start` is better."""
-        shaken, moved = self.stir(start, _ROUNDS_PER_SHAKE, reshape=reshape)
+        shaken, moved = self.stir(start, self._pace.rounds_per_shake, reshape=reshape)
         tolerated = start.overlaps.energy * (1 + _TOLERATED_RISE * self.random.exponential())
         if not shaken.is_clear and shaken.overlaps.energy >= tolerated:
             return start
@@ -110,7 +121,7 @@ class Separator:
             if overlaps.deepest <= HARMLESS_DEPTH:
                 break
             moved += self._perturb(trial, forces, overlaps)
-            overlaps = self._descend(trial, forces, _STEPS_PER_ROUND, _LEAST_GAIN)
+            overlaps = self._descend(trial, forces, self._pace.steps_per_round, _LEAST_GAIN)
         return self.ease(trial, reshape=reshape), moved
 
     def relax(self, arrangement: Arrangement, steps: int, firmness: float) -> Overlaps:
@@ -136,7 +147,7 @@ class Separator:
         return Forces(self._weights, self.margin, 0.0, (float(reshape),) * 3, reshape)
 
     def _descend(self, arrangement: Arrangement, forces: Forces, steps: int, least_gain: float) -> Overlaps:
-        per_call = max(_STEPS_PER_ROUND, _BODY_STEPS_PER_CALL // len(self._weights))
+        per_call = max(self._pace.steps_per_round, _BODY_STEPS_PER_CALL // len(self._weights))
         for done in range(0, steps, per_call):
             self.clock.tick()
             overlaps = self.backend.descend(
@@ -172,7 +183,7 @@ class Separator:
         blame = np.bincount(overlaps.pairs.ravel(), weighted.repeat(2), len(bulks)) * self.model.movable
         blamed = np.flatnonzero(blame)
         order = np.argsort(self.random.exponential(size=len(blamed)) * np.sqrt(bulks[blamed]) / blame[blamed])
-        count = int(np.clip(_MOVED_SHARE * self.model.part_count, _FEWEST_MOVED, _MOST_MOVED))
+        count = int(np.clip(_MOVED_SHARE * self.model.part_count, self._pace.fewest_moved, _MOST_MOVED))
         chosen = blamed[order[:count]]
         return chosen[np.argsort(bulks[chosen], kind="stable")]
 

@@ -34,6 +34,8 @@ class Prover:
         if ranked is self._board.proven:
             return None
         clock, began, began_seconds = self._clock, self._clock.now, self._board.seconds
+        if not clock.counts_rounds:  # a proof under way is worth more than the polishing
+            clock.deadline = clock.allowance - self._board.seconds_to_check
         stage = self._stage(ranked.arrangement)
         exact = next(iter(stage), None)
         verdict = None if exact is None else self._board.submit(exact)
@@ -42,6 +44,8 @@ class Prover:
         self._next_proof = clock.now + min(cost / _PROVING_SHARE, max(3 * cost, clock.now / 2))
         if verdict:
             self._board.seconds_to_prove = self._board.seconds - began_seconds
+        self._keep_time_for_polishing()
+        if verdict:
             return None
         return stage.culprits if verdict is None else np.array(verdict.stuck, dtype=np.int64)
 
@@ -63,7 +67,8 @@ class Prover:
     def _keep_time_for_polishing(self) -> None:
         clock = self._clock
         if not clock.counts_rounds:
-            share = (_PROOFS_PER_POLISHING * self._board.seconds_to_prove + 0.1) / clock.allowance
+            seconds = max(self._board.seconds_to_prove, self._board.seconds_to_check)
+            share = (_PROOFS_PER_POLISHING * seconds + 0.1) / clock.allowance
             clock.deadline = clock.allowance * (
                 1 - min(max(share, _LEAST_FOR_POLISHING), _MOST_FOR_POLISHING)
             )

@@ -49,7 +49,7 @@ class Search:
     def _is_finished(self) -> bool:
         model, proven = self._model, self._board.proven
         assert proven is not None
-        is_solid = model.volumes.sum() >= proven.arrangement.size.prod() * (1 - 1e-9)
+        is_solid = math.isclose(model.volumes.sum(), proven.arrangement.size.prod())
         if is_solid and proven.arrangement.present.all() and not model.has_goals:
             return True
         return not self._separator.perturb and self._failures >= _FAILURES_ENDING_GD

@@ -24,7 +24,9 @@ class Keyboard:
         return _xdotool("search", "--onlyvisible", "--name", title, "windowfocus", "--sync")
 
     def press(self, *keys: str) -> None:
-        _xdotool("key", "--delay", "1000", *keys)
+        for key in keys:  # xdotool's own delay holds each key down, which makes it repeat
+            _xdotool("key", key)
+            time.sleep(1)
 
     def enter(self, text: str) -> None:
         _xdotool("type", text)

@@ -48,6 +48,15 @@ def test_inner_spheres_are_inside_and_disjoint(part):
     assert prepared.fill == pytest.approx(4 / 3 * np.pi * (radii**3).sum() / part.mesh.volume)
 
 
+@pytest.mark.parametrize("part", PARTS[:5], ids=lambda part: part.name)
+def test_every_node_is_on_the_side_that_the_winding_number_says(part):
+    field = build_prepared(part.mesh, 64, 0.0, hollow=False).field
+    nodes = np.argwhere(np.abs(field.distances) < 3 * field.cell)[::7]
+    true = true_distances(part.mesh, field.origin + field.cell * nodes)
+    assert np.abs(field.distances[tuple(nodes.T)] - true).max() < 0.6 * field.cell
+    assert ((field.distances[tuple(nodes.T)] < 0) == (true < 0))[np.abs(true) > 0.3 * field.cell].all()
+
+
 def test_more_spheres_fill_more():
     few, many = (prepare(brick(10, 10, 10).mesh, count) for count in (120, 2400))
     assert (len(few.spheres), len(many.spheres)) == (120, 2400)

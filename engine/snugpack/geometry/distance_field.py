@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 from scipy import ndimage
@@ -49,7 +50,8 @@ def build_distance_field(mesh: Mesh, reach: float, *, hollow: bool = False) -> D
     origin = mesh.bounds[0] - reach - _PADDING_CELLS * cell
     tree = tree_of(mesh, hollow=hollow)
     distances = _unsigned_distances((tree.corners - origin) / cell, shape)
-    distances[_solid_nodes(tree, distances, origin, cell)] *= -1
+    solid_nodes = _solid_nodes_if_open if len(tree.rim) else _solid_nodes_if_closed
+    distances[solid_nodes(tree, distances, origin, cell)] *= -1
     if not hollow:
         _fill_sealed_cavities(distances)
     _open_grooves(distances, (_groove_points(mesh, cell, hollow) - origin) / cell)
@@ -90,7 +92,22 @@ def _cell_for(extents: Floats, nodes: int) -> float:
     return cell
 
 
-def _solid_nodes(tree: TriangleTree, distances: Floats, origin: Floats, cell: float) -> Flags:
+def _solid_nodes_if_closed(tree: TriangleTree, distances: Floats, origin: Floats, cell: float) -> Flags:
+    """Neighbours whose distances add up to more than a cell are on one side, so few nodes need asking."""
+    regions, count = ndimage.label(distances > 0.501)
+    members = np.zeros(count + 1, dtype=np.int64)
+    members[regions.ravel()] = np.arange(regions.size)
+    asked = np.column_stack(np.unravel_index(members, regions.shape))
+    solid, known = _are_in_solid(tree, origin + cell * asked)[regions], regions > 0
+    for axis, step in product(range(3), (1, -1)):
+        told = ~known & np.roll(known, step, axis) & (distances + np.roll(distances, step, axis) > 1.002)
+        solid[told] = np.roll(solid, step, axis)[told]
+        known |= told
+    solid[~known] = _are_in_solid(tree, origin + cell * np.argwhere(~known))
+    return solid
+
+
+def _solid_nodes_if_open(tree: TriangleTree, distances: Floats, origin: Floats, cell: float) -> Flags:
     """Asks at every second node, and again only near the surface and where those neighbours disagree."""
     coarse_shape = tuple(count // 2 + 1 for count in distances.shape)
     coarse_nodes = np.indices(coarse_shape).reshape(3, -1).T * 2

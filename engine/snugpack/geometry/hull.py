@@ -33,8 +33,8 @@ def outline_of(hull: Floats) -> Floats:
     reaches = centred[candidates] @ directions.T
     shortfall = reaches.max(axis=0) - reaches
     chosen = list(np.searchsorted(candidates, np.unique(farthest[:6])))
-    remaining = shortfall[chosen].min(axis=0)
-    while len(chosen) < _MOST_OUTLINE_POINTS and remaining.max() > 3e-4 * reaches.max():
+    remaining, negligible = shortfall[chosen].min(axis=0), 3e-4 * reaches.max()
+    while len(chosen) < _MOST_OUTLINE_POINTS and remaining.max() > negligible:
         chosen.append(shortfall[:, remaining.argmax()].argmin())
         remaining = np.minimum(remaining, shortfall[chosen[-1]])
     return hull[candidates[chosen]]

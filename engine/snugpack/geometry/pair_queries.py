@@ -12,6 +12,7 @@ from snugpack.geometry.vectors import (
     Pose,
     Turn,
     Vector,
+    absolute,
     add,
     dot,
     length,
@@ -34,20 +35,15 @@ class Closest(NamedTuple):
 
 
 @inlined
-def _absolute(a: Vector) -> Vector:
-    return abs(a[0]), abs(a[1]), abs(a[2])
-
-
-@inlined
 def _beyond(offset: Vector, half: Vector) -> float:
-    x, y, z = subtract(_absolute(offset), half)
+    x, y, z = subtract(absolute(offset), half)
     return length((max(x, 0.0), max(y, 0.0), max(z, 0.0)))
 
 
 @inlined
 def _node_separation(a: TriangleTree, b: TriangleTree, pose: Pose, node_a: int, node_b: int) -> float:
     """A lower bound of the distance between two nodes, from the axes of both boxes."""
-    spread: Turn = (_absolute(pose[0][0]), _absolute(pose[0][1]), _absolute(pose[0][2]))
+    spread: Turn = (absolute(pose[0][0]), absolute(pose[0][1]), absolute(pose[0][2]))
     centre_a, half_a = box_of(a, node_a)
     centre_b, half_b = box_of(b, node_b)
     offset = subtract(posed(pose, centre_a), centre_b)

@@ -20,6 +20,7 @@ from snugpack.geometry.vectors import (
     Pose,
     Turn,
     Vector,
+    absolute,
     add,
     composed,
     cross,
@@ -144,11 +145,6 @@ def _turn_onto_z(direction: Vector) -> Turn:
 
 
 @inlined
-def _absolute(a: Vector) -> Vector:
-    return abs(a[0]), abs(a[1]), abs(a[2])
-
-
-@inlined
 def _box(assembly: Assembly, node: int) -> tuple[Vector, Vector]:
     row, margin = assembly.boxes[node], assembly.margin
     return vector_of(row), (row[3] + margin, row[4] + margin, row[5] + margin)
@@ -172,7 +168,7 @@ def _off_line(assembly: Assembly, nodes: tuple[int, int], pose: Pose, ahead: Vec
 @inlined
 def _box_passes(offset: Vector, half_a: Vector, half_b: Vector, turn: Turn, ahead: Vector) -> bool:
     """Follows the moving box's centre past the other box grown by it, on the axes of each in turn."""
-    spread = (_absolute(turn[0]), _absolute(turn[1]), _absolute(turn[2]))
+    spread = (absolute(turn[0]), absolute(turn[1]), absolute(turn[2]))
     return _ray_misses(offset, ahead, add(half_b, turned(spread, half_a))) or _ray_misses(
         turned_back(turn, offset), turned_back(turn, ahead), add(half_a, turned_back(spread, half_b))
     )
@@ -181,7 +177,7 @@ def _box_passes(offset: Vector, half_a: Vector, half_b: Vector, turn: Turn, ahea
 @inlined
 def _ray_misses(start: Vector, ahead: Vector, half: Vector) -> bool:
     """Of a box about the origin."""
-    sideways, slope = _absolute(cross(start, ahead)), _absolute(ahead)
+    sideways, slope = absolute(cross(start, ahead)), absolute(ahead)
     return (
         (sideways[0] > half[1] * slope[2] + half[2] * slope[1])
         | (sideways[1] > half[2] * slope[0] + half[0] * slope[2])

@@ -47,6 +47,11 @@ def along(start: Vector, direction: Vector, amount: Any) -> Vector:
 
 
 @inlined
+def absolute(a: Vector) -> Vector:
+    return abs(a[0]), abs(a[1]), abs(a[2])
+
+
+@inlined
 def dot(a: Vector, b: Vector) -> Any:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 

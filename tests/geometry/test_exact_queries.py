@@ -61,3 +61,11 @@ def test_crossed_edges_give_the_way_out(gap):
     assert worst[GAP] == pytest.approx(gap)
     assert worst[NORMAL] == pytest.approx([0, 0, 1], abs=1e-9)
     assert worst[DEPTH] == pytest.approx(max(0, -gap) / np.sqrt(2))
+
+
+@pytest.mark.parametrize("overlap", [0.0, 0.02])
+def test_prisms_with_flush_sides_show_the_contact_of_their_ends(overlap):
+    tree = tree_of(brick(10, 10, 10).mesh)
+    table = find_contacts(tree, tree, pose((10 - overlap, 0, 0)), 0.1, 1.0)[0]
+    worst = table[table[:, GAP].argmin()]
+    assert (worst[GAP], *worst[NORMAL]) == pytest.approx((-overlap, 1, 0, 0), abs=1e-9)

@@ -23,6 +23,7 @@ from snugpack.geometry.vectors import (
     ZERO,
     Pose,
     Vector,
+    add,
     along,
     dot,
     inverse,
@@ -201,6 +202,13 @@ def _record(register: _Register, contact: Contact) -> None:
         rows[key], rows[-1] = row, max(rows[-1], row + 1)
 
 
+@inlined
+def _reversed(found: Contact, pose: Pose) -> Contact:
+    """The first mesh's side of a contact that was found for the second, in the first's coordinates."""
+    normal = scaled(turned(pose[0], found.normal), -1.0)
+    return Contact(along(posed(pose, found.point), normal, found.gap), normal, found.gap, found.depth)
+
+
 @routine
 def _record_crossing(
     register: _Register, a: TriangleTree, b: TriangleTree, pose: Pose, closest: Closest, crossing: Floats
@@ -212,11 +220,7 @@ def _record_crossing(
     for edge in range(3):
         _record(register, _piercing_contact(own, edge, b, closest.triangle_b))
         found = _piercing_contact(posed_triangle(inverse(pose), other), edge, a, closest.triangle_a)
-        normal = scaled(turned(pose[0], found.normal), -1.0)
-        _record(
-            register,
-            Contact(along(posed(pose, found.point), normal, found.gap), normal, found.gap, found.depth),
-        )
+        _record(register, _reversed(found, pose))
         for piercing, pierced in ((own, other), (other, own)):
             share = edge_crossing(piercing, edge, pierced)
             if share < math.inf:
@@ -227,6 +231,31 @@ def _record_crossing(
                 ends += 1
 
 
+@routine
+def _facing_contact(own: Triangle, outward: Vector, tree: TriangleTree, reach: float) -> Contact:
+    """Where the middle of `own` lies against a face of `tree`, or just behind it; no normal if it does not."""
+    middle = scaled(add(add(own[0], own[1]), own[2]), 1 / 3)
+    ahead = along(middle, outward, 1e-3 * reach)
+    distance, closest = closest_on_mesh(tree, ahead, reach)
+    normal = unit(subtract(closest, ahead))
+    blocks = distance < reach and dot(normal, outward) < -0.999 and is_in_solid(tree, ahead)
+    gap = dot(subtract(middle, closest), normal)
+    return Contact(middle, normal if blocks else ZERO, gap, max(0.0, -gap))
+
+
+@routine
+def _record_facing(
+    register: _Register, a: TriangleTree, b: TriangleTree, pose: Pose, closest: Closest, reach: float
+) -> None:
+    """Between prisms whose sides are flush, every edge lies in a surface, and only the faces show a contact."""
+    own = posed_triangle(pose, triangle_of(a.corners, closest.triangle_a))
+    _record(register, _facing_contact(own, turned(pose[0], _outward(a, closest.triangle_a)), b, reach))
+    back = inverse(pose)
+    other = posed_triangle(back, triangle_of(b.corners, closest.triangle_b))
+    found = _facing_contact(other, turned(back[0], _outward(b, closest.triangle_b)), a, reach)
+    _record(register, _reversed(found, pose))
+
+
 @kernel
 def find_contacts(
     a: TriangleTree, b: TriangleTree, matrix: Floats, reach: float, patch_size: float
@@ -234,7 +263,8 @@ def find_contacts(
     """Tables of the contacts with a gap below `reach`, and of the crossings.
 
     `matrix` takes a's coordinates to b's.
-    Triangles much smaller than `patch_size` share one contact; with 0, every crossing is followed.
+    Triangles much smaller than `patch_size` share one contact; with 0, every crossing is followed, and
+    faces that lie against each other are left out.
     """
     pose = pose_of(matrix)
     patches = np.empty((4096, 2), dtype=np.int64)
@@ -257,6 +287,8 @@ def find_contacts(
         if closest.distance == 0.0:
             _record_crossing(register, a, b, pose, closest, crossings[crossed])
             crossed += 1
+            if patch_size > 0.0:
+                _record_facing(register, a, b, pose, closest, reach)
         elif closest.triangle_a >= 0:
             own = posed_triangle(pose, triangle_of(a.corners, closest.triangle_a))
             other = triangle_of(b.corners, closest.triangle_b)

@@ -62,6 +62,11 @@ class Clock:
     def progress(self) -> float:
         return min(1.0, self.now / self.allowance)
 
+    def keep_seconds(self, seconds: float) -> None:
+        """Interrupt this long before the allowance ends, unless that is in rounds."""
+        if not self.counts_rounds:
+            self.deadline = self.allowance - seconds
+
     def check(self) -> None:
         """Call between pieces of work. It waits out a pause, and raises `Interrupted` at the end."""
         self._controls.wait_while_paused()

@@ -42,8 +42,8 @@ def search_round(pickled_model: bytes, order: Order) -> Reply:
         raise RuntimeError(f"a worker has Snugpack {snugpack.__version__}, and this computer {order.version}")
     controls, settings = Controls(), order.settings
     _running[controls] = order.run_id
-    warm_up.load_kernels()
     model = pickle.loads(pickled_model)
+    warm_up.load_kernels(sliding=model.depth_tables is not None)
     board, clock = Board(model, controls), Clock(controls, settings)
     if not board.submit(order.best.copy()):
         raise RuntimeError("a worker's exact check disagrees with this computer's")

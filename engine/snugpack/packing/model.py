@@ -14,6 +14,7 @@ from snugpack.geometry.prepared import PreparedPart
 from snugpack.packing.job import Item, Job
 from snugpack.packing.scene import BODY, LINK, NO_TURN, PROBES, SHAPE, WIDTH, Arrangement, Rules, Scene
 from snugpack.packing.settings import ROTATIONS
+from snugpack.packing.sliding.pile import DepthTables
 from snugpack.packing.sphere_tree import BlockStore
 from snugpack.packing.turns import nearest_allowed
 
@@ -79,6 +80,7 @@ class Model:
         self.scene = self._build_scene()
         self.movable = self.scene.bodies["movable"]
         self.radii = self.scene.shapes["radius"][self.scene.bodies["shape"]]
+        self.depth_tables: DepthTables | None = None  # made later, for the searches that can use them
 
     @property
     def is_smallest_box(self) -> bool:
@@ -97,6 +99,14 @@ class Model:
         return np.column_stack(
             [turn, (turn @ self.centroids[body] + matrix[:3, 3] - self.origin) / self.unit]
         )
+
+    def spheres_of(self, body: int) -> tuple[Floats, Floats]:
+        """The inner and the surface ones, around the body's origin."""
+        part, origin = self.prepared[body], np.append(self.centroids[body], 0.0)
+        inner = part.inner - origin
+        # Inner spheres touch the surface, so the grid's error must not make them stick out.
+        inner[:, 3] = np.maximum(inner[:, 3] * 0.97 - part.field.cell / 2, 0)
+        return inner / self.unit, (part.surface - origin) / self.unit
 
     def matrices(self, arrangement: Arrangement) -> Floats:
         """Each body's pose from its mesh's coordinates to the container's, in mm."""
@@ -223,18 +233,13 @@ class Model:
 
     def _describe_shape(self, shape: Any, body: int, store: BlockStore) -> None:
         part, centroid, field = self.prepared[body], self.centroids[body], self.prepared[body].field
-
-        def spheres(centres: Floats, radii: Floats | float = 0.0) -> Floats:
-            return np.column_stack([centres - centroid, np.broadcast_to(radii, len(centres))]) / self.unit
-
-        # Inner spheres touch the surface, so the grid's error must not make them stick out.
-        inner = spheres(part.inner[:, :3], np.maximum(part.inner[:, 3] * 0.97 - field.cell / 2, 0))
-        core, surface = inner[:WIDTH], spheres(part.surface[:, :3], part.surface[:, 3])
+        inner, surface = self.spheres_of(body)
+        core = inner[:WIDTH]
         shape["top_blocks"] = [
             store.add_tree(core, surface[:_COARSE_POINTS]),
             store.add_tree(core, np.concatenate([inner[WIDTH:], surface])),
         ]
-        first, end = store.add_list(spheres(part.outline))
+        first, end = store.add_list(np.pad(part.outline - centroid, ((0, 0), (0, 1))) / self.unit)
         shape["outline_blocks"] = [(first, min(end, first + _COARSE_OUTLINE_BLOCKS)), (first, end)]
         shape["probes"] = (np.resize(part.probes, (PROBES, 3)) - centroid) / self.unit
         shape["half_thickness"] = max(0.0, -field.step * field.steps.min()) / self.unit

@@ -22,20 +22,26 @@ class Prover:
     def __init__(self, model: Model, board: Board, clock: Clock) -> None:
         self._model, self._board, self._clock = model, board, clock
         self._next_proof = 0.0
-        self._keep_time_for_polishing()
 
     @property
     def is_due(self) -> bool:
-        self._keep_time_for_polishing()
         return self._clock.now >= self._next_proof
+
+    def keep_time_for_polishing(self) -> None:
+        """End the search early enough, going by what the last proof took."""
+        seconds, allowance = (
+            max(self._board.seconds_to_prove, self._board.seconds_to_check),
+            self._clock.allowance,
+        )
+        share = (_PROOFS_PER_POLISHING * seconds + 0.1) / allowance
+        self._clock.keep_seconds(allowance * min(max(share, _LEAST_FOR_POLISHING), _MOST_FOR_POLISHING))
 
     def prove(self, ranked: Ranked) -> Integers | None:
         """None if it leads to a valid layout; otherwise the bodies at fault, as far as they are known."""
         if ranked is self._board.proven:
             return None
         clock, began, began_seconds = self._clock, self._clock.now, self._board.seconds
-        if not clock.counts_rounds:  # a proof under way is worth more than the polishing
-            clock.deadline = clock.allowance - self._board.seconds_to_check
+        clock.keep_seconds(self._board.seconds_to_check)  # a proof under way is worth more than the polishing
         stage = self._stage(ranked.arrangement)
         exact = next(iter(stage), None)
         verdict = None if exact is None else self._board.submit(exact)
@@ -44,31 +50,24 @@ class Prover:
         self._next_proof = clock.now + min(cost / _PROVING_SHARE, max(3 * cost, clock.now / 2))
         if verdict:
             self._board.seconds_to_prove = self._board.seconds - began_seconds
-        self._keep_time_for_polishing()
-        if verdict:
             return None
         return stage.culprits if verdict is None else np.array(verdict.stuck, dtype=np.int64)
 
     def polish(self, arrangement: Arrangement) -> None:
         """Spend what time is left on narrowing the gaps; failing that, those of the result."""
-        clock, board = self._clock, self._board
-        clock.deadline = math.inf if clock.counts_rounds else clock.allowance - board.seconds_to_check
+        board = self._board
+        self._clock.keep_seconds(board.seconds_to_check)
+        if self._clock.counts_rounds:
+            self._clock.deadline = math.inf
         assert board.proven is not None
-        for start in (arrangement, board.proven.arrangement):
-            found: list[Arrangement] = []
-            with suppress(Interrupted):
-                found.extend(self._stage(start))
-            if found and board.submit(found[-1]):
-                return
+        if not self._narrow(arrangement) and board.proven.arrangement is not arrangement:
+            self._narrow(board.proven.arrangement)
+
+    def _narrow(self, start: Arrangement) -> bool:
+        found: list[Arrangement] = []
+        with suppress(Interrupted):
+            found.extend(self._stage(start))
+        return bool(found and self._board.submit(found[-1]))
 
     def _stage(self, arrangement: Arrangement) -> ExactStage:
         return ExactStage(self._model, arrangement, self._clock, threads=self._board.searches)
-
-    def _keep_time_for_polishing(self) -> None:
-        clock = self._clock
-        if not clock.counts_rounds:
-            seconds = max(self._board.seconds_to_prove, self._board.seconds_to_check)
-            share = (_PROOFS_PER_POLISHING * seconds + 0.1) / clock.allowance
-            clock.deadline = clock.allowance * (
-                1 - min(max(share, _LEAST_FOR_POLISHING), _MOST_FOR_POLISHING)
-            )

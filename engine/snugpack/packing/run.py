@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import closing, suppress
+from functools import partial
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from snugpack.packing.progress import Phase, Result, Snapshot
 from snugpack.packing.search import Search
 from snugpack.packing.separation import Glimpse, Separator
 from snugpack.packing.settings import Settings
+from snugpack.packing.sliding.tables import build_tables, only_slides
 
 _SNAPSHOT_INTERVAL = 0.1  # seconds
 _STOP_GRACE = 0.4  # seconds; a search that is deep in a long step ends on its own after the run has
@@ -42,6 +44,7 @@ class Run:
         cluster: str | None = None,
     ) -> None:
         self._job, self._settings, self._start = job, settings or Settings(), start
+        self._slides = self._settings.method == "spgd" and only_slides(job)
         self._cluster_address = cluster
         self._cluster: Cluster | None = None
         self._controls = Controls()
@@ -94,8 +97,8 @@ class Run:
                 self._cluster.close()
 
     def _compile(self) -> Iterator[Snapshot]:
-        if warm_up.needs_compiling():
-            with closing(warm_up.compile_in_background()) as compiling:
+        if warm_up.needs_compiling(sliding=self._slides):
+            with closing(warm_up.compile_in_background(sliding=self._slides)) as compiling:
                 for tick, _ in enumerate(compiling):
                     if self._controls.stopped:
                         return
@@ -119,8 +122,10 @@ class Run:
 
         with suppress(Interrupted):
             on_part("the kernels", 0.0)
-            warm_up.load_kernels()
+            warm_up.load_kernels(sliding=self._slides)
             model = build_model(self._job, self._settings.spheres, on_part)
+            if self._slides:
+                model.depth_tables = build_tables(model, partial(on_part, "the pairs of parts"))
             on_part("a first layout", 1.0)
             self._controls.restart()
             opening = open_search(model, self._controls, self._start)

@@ -12,10 +12,9 @@ from snugpack.packing.proving import Prover
 from snugpack.packing.pursuing import pursue_goals
 from snugpack.packing.scene import Arrangement
 from snugpack.packing.separation import HARMLESS_DEPTH, Separator
+from snugpack.packing.sliding.relay import Relay
 
-_FILLING_SHARE = (
-    0.85  # of the allowance; after this, parts that are still out stay out, and the pile is lowered
-)
+_FILLING_SHARE = 0.85  # of the allowance; parts that are still out then stay out, and the pile is lowered
 _GOAL_SHARE = 0.7  # of the attempts, in a job with soft goals
 _FAILURES_ENDING_GD = 6
 _MENDING_PATIENCE, _MENDING_GROWTHS = 20, (1.0, 1.02, 1.04, 1.08, *[1.15] * 6)
@@ -30,15 +29,17 @@ class Search:
         assert board.proven is not None
         self._best = board.proven
         self._filler, self._prover = Filler(separator), Prover(self._model, board, self._clock)
-        self._explorer: Explorer | None = None
+        self._explorer: Explorer | Relay | None = None
         self._is_loose, self._failures = True, 0
 
     def run(self, start: Arrangement | None) -> None:
         """`start` may overlap."""
         with suppress(Interrupted):
             if start is not None:
+                self._prover.keep_time_for_polishing()
                 self._go_on_from(start)
             while not self._is_finished():
+                self._prover.keep_time_for_polishing()
                 self._attempt()
                 self._follow_leader()
                 if self._prover.is_due:
@@ -65,11 +66,17 @@ class Search:
             self._explorer = self._explorer if found is None else None
             self._is_loose &= found is None
         else:
-            self._explorer = self._explorer or Explorer(separator, best, loose=self._is_loose)
+            self._explorer = self._explorer or self._new_explorer()
             found = self._explorer.step(best)
         if found is not None and (rank := self._model.rank(found)) < before:
             self._best = Ranked(rank, found)
         self._failures = 0 if self._best.rank < (*before[:-1], before[-1] - 1e-4) else self._failures + 1
+
+    def _new_explorer(self) -> Explorer | Relay:
+        best, tables = self._best.arrangement, self._model.depth_tables
+        if tables is not None and (best.present & self._model.movable).any():
+            return Relay(self._separator, tables)
+        return Explorer(self._separator, best, loose=self._is_loose)
 
     def _follow_leader(self) -> None:
         """A search squeezes its own pile until that stalls, but measures it against the best of all."""

@@ -141,6 +141,9 @@ class Separator:
     def is_clear(self, arrangement: Arrangement) -> bool:
         return self.backend.descend(arrangement, self._fresh_forces(), FINE, 0).deepest <= HARMLESS_DEPTH
 
+    def show(self, arrangement: Arrangement, loss: float) -> None:
+        self.latest = Glimpse(time.monotonic(), arrangement.copy(), loss * self.model.unit**2)
+
     def _fresh_forces(self, reshape: bool = False) -> Forces:
         np.minimum.outer(self._stiffnesses, self._stiffnesses, out=self._weights)
         np.fill_diagonal(self._weights, 1.0)
@@ -153,8 +156,7 @@ class Separator:
             overlaps = self.backend.descend(
                 arrangement, forces, FINE, min(steps - done, per_call), least_gain
             )
-            loss = float(overlaps.losses.sum()) * self.model.unit**2
-            self.latest = Glimpse(time.monotonic(), arrangement.copy(), loss)
+            self.show(arrangement, float(overlaps.losses.sum()))
         return overlaps
 
     def _perturb(self, arrangement: Arrangement, forces: Forces, overlaps: Overlaps) -> int:

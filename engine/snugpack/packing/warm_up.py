@@ -24,6 +24,9 @@ from snugpack.packing.job import Item, Job
 from snugpack.packing.model import Form, Model
 from snugpack.packing.scene import FINE, Forces
 from snugpack.packing.settings import FEWEST_SPHERES
+from snugpack.packing.sliding import shuffling
+from snugpack.packing.sliding.attempt import Attempt
+from snugpack.packing.sliding.tables import build_tables
 
 _CUBE = Part("cube", Mesh.box(1, 1, 1))
 _LAST_KERNELS = {
@@ -35,14 +38,16 @@ _LAST_KERNELS = {
     ),
     "candidates": (candidates.find_candidates,),
     "search": (backend.relocate_bodies, backend.descend_all),
+    "sliding": (shuffling.shuffle,),
 }
 
 
-def needs_compiling() -> bool:
-    return not all(is_cached(kernel) for kernels in _LAST_KERNELS.values() for kernel in kernels)
+def needs_compiling(*, sliding: bool = False) -> bool:
+    """Here and below, `sliding` includes the kernels that only jobs without rotation need."""
+    return bool(_missing_groups(sliding))
 
 
-def compile_in_background() -> Generator[None, None, None]:
+def compile_in_background(*, sliding: bool = False) -> Generator[None, None, None]:
     """Yields ten times a second until the cache is filled. Closing it ends the work.
 
     If that fails, `load_kernels` compiles instead.
@@ -59,8 +64,7 @@ def compile_in_background() -> Generator[None, None, None]:
             stderr=quiet,
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
-        for group, kernels in _LAST_KERNELS.items()
-        if not all(map(is_cached, kernels))
+        for group in _missing_groups(sliding)
     ]
     try:
         for compiler in compilers:
@@ -74,12 +78,19 @@ def compile_in_background() -> Generator[None, None, None]:
             compiler.wait()
 
 
-def load_kernels() -> None:
+def load_kernels(*, sliding: bool = False) -> None:
     """Call every kernel of a search once, so that none is loaded on the search's clock."""
     _run_check()
     model = _toy_model()
     _run_draw(model)
     _run_search(model)
+    if sliding:
+        _run_sliding(model)
+
+
+def _missing_groups(sliding: bool) -> list[str]:
+    wanted = [group for group in _LAST_KERNELS if sliding or group != "sliding"]
+    return [group for group in wanted if not all(map(is_cached, _LAST_KERNELS[group]))]
 
 
 def _toy_model() -> Model:
@@ -109,12 +120,21 @@ def _run_search(model: Model) -> None:
     cpu.descend(arrangement, forces, FINE, 1)
 
 
+def _run_sliding(model: Model) -> None:
+    tables, arrangement = build_tables(model, lambda share: None), model.empty_arrangement()
+    assert tables is not None
+    arrangement.present[:] = True
+    Attempt(model, tables, arrangement, np.zeros((1, 1), dtype=np.float32)).go_on(0)
+
+
 if __name__ == "__main__":
     gc.disable()  # the process is short-lived, and collecting would take a twentieth of its time
     if sys.argv[1] == "search":
         _run_search(_toy_model())
     elif sys.argv[1] == "candidates":
         _run_draw(_toy_model())
+    elif sys.argv[1] == "sliding":
+        _run_sliding(_toy_model())
     else:
         build_prepared(_CUBE.mesh, FEWEST_SPHERES, 0.0, hollow=False)
         _run_check()

@@ -37,13 +37,13 @@ class _LanesModel(models.PrimitiveModel):
         super().__init__(manager, numba_type, _FLOATS)
 
 
-def _repeated(builder: Any, value: Any) -> Any:
+def emit_repeated(builder: Any, value: Any) -> Any:
     blank = ir.Constant(ir.VectorType(value.type, WIDTH), ir.Undefined)
     first = builder.insert_element(blank, value, ir.IntType(32)(0))
     return builder.shuffle_vector(first, blank, ir.Constant(_INTEGERS, None))
 
 
-def _call(builder: Any, name: str, result: Any, *arguments: Any, flags: tuple[str, ...] = ()) -> Any:
+def emit_call(builder: Any, name: str, result: Any, *arguments: Any, flags: tuple[str, ...] = ()) -> Any:
     signature = ir.FunctionType(result, [argument.type for argument in arguments])
     function = cgutils.get_or_insert_function(builder.module, signature, name)
     return builder.call(function, arguments, fastmath=flags)
@@ -54,7 +54,9 @@ def _on_lanes(emit: Callable[..., Any]) -> Callable[..., Any]:
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         vectors = (
-            value if kind == _LANES else _repeated(builder, context.cast(builder, value, kind, types.float32))
+            value
+            if kind == _LANES
+            else emit_repeated(builder, context.cast(builder, value, kind, types.float32))
             for value, kind in zip(arguments, signature.args, strict=True)
         )
         return emit(builder, *vectors)
@@ -95,14 +97,14 @@ def _binary(emit: Callable[..., Any]) -> Any:
 def _reduction(name: str) -> Any:
     def emit(builder: Any, value: Any) -> Any:
         symbol = f"llvm.vector.reduce.{name}.v{WIDTH}f32"
-        single = _call(builder, symbol, ir.FloatType(), value, flags=("fast",))
+        single = emit_call(builder, symbol, ir.FloatType(), value, flags=("fast",))
         return builder.fpext(single, ir.DoubleType())
 
     return _unary(types.float64, emit)
 
 
 spread = _unary(_LANES, lambda builder, value: value)
-root = _unary(_LANES, lambda builder, value: _call(builder, f"llvm.sqrt.v{WIDTH}f32", _FLOATS, value))
+root = _unary(_LANES, lambda builder, value: emit_call(builder, f"llvm.sqrt.v{WIDTH}f32", _FLOATS, value))
 whole = _unary(_LANES, lambda builder, value: builder.sitofp(builder.fptosi(value, _INTEGERS), _FLOATS))
 larger = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
 smaller = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
@@ -154,7 +156,7 @@ def gather(typing_context: Any, array: Any, start: Any, offsets: Any) -> Any:
         addresses = builder.bitcast(addresses, ir.VectorType(ir.IntType(32).as_pointer(), WIDTH))
         everywhere, fallback = ir.Constant(_FLAGS, [1] * WIDTH), ir.Constant(_INTEGERS, None)
         name = f"llvm.masked.gather.v{WIDTH}i32.v{WIDTH}p0"
-        both = _call(builder, name, _INTEGERS, addresses, ir.IntType(32)(2), everywhere, fallback)
+        both = emit_call(builder, name, _INTEGERS, addresses, ir.IntType(32)(2), everywhere, fallback)
         half = ir.Constant(_INTEGERS, [16] * WIDTH)
         return builder.sitofp(builder.ashr(builder.shl(both, half), half), _FLOATS)
 

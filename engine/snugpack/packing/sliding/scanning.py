@@ -1,0 +1,141 @@
+"""Trying one body at every place of a lattice, by adding up its neighbours' tables."""
+
+import math
+import random
+from typing import NamedTuple
+
+import numpy as np
+
+from snugpack.arrays import Floats, Integers
+from snugpack.geometry.compiled import inlined, routine
+from snugpack.geometry.numba_extras import unsigned, variable
+from snugpack.geometry.vectors import Vector, store_vector, subtract
+from snugpack.packing.cpu.lanes import lowest_bit
+from snugpack.packing.scene import WIDTH
+from snugpack.packing.sliding.nestling import longest_side
+from snugpack.packing.sliding.pile import BAND, TOUCHING, Pile, place_of, table_of
+from snugpack.packing.sliding.runs import add_run, lanes_below
+
+NOWHERE = 2**16 - 1  # the score of an empty slot
+_STRIDE = 3  # cells between places along x and y; along z it is one
+_MOST_ACROSS, _MOST_UP = 24, 8 * WIDTH  # places; a larger container is scanned in part
+_LIGHTEST_WEIGHT = 512  # in 256ths
+_LIKE_PLACES = 2.5 * _STRIDE
+
+
+class Scan(NamedTuple):
+    sums: Integers  # a row along z for each x and y, between spare runs that take what spills over
+    scores: Integers  # of the best few places
+    places: Floats
+
+
+class _Lattice(NamedTuple):
+    origin: Vector
+    counts: tuple[int, int, int]
+    row: int
+
+
+def empty_scan(slots: int) -> Scan:
+    sums = np.zeros(WIDTH + _MOST_ACROSS**2 * (_MOST_UP + WIDTH), dtype=np.uint16)
+    return Scan(sums, np.zeros(slots, dtype=np.int64), np.zeros((slots, 3)))
+
+
+@routine
+def _any_row(lowest: float, highest: float, stride: int, most: int) -> tuple[float, int]:
+    """The first place and the count. A row that spans the container starts or ends at a wall."""
+    count = int((highest - lowest + 0.4 * stride) / stride) + 1
+    if count <= most:
+        return (lowest if random.random() < 0.5 else highest - stride * (count - 1)), count
+    width = stride * (most - 1)
+    start = lowest - width / 2 + (highest - lowest) * random.random()
+    return min(max(start, lowest), highest - width), most
+
+
+@inlined
+def _within_table(node: int, nodes: int, count: int) -> tuple[int, int]:
+    """The places that fall inside the table's band, in a row whose first lies at `node`."""
+    return max(0, -((node - BAND) // _STRIDE)), min(count, -((node + BAND - nodes) // _STRIDE))
+
+
+@routine
+def _add_up(pile: Pile, body: int, lattice: _Lattice, sums: Integers) -> None:
+    (count_x, count_y, count_z), row = lattice.counts, lattice.row
+    for index in range(WIDTH + count_x * count_y * row):
+        sums[unsigned(index)] = 0
+    lightest = math.inf
+    for other in range(len(pile.kinds)):
+        if other != body:
+            lightest = min(lightest, pile.weights[body, other])
+    for other in range(len(pile.kinds)):
+        if other == body:
+            continue
+        table = table_of(pile, body, other)
+        shift = subtract(lattice.origin, place_of(pile.places, other))
+        node_x = math.floor(shift[0] + 0.5) - table.first_shift[0]
+        node_y = math.floor(shift[1] + 0.5) - table.first_shift[1]
+        node_z = math.floor(shift[2] + 0.5) - table.first_shift[2]
+        first_x, end_x = _within_table(node_x, table.nodes[0], count_x)
+        first_y, end_y = _within_table(node_y, table.nodes[1], count_y)
+        first_z, end_z = max(0, node_z) // WIDTH * WIDTH, min(table.nodes[2] - BAND, node_z + count_z)
+        weight = int(min(NOWHERE, _LIGHTEST_WEIGHT * pile.weights[body, other] / lightest))
+        for x in range(first_x, end_x):
+            table_row = (node_x + _STRIDE * x) * table.nodes[1] + node_y + _STRIDE * first_y
+            for z in range(first_z, end_z, WIDTH):
+                at, start = WIDTH + (x * count_y + first_y) * row + z - node_z, table_row * table.row + z
+                for _ in range(first_y, end_y):
+                    add_run(sums, at, pile.levels, table.start + start, TOUCHING, weight)
+                    at, start = at + row, start + _STRIDE * table.row
+
+
+@routine
+def _keep(scan: Scan, score: int, place: Vector) -> int:
+    """Instead of a like place if there is one, and otherwise of the worst. Returns the score to beat."""
+    scores, slot = scan.scores, 0
+    for other in range(len(scores)):
+        apart = longest_side(subtract(place, place_of(scan.places, other)))
+        if scores[other] < NOWHERE and apart < _LIKE_PLACES:
+            slot = other
+            break
+        if scores[other] > scores[slot]:
+            slot = other
+    if score < scores[slot]:
+        scores[slot] = score
+        store_vector(scan.places[slot], place)
+    worst = 0
+    for kept in scores:
+        worst = max(worst, kept)
+    return worst
+
+
+@routine
+def find_room(pile: Pile, body: int, scan: Scan) -> None:
+    """Fill the slots with the places of least weighted depth, apart from each other and from its own."""
+    lowest, highest = place_of(pile.lowest, body), place_of(pile.highest, body)
+    stride, across = variable(_STRIDE), variable(_MOST_ACROSS)
+    origin_x, count_x = _any_row(lowest[0], highest[0], stride, across)
+    origin_y, count_y = _any_row(lowest[1], highest[1], stride, across)
+    origin_z, count_z = _any_row(lowest[2], highest[2], variable(1), variable(_MOST_UP))
+    row, sums = WIDTH * (1 - -count_z // WIDTH), scan.sums
+    _add_up(pile, body, _Lattice((origin_x, origin_y, origin_z), (count_x, count_y, count_z), row), sums)
+    for slot in range(len(scan.scores)):
+        scan.scores[slot] = NOWHERE
+    worst, own_place = NOWHERE, place_of(pile.places, body)
+    column = int(random.random() * count_x * count_y)  # so that chance breaks ties
+    for _ in range(count_x * count_y):
+        column = column + 1 if column + 1 < count_x * count_y else 0
+        for run in range(0, count_z, WIDTH):
+            lanes = lanes_below(sums, WIDTH + column * row + run, worst)
+            lanes &= (1 << min(WIDTH, count_z - run)) - 1
+            while lanes:
+                z = run + lowest_bit(lanes)
+                lanes &= lanes - 1
+                at = WIDTH + column * row + z
+                score = np.int64(sums[unsigned(at)])
+                if score >= worst or (z > 0 and sums[unsigned(at - 1)] <= score):
+                    continue
+                if z + 1 < count_z and sums[unsigned(at + 1)] < score:
+                    continue
+                x, y = divmod(column, count_y)
+                place = origin_x + _STRIDE * x, origin_y + _STRIDE * y, origin_z + z
+                if longest_side(subtract(place, own_place)) >= _STRIDE:
+                    worst = _keep(scan, score, place)

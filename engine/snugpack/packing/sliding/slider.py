@@ -1,0 +1,101 @@
+"""Making the container smaller and smaller by attempts on the tables. The spheres then confirm each gain."""
+
+import numpy as np
+
+from snugpack.arrays import Floats
+from snugpack.packing.releasing import release
+from snugpack.packing.scene import Arrangement
+from snugpack.packing.separation import Separator
+from snugpack.packing.sliding.attempt import Attempt, reaches_of
+from snugpack.packing.sliding.pile import DepthTables
+from snugpack.packing.sliding.shuffling import TABLE_ERROR
+
+# How much too small, as logarithms of the height or volume.
+_FIRST_SQUEEZE, _LIGHTEST_SQUEEZE, _HARDEST_SQUEEZE = 0.06, 0.004, 0.02
+_PATIENCE = 150  # rounds
+_ATTEMPTS_PER_SIZE = 8
+_RESHAPING = 2.0  # how much a smallest box's sides change by chance, over the squeeze
+_MOST_REFUSALS = 4
+
+
+class Slider:
+    def __init__(self, separator: Separator, tables: DepthTables) -> None:
+        self._separator, self._model, self._tables = separator, separator.model, tables
+        self._random = separator.random
+        self._spans = reaches_of(self._model, tables).sum(axis=1)
+        self._attempt: Attempt | None = None
+        self._stride = _FIRST_SQUEEZE
+        self._pressed_from: Arrangement | None = None
+        self._stuck: list[tuple[float, Arrangement]] = []  # at the present size, with their losses
+        self._refusals = 0
+
+    def step(self, best: Arrangement) -> Arrangement | None:
+        """An arrangement without overlap that is better than `best`, now and then."""
+        if self._attempt is None or self._is_overtaken(self._attempt.current, best):
+            self._attempt = self._press(best)
+        attempt, separator = self._attempt, self._separator
+        separator.clock.tick()
+        before = attempt.progress.perturbations
+        attempt.go_on(int(self._random.integers(2**31)))
+        separator.perturbations += attempt.progress.perturbations - before
+        separator.show(attempt.current, float(np.square(attempt.pile.depths).sum()) * self._tables.cell**2)
+        if attempt.progress.least_loss == 0:
+            return self._confirm(attempt, best)
+        if attempt.progress.idle_rounds >= (_PATIENCE if self._stride < _HARDEST_SQUEEZE else _PATIENCE // 5):
+            self._attempt = self._try_again(attempt)
+        return None
+
+    def _is_overtaken(self, trial: Arrangement, best: Arrangement) -> bool:
+        gain = self._model.score(best) - self._model.score(trial)
+        is_other = best is not self._pressed_from
+        return is_other and (gain < _LIGHTEST_SQUEEZE / 2 or (trial.present != best.present).any())
+
+    def _press(self, best: Arrangement) -> Attempt:
+        model, random = self._model, self._random
+        squeeze = _LIGHTEST_SQUEEZE * (_HARDEST_SQUEEZE / _LIGHTEST_SQUEEZE) ** random.random()
+        squeeze = max(squeeze, self._stride)
+        changes = -squeeze * np.array(model.free_sides)
+        if model.is_smallest_box:
+            chance = random.normal(0, _RESHAPING * squeeze * random.random(), 3)
+            changes = changes / 3 + chance - chance.mean()
+        smallest = self._spans[best.present & model.movable].max(axis=0, initial=0)
+        pressed = best.copy()
+        pressed.size[:] = np.maximum(best.size * np.exp(changes), np.minimum(smallest, best.size))
+        if not model.movable.all():
+            fixed = best._replace(present=~model.movable)
+            pressed.size[:] = np.maximum(pressed.size, self._room_for_fixed(fixed))
+        pressed.poses[model.movable, :, 3] *= pressed.size / best.size
+        self._pressed_from, self._stuck, self._refusals = best, [], 0
+        return Attempt(model, self._tables, pressed, np.zeros((best.present.sum(),) * 2, dtype=np.float32))
+
+    def _room_for_fixed(self, fixed: Arrangement) -> Floats:
+        return self._model.tightened(fixed._replace(size=np.zeros(3))).size
+
+    def _try_again(self, attempt: Attempt) -> Attempt | None:
+        """From one of the best that got stuck, with two large parts swapped. None to try another size."""
+        model, random = self._model, self._random
+        self._stuck.append((attempt.progress.least_loss, attempt.best))
+        if self._stride >= _HARDEST_SQUEEZE or len(self._stuck) >= _ATTEMPTS_PER_SIZE:
+            self._stride /= 2
+            return None
+        self._stuck.sort(key=lambda stuck: stuck[0])
+        start = self._stuck[int(len(self._stuck) * random.random() ** 3)][1].copy()
+        bodies = attempt.bodies[model.movable[attempt.bodies]]
+        large = bodies[np.argsort(-model.volumes[bodies] * random.uniform(0.5, 1, len(bodies)))]
+        pair = random.permutation(large[: max(2, len(large) // 2)])[:2]
+        start.poses[pair, :, 3] = start.poses[pair[::-1], :, 3]
+        return Attempt(model, self._tables, start, attempt.pile.margins)
+
+    def _confirm(self, attempt: Attempt, best: Arrangement) -> Arrangement | None:
+        """If the spheres find overlap that the tables have missed, those pairs keep further apart."""
+        self._attempt, clear = None, attempt.best
+        found = release(self._separator, clear, self._model.score(best))
+        self._refusals += 1
+        if found is None and self._refusals < _MOST_REFUSALS:
+            overlaps, margins = self._separator.ease(clear).overlaps, attempt.pile.margins
+            first, second = np.searchsorted(attempt.bodies, overlaps.pairs).T
+            if len(first):
+                margins[first, second] += TABLE_ERROR * np.sqrt(overlaps.losses / overlaps.losses.max())
+                np.maximum(margins, margins.T, out=margins)
+                self._attempt = Attempt(self._model, self._tables, clear, margins)
+        return found

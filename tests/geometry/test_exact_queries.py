@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from snugpack import Mesh
-from snugpack.geometry.contacts import DEPTH, GAP, NORMAL, find_contacts
+from snugpack.geometry.contacts import DEPTH, ENDS, GAP, NORMAL, find_contacts
 from snugpack.geometry.pair_queries import surface_gap
 from snugpack.geometry.point_queries import are_in_solid, distances_to_mesh
 from snugpack.geometry.triangle_tree import tree_of
@@ -69,3 +69,12 @@ def test_prisms_with_flush_sides_show_the_contact_of_their_ends(overlap):
     table = find_contacts(tree, tree, pose((10 - overlap, 0, 0)), 0.1, 1.0)[0]
     worst = table[table[:, GAP].argmin()]
     assert (worst[GAP], *worst[NORMAL]) == pytest.approx((-overlap, 1, 0, 0), abs=1e-9)
+
+
+def test_triangles_that_only_touch_cross_at_a_point_of_both():
+    mesh = brick(10, 10, 10).mesh
+    crossings = find_contacts(tree_of(mesh), tree_of(mesh), pose((10, 3, 0)), 0.1, 1.0)[1]
+    ends = np.ascontiguousarray(crossings[:, ENDS].reshape(-1, 3))
+    assert len(ends)
+    assert ends[:, 0] == pytest.approx(10)
+    assert distances_to_mesh(tree_of(mesh), ends) == pytest.approx(0, abs=1e-9)

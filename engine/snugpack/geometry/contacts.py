@@ -217,6 +217,8 @@ def _record_crossing(
     own = posed_triangle(pose, triangle_of(a.corners, closest.triangle_a))
     other, ends = triangle_of(b.corners, closest.triangle_b), 0
     crossing[6], crossing[7] = closest.triangle_a, closest.triangle_b
+    store_vector(crossing, closest.on_a)  # triangles that only touch have no edge that pierces
+    store_vector(crossing[3:], closest.on_a)
     for edge in range(3):
         _record(register, _piercing_contact(own, edge, b, closest.triangle_b))
         found = _piercing_contact(posed_triangle(inverse(pose), other), edge, a, closest.triangle_a)
@@ -233,7 +235,7 @@ def _record_crossing(
 
 @routine
 def _facing_contact(own: Triangle, outward: Vector, tree: TriangleTree, reach: float) -> Contact:
-    """Where the middle of `own` lies against a face of `tree`, or just behind it; no normal if it does not."""
+    """Where the middle of `own` lies against a face of `tree`, or just behind it; else without a normal."""
     middle = scaled(add(add(own[0], own[1]), own[2]), 1 / 3)
     ahead = along(middle, outward, 1e-3 * reach)
     distance, closest = closest_on_mesh(tree, ahead, reach)
@@ -247,7 +249,7 @@ def _facing_contact(own: Triangle, outward: Vector, tree: TriangleTree, reach: f
 def _record_facing(
     register: _Register, a: TriangleTree, b: TriangleTree, pose: Pose, closest: Closest, reach: float
 ) -> None:
-    """Between prisms whose sides are flush, every edge lies in a surface, and only the faces show a contact."""
+    """Where prisms have flush sides, every edge lies in a surface, and only the faces show a contact."""
     own = posed_triangle(pose, triangle_of(a.corners, closest.triangle_a))
     _record(register, _facing_contact(own, turned(pose[0], _outward(a, closest.triangle_a)), b, reach))
     back = inverse(pose)

@@ -19,7 +19,7 @@ def pytest_configure(config):
     if getattr(config.option, "numprocesses", None) and not hasattr(config, "workerinput"):
         from snugpack.packing import warm_up
 
-        list(warm_up.compile_in_background(sliding=True))
+        list(warm_up.compile_in_background(lookup=True))
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -43,7 +43,7 @@ def search_round(pickled_model: bytes, order: Order) -> Reply:
     controls, settings = Controls(), order.settings
     _running[controls] = order.run_id
     model = pickle.loads(pickled_model)
-    warm_up.load_kernels(sliding=model.depth_tables is not None)
+    warm_up.load_kernels(lookup=model.depth_tables is not None)
     board, clock = Board(model, controls), Clock(controls, settings)
     if not board.submit(order.best.copy()):
         raise RuntimeError("a worker's exact check disagrees with this computer's")

@@ -12,9 +12,9 @@ from snugpack.geometry.layout import Layout, Placement
 from snugpack.geometry.mesh import Mesh
 from snugpack.geometry.prepared import PreparedPart
 from snugpack.packing.job import Item, Job
+from snugpack.packing.lookup.pile import DepthTables
 from snugpack.packing.scene import BODY, LINK, NO_TURN, PROBES, SHAPE, WIDTH, Arrangement, Rules, Scene
 from snugpack.packing.settings import ROTATIONS
-from snugpack.packing.sliding.pile import DepthTables
 from snugpack.packing.sphere_tree import BlockStore
 from snugpack.packing.turns import nearest_allowed
 

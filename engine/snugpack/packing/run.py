@@ -15,13 +15,13 @@ from snugpack.packing.cluster import Cluster
 from snugpack.packing.cpu.backend import CpuBackend
 from snugpack.packing.devices import BackendMaker, backend_makers
 from snugpack.packing.job import Job
+from snugpack.packing.lookup.tables import build_tables, suits_tables
 from snugpack.packing.model import Model
 from snugpack.packing.opening import Opening, build_model, open_search
 from snugpack.packing.progress import Phase, Result, Snapshot
 from snugpack.packing.search import Search
 from snugpack.packing.separation import Glimpse, Separator
 from snugpack.packing.settings import Settings
-from snugpack.packing.sliding.tables import build_tables, only_slides
 
 _SNAPSHOT_INTERVAL = 0.1  # seconds
 _STOP_GRACE = 0.4  # seconds; a search that is deep in a long step ends on its own after the run has
@@ -44,7 +44,7 @@ class Run:
         cluster: str | None = None,
     ) -> None:
         self._job, self._settings, self._start = job, settings or Settings(), start
-        self._slides = self._settings.method == "spgd" and only_slides(job)
+        self._uses_tables = self._settings.method == "spgd" and suits_tables(job)
         self._cluster_address = cluster
         self._cluster: Cluster | None = None
         self._controls = Controls()
@@ -78,7 +78,7 @@ class Run:
         pool = ThreadPoolExecutor(len(makers) + 1, "snugpack")
         try:
             yield from self._compile()
-            for _ in self._await([pool.submit(self._prepare)]):
+            for _ in self._await([pool.submit(self._prepare, len(makers))]):
                 yield Snapshot(phase="preparing", message=self._preparing[0], progress=self._preparing[1])
             if self._prepared is not None and len(self._prepared[1].placeable):
                 yield self._snapshot("searching")
@@ -97,8 +97,8 @@ class Run:
                 self._cluster.close()
 
     def _compile(self) -> Iterator[Snapshot]:
-        if warm_up.needs_compiling(sliding=self._slides):
-            with closing(warm_up.compile_in_background(sliding=self._slides)) as compiling:
+        if warm_up.needs_compiling(lookup=self._uses_tables):
+            with closing(warm_up.compile_in_background(lookup=self._uses_tables)) as compiling:
                 for tick, _ in enumerate(compiling):
                     if self._controls.stopped:
                         return
@@ -114,7 +114,7 @@ class Run:
             if job.done():
                 job.result()
 
-    def _prepare(self) -> None:
+    def _prepare(self, threads: int) -> None:
         def on_part(name: str, share: float) -> None:
             if self._controls.stopped:
                 raise Interrupted
@@ -122,10 +122,11 @@ class Run:
 
         with suppress(Interrupted):
             on_part("the kernels", 0.0)
-            warm_up.load_kernels(sliding=self._slides)
+            warm_up.load_kernels(lookup=self._uses_tables)
             model = build_model(self._job, self._settings.spheres, on_part)
-            if self._slides:
-                model.depth_tables = build_tables(model, partial(on_part, "the pairs of parts"))
+            if self._uses_tables:
+                on_pairs = partial(on_part, "the pairs of parts")
+                model.depth_tables = build_tables(model, self._settings.time, on_pairs, threads)
             on_part("a first layout", 1.0)
             self._controls.restart()
             opening = open_search(model, self._controls, self._start)

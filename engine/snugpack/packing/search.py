@@ -8,11 +8,11 @@ from snugpack.packing.board import Board, Ranked
 from snugpack.packing.clock import Interrupted
 from snugpack.packing.exploring import Explorer
 from snugpack.packing.filling import Filler
+from snugpack.packing.lookup.relay import Relay
 from snugpack.packing.proving import Prover
 from snugpack.packing.pursuing import pursue_goals
 from snugpack.packing.scene import Arrangement
 from snugpack.packing.separation import HARMLESS_DEPTH, Separator
-from snugpack.packing.sliding.relay import Relay
 
 _FILLING_SHARE = 0.85  # of the allowance; parts that are still out then stay out, and the pile is lowered
 _GOAL_SHARE = 0.7  # of the attempts, in a job with soft goals

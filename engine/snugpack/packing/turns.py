@@ -12,9 +12,10 @@ from snugpack.packing.scene import ABOUT_Z, FREE, QUARTER
 _SIGNED_AXES = [
     np.eye(3)[list(order)] * signs for order in permutations(range(3)) for signs in product((1, -1), repeat=3)
 ]
-QUARTER_TURNS = (
-    np.array([turn for turn in _SIGNED_AXES if np.linalg.det(turn) > 0]) + 0.0
-)  # the identity first
+# The identity comes first.
+QUARTER_TURNS = np.array([turn for turn in _SIGNED_AXES if np.linalg.det(turn) > 0]) + 0.0
+# At [a, b]: which quarter turn b seems to have, on the axes of a body with turn a.
+SEEN_FROM = np.einsum("aji,bjk,cik->abc", *[QUARTER_TURNS] * 3).argmax(axis=2)
 _QUARTER_TURNS_ABOUT_Z = QUARTER_TURNS[QUARTER_TURNS[:, 2, 2] == 1]
 
 

@@ -21,12 +21,12 @@ from snugpack.packing import candidates
 from snugpack.packing.backend import Effort
 from snugpack.packing.cpu import backend
 from snugpack.packing.job import Item, Job
+from snugpack.packing.lookup import shuffling
+from snugpack.packing.lookup.attempt import Attempt
+from snugpack.packing.lookup.tables import build_tables
 from snugpack.packing.model import Form, Model
 from snugpack.packing.scene import FINE, Forces
 from snugpack.packing.settings import FEWEST_SPHERES
-from snugpack.packing.sliding import shuffling
-from snugpack.packing.sliding.attempt import Attempt
-from snugpack.packing.sliding.tables import build_tables
 
 _CUBE = Part("cube", Mesh.box(1, 1, 1))
 _LAST_KERNELS = {
@@ -38,16 +38,16 @@ _LAST_KERNELS = {
     ),
     "candidates": (candidates.find_candidates,),
     "search": (backend.relocate_bodies, backend.descend_all),
-    "sliding": (shuffling.shuffle,),
+    "lookup": (shuffling.shuffle,),
 }
 
 
-def needs_compiling(*, sliding: bool = False) -> bool:
-    """Here and below, `sliding` includes the kernels that only jobs without rotation need."""
-    return bool(_missing_groups(sliding))
+def needs_compiling(*, lookup: bool = False) -> bool:
+    """Here and below, `lookup` includes the kernels that only the search on tables needs."""
+    return bool(_missing_groups(lookup))
 
 
-def compile_in_background(*, sliding: bool = False) -> Generator[None, None, None]:
+def compile_in_background(*, lookup: bool = False) -> Generator[None, None, None]:
     """Yields ten times a second until the cache is filled. Closing it ends the work.
 
     If that fails, `load_kernels` compiles instead.
@@ -64,7 +64,7 @@ def compile_in_background(*, sliding: bool = False) -> Generator[None, None, Non
             stderr=quiet,
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
-        for group in _missing_groups(sliding)
+        for group in _missing_groups(lookup)
     ]
     try:
         for compiler in compilers:
@@ -78,18 +78,18 @@ def compile_in_background(*, sliding: bool = False) -> Generator[None, None, Non
             compiler.wait()
 
 
-def load_kernels(*, sliding: bool = False) -> None:
+def load_kernels(*, lookup: bool = False) -> None:
     """Call every kernel of a search once, so that none is loaded on the search's clock."""
     _run_check()
     model = _toy_model()
     _run_draw(model)
     _run_search(model)
-    if sliding:
-        _run_sliding(model)
+    if lookup:
+        _run_lookup(model)
 
 
-def _missing_groups(sliding: bool) -> list[str]:
-    wanted = [group for group in _LAST_KERNELS if sliding or group != "sliding"]
+def _missing_groups(lookup: bool) -> list[str]:
+    wanted = [group for group in _LAST_KERNELS if lookup or group != "lookup"]
     return [group for group in wanted if not all(map(is_cached, _LAST_KERNELS[group]))]
 
 
@@ -120,8 +120,8 @@ def _run_search(model: Model) -> None:
     cpu.descend(arrangement, forces, FINE, 1)
 
 
-def _run_sliding(model: Model) -> None:
-    tables, arrangement = build_tables(model, lambda share: None), model.empty_arrangement()
+def _run_lookup(model: Model) -> None:
+    tables, arrangement = build_tables(model, 1.0, lambda share: None), model.empty_arrangement()
     assert tables is not None
     arrangement.present[:] = True
     Attempt(model, tables, arrangement, np.zeros((1, 1), dtype=np.float32)).go_on(0)
@@ -133,8 +133,8 @@ if __name__ == "__main__":
         _run_search(_toy_model())
     elif sys.argv[1] == "candidates":
         _run_draw(_toy_model())
-    elif sys.argv[1] == "sliding":
-        _run_sliding(_toy_model())
+    elif sys.argv[1] == "lookup":
+        _run_lookup(_toy_model())
     else:
         build_prepared(_CUBE.mesh, FEWEST_SPHERES, 0.0, hollow=False)
         _run_check()

@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from snugpack.arrays import Integers
 from snugpack.geometry.compiled import inlined, routine
 from snugpack.geometry.numba_extras import unsigned
-from snugpack.geometry.vectors import ZERO, Vector, absolute, along, cross, dot, scaled, subtract
-from snugpack.packing.sliding.pile import Pile, depth_between, list_neighbours, loss_per_square, place_of
+from snugpack.geometry.vectors import ZERO, Vector, absolute, along, cross, dot, scaled, subtract, vector_of
+from snugpack.packing.lookup.pile import View
+from snugpack.packing.lookup.viewing import depth_in, list_neighbours, loss_per_square
 
 _REACH, _LONGEST_STEP, _SHORTEST_STEP = 3.0, 2.0, 0.01  # cells
 _DAMPING, _OVERSHOOT, _RETREAT = 0.04, 1.2, 0.35
@@ -24,13 +24,13 @@ class _Fit(NamedTuple):
 
 
 @routine
-def _fit(pile: Pile, body: int, place: Vector, neighbours: Integers, count: int) -> _Fit:
+def _fit(view: View, place: Vector, count: int) -> _Fit:
     energy, slope, diagonal, mixed = 0.0, ZERO, ZERO, ZERO
     for index in range(count):
-        other = neighbours[unsigned(index)]
-        depth, (x, y, z) = depth_between(pile, body, place, other)
+        other = view.neighbours[unsigned(index)]
+        depth, (x, y, z) = depth_in(view, other, place)
         if depth > 0.0:
-            weight = pile.weights[unsigned(body), unsigned(other)] * loss_per_square(depth)
+            weight = view.weights[unsigned(other)] * loss_per_square(depth)
             energy, slope = energy + weight * depth * depth, along(slope, (x, y, z), weight * depth)
             diagonal = along(diagonal, (x * x, y * y, z * z), weight)
             mixed = along(mixed, (y * z, x * z, x * y), weight)
@@ -74,14 +74,12 @@ def longest_side(vector: Vector) -> float:
 
 
 @routine
-def nestle(
-    pile: Pile, body: int, start: Vector, steps: int, bound: float, neighbours: Integers
-) -> tuple[float, Vector]:
+def nestle(view: View, start: Vector, steps: int, bound: float) -> tuple[float, Vector]:
     """The energy and the place reached. It gives up once it seems unable to get below `bound`."""
-    lowest, highest = place_of(pile.lowest, body), place_of(pile.highest, body)
+    lowest, highest = vector_of(view.limits[0]), vector_of(view.limits[1])
     place = listed_at = _clamped(start, lowest, highest)
-    count = list_neighbours(pile, body, place, _REACH, neighbours)
-    fit, share = _fit(pile, body, place, neighbours, count), _OVERSHOOT
+    count = list_neighbours(view, place, _REACH)
+    fit, share = _fit(view, place, count), _OVERSHOOT
     for step in range(steps):
         if fit.energy == 0.0 or (step > 1 and fit.energy > bound * (1.0 + _HOPED_FALL / step)):
             break
@@ -91,8 +89,8 @@ def nestle(
         share = min(share, _LONGEST_STEP / longest_side(shift))
         trial = _clamped(along(place, shift, share), lowest, highest)
         if longest_side(subtract(trial, listed_at)) > _REACH:
-            count, listed_at = list_neighbours(pile, body, trial, _REACH, neighbours), trial
-        reached = _fit(pile, body, trial, neighbours, count)
+            count, listed_at = list_neighbours(view, trial, _REACH), trial
+        reached = _fit(view, trial, count)
         gain = 1.0 - reached.energy / fit.energy
         if gain <= 0.0:
             share *= _RETREAT

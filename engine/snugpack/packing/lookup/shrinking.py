@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from snugpack.arrays import Floats
+from snugpack.packing.lookup.attempt import Attempt, room_for_parts
+from snugpack.packing.lookup.pile import DepthTables
+from snugpack.packing.lookup.shuffling import TABLE_ERROR
 from snugpack.packing.releasing import release
 from snugpack.packing.scene import Arrangement
 from snugpack.packing.separation import Separator
-from snugpack.packing.sliding.attempt import Attempt, reaches_of
-from snugpack.packing.sliding.pile import DepthTables
-from snugpack.packing.sliding.shuffling import TABLE_ERROR
 
 # How much too small, as logarithms of the height or volume.
 _FIRST_SQUEEZE, _LIGHTEST_SQUEEZE, _HARDEST_SQUEEZE = 0.06, 0.004, 0.02
@@ -18,11 +17,10 @@ _RESHAPING = 2.0  # how much a smallest box's sides change by chance, over the s
 _MOST_REFUSALS = 4
 
 
-class Slider:
+class Shrinker:
     def __init__(self, separator: Separator, tables: DepthTables) -> None:
         self._separator, self._model, self._tables = separator, separator.model, tables
         self._random = separator.random
-        self._spans = reaches_of(self._model, tables).sum(axis=1)
         self._attempt: Attempt | None = None
         self._stride = _FIRST_SQUEEZE
         self._pressed_from: Arrangement | None = None
@@ -58,18 +56,11 @@ class Slider:
         if model.is_smallest_box:
             chance = random.normal(0, _RESHAPING * squeeze * random.random(), 3)
             changes = changes / 3 + chance - chance.mean()
-        smallest = self._spans[best.present & model.movable].max(axis=0, initial=0)
-        pressed = best.copy()
-        pressed.size[:] = np.maximum(best.size * np.exp(changes), np.minimum(smallest, best.size))
-        if not model.movable.all():
-            fixed = best._replace(present=~model.movable)
-            pressed.size[:] = np.maximum(pressed.size, self._room_for_fixed(fixed))
+        pressed = best._replace(poses=best.poses.copy(), size=best.size * np.exp(changes))
+        pressed.size[:] = room_for_parts(model, self._tables, pressed)
         pressed.poses[model.movable, :, 3] *= pressed.size / best.size
         self._pressed_from, self._stuck, self._refusals = best, [], 0
         return Attempt(model, self._tables, pressed, np.zeros((best.present.sum(),) * 2, dtype=np.float32))
-
-    def _room_for_fixed(self, fixed: Arrangement) -> Floats:
-        return self._model.tightened(fixed._replace(size=np.zeros(3))).size
 
     def _try_again(self, attempt: Attempt) -> Attempt | None:
         """From one of the best that got stuck, with two large parts swapped. None to try another size."""

@@ -3,10 +3,10 @@
 import math
 
 from snugpack.packing.exploring import Explorer
+from snugpack.packing.lookup.pile import DepthTables
+from snugpack.packing.lookup.shrinking import Shrinker
 from snugpack.packing.scene import Arrangement
 from snugpack.packing.separation import Separator
-from snugpack.packing.sliding.pile import DepthTables
-from snugpack.packing.sliding.slider import Slider
 
 # A turn ends after this share of the allowance without a notable gain in score.
 _TABLES_PATIENCE, _SPHERES_PATIENCE = 0.15, 0.025
@@ -15,7 +15,7 @@ _NOTABLE_GAIN = 0.002
 
 class Relay:
     def __init__(self, separator: Separator, tables: DepthTables) -> None:
-        self._separator, self._slider = separator, Slider(separator, tables)
+        self._separator, self._shrinker = separator, Shrinker(separator, tables)
         self._explorer: Explorer | None = None
         self._notable_score, self._idle_since = math.inf, 0.0
 
@@ -27,4 +27,4 @@ class Relay:
         if progress - self._idle_since > (_SPHERES_PATIENCE if self._explorer else _TABLES_PATIENCE):
             self._explorer = None if self._explorer else Explorer(self._separator, best, loose=False)
             self._idle_since = progress
-        return (self._explorer or self._slider).step(best) or best
+        return (self._explorer or self._shrinker).step(best) or best

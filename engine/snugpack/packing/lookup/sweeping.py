@@ -9,8 +9,8 @@ from snugpack.geometry.compiled import inlined, kernel
 from snugpack.geometry.numba_extras import by_reference, unsigned
 from snugpack.geometry.vectors import inverse, pose_of, posed
 from snugpack.packing.cpu.sinking import distance_in_cells, grid_pose
+from snugpack.packing.lookup.runs import raise_run
 from snugpack.packing.scene import WIDTH, Scene
-from snugpack.packing.sliding.runs import raise_run
 
 STEPS_PER_CELL = 64  # of depth, in 16 bits
 PHASES = 4  # a sphere's centre is rounded to a quarter of a cell

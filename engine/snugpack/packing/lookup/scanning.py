@@ -9,12 +9,13 @@ import numpy as np
 from snugpack.arrays import Floats, Integers
 from snugpack.geometry.compiled import inlined, routine
 from snugpack.geometry.numba_extras import unsigned, variable
-from snugpack.geometry.vectors import Vector, store_vector, subtract
+from snugpack.geometry.vectors import Vector, store_vector, subtract, vector_of
 from snugpack.packing.cpu.lanes import lowest_bit
+from snugpack.packing.lookup.nestling import longest_side
+from snugpack.packing.lookup.pile import BAND, TOUCHING, View
+from snugpack.packing.lookup.runs import add_run, lanes_below
+from snugpack.packing.lookup.viewing import place_of
 from snugpack.packing.scene import WIDTH
-from snugpack.packing.sliding.nestling import longest_side
-from snugpack.packing.sliding.pile import BAND, TOUCHING, Pile, place_of, table_of
-from snugpack.packing.sliding.runs import add_run, lanes_below
 
 NOWHERE = 2**16 - 1  # the score of an empty slot
 _STRIDE = 3  # cells between places along x and y; along z it is one
@@ -58,32 +59,30 @@ def _within_table(node: int, nodes: int, count: int) -> tuple[int, int]:
 
 
 @routine
-def _add_up(pile: Pile, body: int, lattice: _Lattice, sums: Integers) -> None:
+def _add_up(view: View, lattice: _Lattice, sums: Integers) -> None:
     (count_x, count_y, count_z), row = lattice.counts, lattice.row
     for index in range(WIDTH + count_x * count_y * row):
         sums[unsigned(index)] = 0
     lightest = math.inf
-    for other in range(len(pile.kinds)):
-        if other != body:
-            lightest = min(lightest, pile.weights[body, other])
-    for other in range(len(pile.kinds)):
-        if other == body:
-            continue
-        table = table_of(pile, body, other)
-        shift = subtract(lattice.origin, place_of(pile.places, other))
-        node_x = math.floor(shift[0] + 0.5) - table.first_shift[0]
-        node_y = math.floor(shift[1] + 0.5) - table.first_shift[1]
-        node_z = math.floor(shift[2] + 0.5) - table.first_shift[2]
+    for weight in view.weights:
+        lightest = min(lightest, weight)
+    for other in range(len(view.tables)):
+        table, point = view.tables[other], subtract(lattice.origin, place_of(view.corners, other))
+        node_x, node_y, node_z = (
+            math.floor(point[0] + 0.5),
+            math.floor(point[1] + 0.5),
+            math.floor(point[2] + 0.5),
+        )
         first_x, end_x = _within_table(node_x, table.nodes[0], count_x)
         first_y, end_y = _within_table(node_y, table.nodes[1], count_y)
         first_z, end_z = max(0, node_z) // WIDTH * WIDTH, min(table.nodes[2] - BAND, node_z + count_z)
-        weight = int(min(NOWHERE, _LIGHTEST_WEIGHT * pile.weights[body, other] / lightest))
+        factor = int(min(NOWHERE, _LIGHTEST_WEIGHT * view.weights[other] / lightest))
         for x in range(first_x, end_x):
             table_row = (node_x + _STRIDE * x) * table.nodes[1] + node_y + _STRIDE * first_y
             for z in range(first_z, end_z, WIDTH):
                 at, start = WIDTH + (x * count_y + first_y) * row + z - node_z, table_row * table.row + z
                 for _ in range(first_y, end_y):
-                    add_run(sums, at, pile.levels, table.start + start, TOUCHING, weight)
+                    add_run(sums, at, view.levels, table.start + start, TOUCHING, factor)
                     at, start = at + row, start + _STRIDE * table.row
 
 
@@ -108,18 +107,18 @@ def _keep(scan: Scan, score: int, place: Vector) -> int:
 
 
 @routine
-def find_room(pile: Pile, body: int, scan: Scan) -> None:
-    """Fill the slots with the places of least weighted depth, apart from each other and from its own."""
-    lowest, highest = place_of(pile.lowest, body), place_of(pile.highest, body)
+def find_room(view: View, own_place: Vector, scan: Scan) -> None:
+    """Fill the slots with the places of least weighted depth, apart from each other and from `own_place`."""
+    lowest, highest = vector_of(view.limits[0]), vector_of(view.limits[1])
     stride, across = variable(_STRIDE), variable(_MOST_ACROSS)
     origin_x, count_x = _any_row(lowest[0], highest[0], stride, across)
     origin_y, count_y = _any_row(lowest[1], highest[1], stride, across)
     origin_z, count_z = _any_row(lowest[2], highest[2], variable(1), variable(_MOST_UP))
     row, sums = WIDTH * (1 - -count_z // WIDTH), scan.sums
-    _add_up(pile, body, _Lattice((origin_x, origin_y, origin_z), (count_x, count_y, count_z), row), sums)
+    _add_up(view, _Lattice((origin_x, origin_y, origin_z), (count_x, count_y, count_z), row), sums)
     for slot in range(len(scan.scores)):
         scan.scores[slot] = NOWHERE
-    worst, own_place = NOWHERE, place_of(pile.places, body)
+    worst = NOWHERE
     column = int(random.random() * count_x * count_y)  # so that chance breaks ties
     for _ in range(count_x * count_y):
         column = column + 1 if column + 1 < count_x * count_y else 0

@@ -13,8 +13,7 @@ class Effort(NamedTuple):
     harmless_depth: float = 0.0  # if that leaves no deeper overlap than this, it stays
     shortlist: int = 4  # the best on the coarse level
     coarse_steps: int = 6
-    finalists: int = 1  # the best of those after their descent on the coarse level
-    finalist_slack: float = 1.0  # each goes on only if its coarse energy is within this times the best
+    finalists: int = 1  # the best of those after their coarse descent, if no worse than the present pose
     fine_steps: int = 5
     least_gain: float = 0.05
 

@@ -117,7 +117,7 @@ def relocate_bodies(given: Problem, bodies: Integers, candidates: Floats, effort
             score = descend(problem, alone, coarse, effort.coarse_steps, effort.least_gain)
             _keep_if_among_best(finalist_scores, finalists, score, poses[body])
         for place in range(effort.finalists):
-            if finalist_scores[place] <= effort.finalist_slack * best_energy:
+            if finalist_scores[place] <= best_energy:
                 store_pose(poses[body], pose_of(finalists[place]))
                 score = descend(problem, alone, fine, effort.fine_steps, effort.least_gain)
                 if score <= best_energy:

@@ -58,7 +58,7 @@ def _choose(
         scores = solved.energies.reshape(field.shape[:2])
         best = np.arange(len(rows))[:, None], scores.argsort(axis=1, kind="stable")[:, :kept]
         field, scores = solved.poses.reshape(field.shape)[best], scores[best]
-    hopeful = scores <= effort.finalist_slack * energies[rows, None]
+    hopeful = scores <= energies[rows, None]
     if hopeful.any():
         rows = rows[hopeful.nonzero()[0]]
         final = solve(rows, field[hopeful], FINE, effort.fine_steps)

@@ -104,6 +104,6 @@ def _spans(model: Model, tables: DepthTables) -> Floats:
 
 def _fitting_turns(model: Model, tables: DepthTables, size: Floats) -> Flags:
     """Bodies × quarter turns: those that the rule allows and the container holds."""
-    fitting = (_spans(model, tables) <= size * (1 + _ROUNDING)).all(axis=2)
+    fitting = np.all(_spans(model, tables) <= size * (1 + _ROUNDING), axis=2)
     fitting[model.scene.bodies["rotation"] != QUARTER, 1:] = False
     return fitting

@@ -129,7 +129,7 @@ def find_room(view: View, own_place: Vector, scan: Scan) -> None:
                 z = run + lowest_bit(lanes)
                 lanes &= lanes - 1
                 at = WIDTH + column * row + z
-                score = np.int64(sums[unsigned(at)])
+                score = int(sums[unsigned(at)])
                 if score >= worst or (z > 0 and sums[unsigned(at - 1)] <= score):
                     continue
                 if z + 1 < count_z and sums[unsigned(at + 1)] < score:

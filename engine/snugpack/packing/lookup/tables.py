@@ -157,6 +157,5 @@ def _swept(still: _Kind, moving: _Kind, turn: Integers, nodes: Integers) -> Inte
 
 def _turned(values: Integers, turn: Integers) -> Integers:
     """A block of values, with its axes turned."""
-    return np.flip(
-        values.transpose(np.abs(turn).argmax(axis=1)), np.flatnonzero(turn.sum(axis=1) < 0).tolist()
-    )
+    reversed_axes = tuple(np.flatnonzero(turn.sum(axis=1) < 0).tolist())
+    return np.flip(values.transpose(np.abs(turn).argmax(axis=1)), reversed_axes)

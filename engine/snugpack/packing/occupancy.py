@@ -9,7 +9,8 @@ from snugpack.arrays import Flags, Floats, Integers
 from snugpack.geometry.compiled import inlined, routine
 from snugpack.geometry.numba_extras import unsigned, variable
 from snugpack.geometry.vectors import along, dot, inverse, pose_of, posed, store_pose, turned
-from snugpack.packing.cpu.sinking import grid_pose, last_cell, reach_of
+from snugpack.packing.cpu.fields import grid_pose, last_cell
+from snugpack.packing.cpu.sinking import reach_of
 from snugpack.packing.scene import COARSE, WIDTH, Arrangement, Scene
 
 BORDER = 2  # nodes outside the container, on each side

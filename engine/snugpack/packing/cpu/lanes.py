@@ -12,7 +12,9 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import lower_builtin, models, register_model, type_callable
 
+from snugpack.geometry.compiled import inlined
 from snugpack.geometry.numba_extras import intrinsic
+from snugpack.geometry.vectors import Pose, Vector
 from snugpack.packing.scene import WIDTH
 
 Lanes = Any  # exists only in compiled code
@@ -83,6 +85,7 @@ def _greater_bits(builder: Any, left: Any, right: Any) -> Any:
 _define_operator([operator.add, operator.iadd], _LANES, lambda builder, a, b: builder.fadd(a, b, flags=_FAST))
 _define_operator([operator.sub, operator.isub], _LANES, lambda builder, a, b: builder.fsub(a, b, flags=_FAST))
 _define_operator([operator.mul], _LANES, lambda builder, a, b: builder.fmul(a, b, flags=_FAST))
+_define_operator([operator.truediv], _LANES, lambda builder, a, b: builder.fdiv(a, b, flags=_FAST))
 _define_operator([operator.gt], types.int64, _greater_bits)
 
 
@@ -115,6 +118,36 @@ largest = _reduction("fmax")
 smallest = _reduction("fmin")
 
 
+def _sum(builder: Any, value: Any) -> Any:
+    symbol, zero = f"llvm.vector.reduce.fadd.v{WIDTH}f32", ir.FloatType()(0)
+    return builder.fpext(emit_call(builder, symbol, zero.type, zero, value, flags=("fast",)), ir.DoubleType())
+
+
+total = _unary(types.float64, _sum)
+
+
+@intrinsic
+def unless(typing_context: Any, condition: Any, values: Any) -> Any:
+    """`values`, with 0 wherever `condition` is not 0."""
+
+    def emit(builder: Any, condition: Any, values: Any) -> Any:
+        zeros = ir.Constant(_FLOATS, None)
+        return builder.select(builder.fcmp_ordered("==", condition, zeros), values, zeros)
+
+    return _LANES(condition, values), _on_lanes(emit)
+
+
+@inlined
+def spread_vector(vector: Vector) -> Vector:
+    return spread(vector[0]), spread(vector[1]), spread(vector[2])
+
+
+@inlined
+def spread_pose(pose: Pose) -> Pose:
+    (x, y, z), shift = pose
+    return (spread_vector(x), spread_vector(y), spread_vector(z)), spread_vector(shift)
+
+
 def _row_address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     kind = signature.args[0]
     view = context.make_array(kind)(context, builder, arguments[0])
@@ -145,7 +178,7 @@ def store(typing_context: Any, array: Any, block: Any, row: Any, values: Any) ->
 
 @intrinsic
 def gather(typing_context: Any, array: Any, start: Any, offsets: Any) -> Any:
-    """`array[start + offsets]` of 16-bit integers. It reads 32 bits, so the array needs a spare entry."""
+    """`array[start + offsets]` of 16-bit integers, and the entries after those."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
@@ -158,9 +191,12 @@ def gather(typing_context: Any, array: Any, start: Any, offsets: Any) -> Any:
         name = f"llvm.masked.gather.v{WIDTH}i32.v{WIDTH}p0"
         both = emit_call(builder, name, _INTEGERS, addresses, ir.IntType(32)(2), everywhere, fallback)
         half = ir.Constant(_INTEGERS, [16] * WIDTH)
-        return builder.sitofp(builder.ashr(builder.shl(both, half), half), _FLOATS)
+        halves = (
+            builder.sitofp(builder.ashr(bits, half), _FLOATS) for bits in (builder.shl(both, half), both)
+        )
+        return context.make_tuple(builder, signature.return_type, list(halves))
 
-    return _LANES(array, types.intp, _LANES), generate
+    return types.UniTuple(_LANES, 2)(array, types.intp, _LANES), generate
 
 
 @intrinsic

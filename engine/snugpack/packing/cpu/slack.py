@@ -1,4 +1,4 @@
-"""A memory of how far each sphere was from each neighbour, so that a descent measures only what may touch.
+"""A memory of how far each block was from each neighbour, so that a descent measures only what may touch.
 
 A clearance shrinks by no more than the two bodies travel. Slots are shared by hashing; losing one costs
 only time.
@@ -35,7 +35,7 @@ def _slot_and_label(work: Workspace, visit: Visit, block: int) -> tuple[int, flo
 
 @inlined
 def recall(work: Workspace, visit: Visit, block: int) -> tuple[int, Lanes]:
-    """A block's slot, and what its spheres' clearances are at least."""
+    """A block's slot, and what its children's clearances are at least."""
     slot, label = _slot_and_label(work, visit, block)
     if work.labels[slot, 0] != label:
         return slot, spread(_UNKNOWN)

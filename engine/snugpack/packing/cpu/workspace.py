@@ -9,7 +9,7 @@ from snugpack.packing.scene import CONTACT, WIDTH
 
 MEMORY = 8  # steps that L-BFGS remembers
 _PAIRS_PER_BODY = 24  # further overlapping pairs still count in the energy, but go unlisted
-_SLOTS_PER_BODY, _MOST_SLOTS = 400, 2**20
+_SLOTS_PER_BODY, _MOST_SLOTS = 200, 2**20
 
 
 class Workspace(NamedTuple):

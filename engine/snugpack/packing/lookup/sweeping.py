@@ -8,7 +8,8 @@ from snugpack.arrays import Floats, Integers
 from snugpack.geometry.compiled import inlined, kernel
 from snugpack.geometry.numba_extras import by_reference, unsigned
 from snugpack.geometry.vectors import inverse, pose_of, posed
-from snugpack.packing.cpu.sinking import distance_in_cells, grid_pose
+from snugpack.packing.cpu.fields import distances_at, grid_pose
+from snugpack.packing.cpu.lanes import lane_of, load, spread_pose
 from snugpack.packing.lookup.runs import raise_run
 from snugpack.packing.scene import WIDTH, Scene
 
@@ -25,14 +26,17 @@ def resample(
 ) -> None:
     """Fill phases³ × nodes³ with how deep each place lies in a shape. `pose` puts it on that lattice."""
     scene, shape = by_reference(given), given.shapes[shape_index]
-    to_field, spacing = grid_pose(shape, inverse(pose_of(pose))), cell / PHASES
+    to_field, spacing = spread_pose(grid_pose(shape, inverse(pose_of(pose)))), cell / PHASES
+    heights = np.arange(depths.shape[3]).astype(np.float32).reshape(-1, 1, WIDTH)
     for phase, x, y in np.ndindex(depths.shape[:3]):
         phase_x, phase_y, phase_z = phase // PHASES**2, phase // PHASES % PHASES, phase % PHASES
         foot_x, foot_y = (x * PHASES + phase_x) * spacing, (y * PHASES + phase_y) * spacing
-        for z in range(count_z):
-            point = posed(to_field, (foot_x, foot_y, (z * PHASES + phase_z) * spacing))
-            depth = shape.skin - distance_in_cells(scene, shape, point)[0] * shape.cell
-            depths[phase, x, y, z] = max(-FAR, min(FAR, math.floor(STEPS_PER_CELL * depth / cell + 0.5)))
+        for run in range(len(heights)):
+            points = posed(to_field, (foot_x, foot_y, (load(heights, run, 0) * PHASES + phase_z) * spacing))
+            run_depths = shape.skin - distances_at(scene, shape, points)[0] * shape.cell
+            for z in range(run * WIDTH, min((run + 1) * WIDTH, count_z)):
+                steps = STEPS_PER_CELL * lane_of(run_depths, z % WIDTH) / cell
+                depths[phase, x, y, z] = max(-FAR, min(FAR, math.floor(steps + 0.5)))
 
 
 @kernel

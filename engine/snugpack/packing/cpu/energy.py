@@ -28,9 +28,9 @@ from snugpack.geometry.vectors import (
     turned,
     vector_of,
 )
-from snugpack.packing.cpu.lanes import load, lowest_bit, spread
+from snugpack.packing.cpu.lanes import load, lowest_bit, prefetch, spread
 from snugpack.packing.cpu.sinking import reach_of, sink_into_field, sink_into_walls
-from snugpack.packing.cpu.slack import Visit, is_surely_apart, note_apart
+from snugpack.packing.cpu.slack import Visit, is_surely_apart, note_apart, pair_number, prefetch_pair
 from snugpack.packing.cpu.workspace import Workspace
 from snugpack.packing.scene import (
     EXACT,
@@ -112,15 +112,13 @@ def _pair_energy(problem: Problem, first: int, second: int, level: int) -> float
     own, other = scene.bodies[first], scene.bodies[second]
     shared = scene.rules.wall_clearance if other.is_wall else scene.rules.clearance
     gap = own.clearance + other.clearance + shared + forces.margin
-    travel, count = work.odometers[first] + work.odometers[second], len(work.odometers)
-    there = Visit(first * count + second, travel, own.shape, other.shape, gap)
+    travel = work.odometers[first] + work.odometers[second]
+    there = Visit(pair_number(work, first, second), travel, own.shape, other.shape, gap)
     if is_surely_apart(work, there, level):
         return 0.0
     own_pose, other_pose = pose_of(arrangement.poses[first]), pose_of(arrangement.poses[second])
-    to_other, back = (
-        relative(own_pose, other_pose),
-        Visit(second * count + first, travel, other.shape, own.shape, gap),
-    )
+    to_other = relative(own_pose, other_pose)
+    back = Visit(pair_number(work, second, first), travel, other.shape, own.shape, gap)
     into_other, slack = sink_into_field(scene, work, there, to_other, level)
     into_own, slack_back = sink_into_field(scene, work, back, inverse(to_other), level)
     note_apart(work, there, level, min(slack, slack_back))
@@ -166,28 +164,40 @@ def _wall_energy(problem: Problem, body: int, level: int) -> float:
 
 
 @inlined
+def _list_neighbours(problem: Problem, body: int) -> int:
+    """Lists and counts the bodies whose boxes meet this mover's. Of two movers, the first lists the pair."""
+    scene, _, _, work = problem
+    own_block, own_lane, count = body // WIDTH, body % WIDTH, 0
+    for block in range(len(work.boxes)):
+        near = (1 << WIDTH) - 1
+        for axis in range(3):
+            near &= load(work.boxes, block, axis + 3) > spread(work.boxes[own_block, axis, own_lane])
+            near &= spread(work.boxes[own_block, axis + 3, own_lane]) > load(work.boxes, block, axis)
+        while near:
+            other = block * WIDTH + lowest_bit(near)
+            near &= near - 1
+            work.neighbours[count] = other
+            count += (other > body) | (not (work.moving[other] & scene.bodies[other].movable))
+    return count
+
+
+@inlined
 def _overlap_energy(problem: Problem, movers: Integers, level: int, cutoff: float) -> float:
-    work = problem.work
+    scene, _, forces, work = problem
     for body in movers:
         update_box(problem, body, level)
     energy = 0.0
     for body in movers:
+        count = _list_neighbours(problem, body) if scene.bodies[body].movable else 0
+        if len(movers) > 1:  # what one mover reads stays in the cache
+            for place in range(count):
+                prefetch_pair(scene, work, body, work.neighbours[place], level)
+                prefetch(forces.weights[body], work.neighbours[place])
         energy += _wall_energy(problem, body, level)
-        if not problem.scene.bodies[body].movable:
-            continue
-        own_block, own_lane = body // WIDTH, body % WIDTH
-        for block in range(len(work.boxes)):
-            near = (1 << WIDTH) - 1
-            for axis in range(3):
-                near &= load(work.boxes, block, axis + 3) > spread(work.boxes[own_block, axis, own_lane])
-                near &= spread(work.boxes[own_block, axis + 3, own_lane]) > load(work.boxes, block, axis)
-            while near:
-                other = block * WIDTH + lowest_bit(near)
-                near &= near - 1
-                if other > body or not (work.moving[other] and problem.scene.bodies[other].movable):
-                    energy += _pair_energy(problem, body, other, level)
-                    if energy > cutoff:
-                        return energy
+        for place in range(count):
+            energy += _pair_energy(problem, body, work.neighbours[place], level)
+            if energy > cutoff:
+                return energy
     return energy
 
 

@@ -177,6 +177,22 @@ def store(typing_context: Any, array: Any, block: Any, row: Any, values: Any) ->
 
 
 @intrinsic
+def prefetch(typing_context: Any, array: Any, block: Any) -> Any:
+    """Have the processor fetch the start of `array[block]` into its cache, without waiting for it."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        kind = signature.args[0]
+        view = context.make_array(kind)(context, builder, arguments[0])
+        index = [arguments[1], *[context.get_constant(types.intp, 0)] * (kind.ndim - 1)]
+        item = cgutils.get_item_pointer(context, builder, kind, view, index)
+        address = builder.bitcast(item, cgutils.voidptr_t)
+        to_read, to_all_caches, as_data = (ir.IntType(32)(option) for option in (0, 3, 1))
+        emit_call(builder, "llvm.prefetch.p0", ir.VoidType(), address, to_read, to_all_caches, as_data)
+
+    return types.void(array, types.intp), generate
+
+
+@intrinsic
 def gather(typing_context: Any, array: Any, start: Any, offsets: Any) -> Any:
     """`array[start + offsets]` of 16-bit integers, and the entries after those."""
 

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 from snugpack.geometry.compiled import inlined
 from snugpack.geometry.numba_extras import unsigned
-from snugpack.packing.cpu.lanes import Lanes, load, spread, store
+from snugpack.packing.cpu.lanes import Lanes, load, prefetch, spread, store
 from snugpack.packing.cpu.workspace import Workspace
+from snugpack.packing.scene import Scene
 
 _LABELS_PER_PAIR = 2**26  # more than any scene has blocks
 _UNKNOWN = -1e3
@@ -18,7 +19,7 @@ _UNKNOWN = -1e3
 class Visit(NamedTuple):
     """One body's spheres against another's field."""
 
-    pair: int  # numbers the two bodies, in this order
+    pair: int  # from `pair_number`
     travel: float  # the sum of their odometers
     own_shape: int
     other_shape: int
@@ -26,11 +27,31 @@ class Visit(NamedTuple):
 
 
 @inlined
+def pair_number(work: Workspace, first: int, second: int) -> int:
+    return first * len(work.odometers) + second
+
+
+@inlined
+def _slot(work: Workspace, pair: int, block: int) -> int:
+    scattered = (pair * 2_654_435_761) >> 7
+    return unsigned((scattered + block) & (len(work.labels) - 1))
+
+
+@inlined
 def _slot_and_label(work: Workspace, visit: Visit, block: int) -> tuple[int, float]:
-    scattered = (visit.pair * 2_654_435_761) >> 7
-    return unsigned((scattered + block) & (len(work.labels) - 1)), float(
-        visit.pair * _LABELS_PER_PAIR + block + 2
-    )
+    return _slot(work, visit.pair, block), float(visit.pair * _LABELS_PER_PAIR + block + 2)
+
+
+@inlined
+def prefetch_pair(scene: Scene, work: Workspace, first: int, second: int, level: int) -> None:
+    """A large pile's slots outgrow the processor's cache, and each would be waited for in turn."""
+    prefetch(work.labels, _slot(work, pair_number(work, first, second), -1 - level))
+    for own, other in ((first, second), (second, first)):
+        tops = scene.shapes[scene.bodies[own].shape].top_blocks
+        for block in range(tops[level, 0] + 1, tops[level, 1]):  # the first is the core, which has no slot
+            slot = _slot(work, pair_number(work, own, other), block)
+            prefetch(work.labels, slot)
+            prefetch(work.clearances, slot)
 
 
 @inlined

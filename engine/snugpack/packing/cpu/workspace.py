@@ -9,7 +9,7 @@ from snugpack.packing.scene import CONTACT, WIDTH
 
 MEMORY = 8  # steps that L-BFGS remembers
 _PAIRS_PER_BODY = 24  # further overlapping pairs still count in the energy, but go unlisted
-_SLOTS_PER_BODY, _MOST_SLOTS = 200, 2**20
+_SLOTS_PER_BODY, _MOST_SLOTS = 400, 2**20
 
 
 class Workspace(NamedTuple):
@@ -20,6 +20,7 @@ class Workspace(NamedTuple):
     labels: Floats  # per slot: what it describes, and the two odometers' sum at the time
     gives: Floats  # per body, and last for the size: how far it moves for a unit of the descent's variables
     moving: Integers  # per body: 1 while it is among the movers
+    neighbours: Integers  # of one mover
     slopes: Floats  # per body: of the energy, for a shift and for a turn; the last row is for the size
     pairs: Integers
     losses: Floats
@@ -45,6 +46,7 @@ def make_workspace(bodies: int) -> Workspace:
         labels=np.full((slots, 2), -1.0),
         gives=np.ones(bodies + 1),
         moving=np.zeros(bodies, dtype=np.int64),
+        neighbours=np.zeros(bodies, dtype=np.int64),
         slopes=np.zeros((bodies + 1, 6)),
         pairs=np.zeros((_PAIRS_PER_BODY * bodies, 2), dtype=np.int64),
         losses=np.zeros(_PAIRS_PER_BODY * bodies),

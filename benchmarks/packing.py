@@ -1,4 +1,4 @@
-"""Makes the tables of docs/performance.md. All take about 75 minutes, on an idle machine.
+"""Makes the tables of docs/performance.md. All take about 80 minutes, on an idle machine.
 
 python benchmarks/packing.py [TABLE...]
 

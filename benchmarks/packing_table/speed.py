@@ -13,13 +13,10 @@ import psutil
 import trimesh
 
 from packing_table import jobs
-from snugpack import Job, Mesh, Run, Settings, pack
+from packing_table.step_cost import step_costs
+from snugpack import Mesh, Run, Settings
 from snugpack.geometry.prepared import build_prepared
-from snugpack.packing.cpu.backend import CpuBackend
-from snugpack.packing.opening import build_model
-from snugpack.packing.scene import FINE, Forces
 
-_STEPS = 40
 # Prints the moment of the first valid layout, and then searches on, for the sake of the memory figure.
 _FIRST_VALID = """
 import sys, time, snugpack
@@ -32,11 +29,13 @@ print(moments[0])
 
 def speeds() -> Iterator[tuple[str, ...]]:
     yield "Measure", "Result"
-    few, many = (_step_seconds(jobs.in_smallest_box(jobs.CHESS.job, times)) for times in (1, 10))
-    yield (
-        "One descent step, 32 and 320 chess pieces",
-        f"{1e3 * few:.2f} and {1e3 * many:.2f} ms: {many / few:.1f} times",
-    )
+    for times in (1, 3):
+        few, many = step_costs(*(jobs.in_smallest_box(jobs.CHESS.job, times * scale) for scale in (1, 10)))
+        yield (
+            f"One descent step, {few.parts} and {many.parts} chess pieces",
+            f"{1e3 * few.seconds:.2f} and {1e3 * many.seconds:.2f} ms: "
+            f"{many.seconds / few.seconds:.1f} times, for {many.pairs / few.pairs:.1f} times the overlaps",
+        )
     one, two = (_rounds_per_second(threads) for threads in (1, 2))
     yield "Rounds a second on chess, 1 and 2 threads", f"{one:.0f} and {two:.0f}: {two / one:.2f} times"
     yield "Preparing a part of 10,000 triangles", f"{_preparing_seconds():.2f} s"
@@ -47,20 +46,6 @@ def speeds() -> Iterator[tuple[str, ...]]:
         f"{warm:.1f} s, with a peak of {peak:.2f} GB",
     )
     yield "The same with an empty cache", f"{cold - warm:.0f} s more"
-
-
-def _step_seconds(job: Job) -> float:
-    """In a pile of the same density, pressed by 3 % of its volume."""
-    model = build_model(job, Settings().spheres, lambda name, share: None)
-    pile = model.tightened(model.arrangement_from(pack(job, Settings(time=3 + model.part_count / 16)).layout))
-    pressed = model.stretched(pile, 0.97)
-    forces = Forces(np.ones((model.part_count,) * 2, dtype=np.float32))
-    times = []
-    for _ in range(7):
-        backend, arrangement, began = CpuBackend(model.scene), pressed.copy(), time.perf_counter()
-        backend.descend(arrangement, forces._replace(margin=0.02), FINE, _STEPS)
-        times.append(time.perf_counter() - began)
-    return min(times) / _STEPS
 
 
 def _rounds_per_second(threads: int) -> float:

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from snugpack import Box, Connection, Cylinder, Item, Job, KeepOut, Part
+from snugpack import Box, Connection, Cylinder, Item, Job, KeepOut, Part, Settings, pack
 from snugpack.geometry.compiled import kernel
 from snugpack.packing.cpu.backend import CpuBackend
 from snugpack.packing.lookup.attempt import Attempt
@@ -175,6 +175,12 @@ def test_a_job_whose_tables_would_be_huge_goes_without(packed):
     items, zones = [Item(wedge(2), 3)], [KeepOut("bed", brick(300, 300, 300), pose((0, 0, -300)))]
     assert tabled(items, keep_outs=zones)[1] is None
     assert packed(Job(items, ROOM, rotation="none", keep_outs=zones), 10).unplaced == ()
+
+
+def test_the_time_has_no_say_in_a_run_that_counts_iterations():
+    job = Job([Item(wedge(side)) for side in range(6, 12)], rotation="quarter")
+    short, long = (pack(job, Settings(time=time, iterations=30, threads=1)).layout for time in (1, 30))
+    assert np.array_equal(short.size, long.size)
 
 
 def test_a_short_run_gets_smaller_tables():

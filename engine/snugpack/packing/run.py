@@ -1,5 +1,6 @@
 """A run: a stream of snapshots that can be paused or stopped, and always keeps its best valid layout."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
@@ -126,7 +127,8 @@ class Run:
             model = build_model(self._job, self._settings.spheres, on_part)
             if self._uses_tables:
                 on_pairs = partial(on_part, "the pairs of parts")
-                model.depth_tables = build_tables(model, self._settings.time, on_pairs, threads)
+                seconds = math.inf if self._settings.iterations else self._settings.time
+                model.depth_tables = build_tables(model, seconds, on_pairs, threads)
             on_part("a first layout", 1.0)
             self._controls.restart()
             opening = open_search(model, self._controls, self._start)

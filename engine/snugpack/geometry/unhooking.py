@@ -4,17 +4,32 @@ The way out for a single edge is through the nearest face. Where faces lie flush
 ways contradict each other. The separating axes of the crossing triangles give one that suits them all.
 """
 
+import math
+
 import numpy as np
-from scipy.sparse import coo_array, csgraph
-from scipy.spatial import KDTree
 
 from snugpack.arrays import Floats, Integers, Matrix
-from snugpack.geometry.contacts import COLUMNS, ENDS, GAP, NORMAL, POINT, TRIANGLES
-from snugpack.geometry.mesh import transform_points
-from snugpack.geometry.surface import area_normals, unit_rows
+from snugpack.geometry.compiled import inlined, kernel, routine
+from snugpack.geometry.contacts import COLUMNS, GAP, TRIANGLES
 from snugpack.geometry.triangle_tree import TriangleTree
+from snugpack.geometry.triangles import Triangle, area_normal, posed_triangle, squared_distance, triangle_of
+from snugpack.geometry.vectors import (
+    ZERO,
+    Vector,
+    add,
+    cross,
+    dot,
+    pose_of,
+    scaled,
+    store_vector,
+    subtract,
+    unit,
+    vector_of,
+)
 
 _MOST_DIRECTIONS, _MOST_CROSSINGS = 300, 200
+_AXES = 11  # of two triangles: their normals, and one across each two sides
+_OVERLAP = 3  # the column after an axis
 
 
 def with_one_way_out(
@@ -26,41 +41,113 @@ def with_one_way_out(
     """
     if len(crossings) > _MOST_CROSSINGS:
         return table
-    triangles = crossings[:, TRIANGLES].astype(np.int64)
-    own, other = transform_points(matrix, a.corners[triangles[:, 0]]), b.corners[triangles[:, 1]]
-    contacts = np.zeros((len(crossings), COLUMNS))
-    ends = crossings[:, ENDS].reshape(-1, 2, 3)
-    contacts[:, POINT] = ends.mean(axis=1)
-    places = _places(ends, join)
-    for place in np.unique(places):
-        here = places == place
-        direction, shifts = _shortest_way_out(own[here], other[here])
-        contacts[here, NORMAL], contacts[here, GAP] = direction, -shifts
+    contacts = find_ways_out(crossings, a, b, matrix, join)
     # Both understate the overlap: the edges where faces lie flush, and these where triangles are small.
     if contacts[:, GAP].min() > 1.2 * table[:, GAP].min(initial=0):
         return table
     return np.concatenate([table[table[:, GAP] >= 0], contacts])
 
 
-def _places(ends: Floats, join: float) -> Integers:
-    """Numbers the crossings, alike where their lines form a chain."""
-    links = KDTree(ends.reshape(-1, 3)).query_pairs(join, output_type="ndarray") // 2
-    graph = coo_array((np.ones(len(links)), links.T), shape=(len(ends), len(ends)))
-    return csgraph.connected_components(graph, directed=False)[1]
+@inlined
+def _ends(crossings: Floats, row: int) -> tuple[Vector, Vector]:
+    return vector_of(crossings[row]), vector_of(crossings[row, 3:])
 
 
-def _shortest_way_out(own: Floats, other: Floats) -> tuple[Floats, Floats]:
-    """A direction, and how far each of `own` must go that way to clear its partner in `other`."""
-    own_sides, other_sides = (np.roll(corners, -1, axis=1) - corners for corners in (own, other))
-    across = np.cross(own_sides[:, :, None], other_sides[:, None]).reshape(-1, 9, 3)
-    axes = unit_rows(
-        np.concatenate([area_normals(own)[:, None], area_normals(other)[:, None], across], axis=1)
-    )
-    axes = np.concatenate([axes, -axes], axis=1)
-    overlaps = np.maximum((axes @ other.mT).max(axis=2) - (axes @ own.mT).min(axis=2), 0)
-    usable = np.linalg.norm(axes, axis=2) > 0.5  # parallel sides give no axis
-    directions = axes[usable][np.argsort(overlaps[usable])[:_MOST_DIRECTIONS]]
-    speeds = axes @ directions.T
-    shifts = np.where(speeds > 1e-6, overlaps[:, :, None] / np.maximum(speeds, 1e-6), np.inf).min(axis=1)
-    best = shifts.max(axis=0).argmin()
-    return directions[best], shifts[:, best]
+@routine
+def _number_places(crossings: Floats, join: float, places: Integers) -> None:
+    """Crossings whose lines form a chain all get the row of the first."""
+    for row in range(len(places)):
+        places[row] = row
+        for earlier in range(row):
+            nearest = math.inf
+            for end in _ends(crossings, row):
+                for other_end in _ends(crossings, earlier):
+                    nearest = min(nearest, squared_distance(end, other_end))
+            if nearest <= join * join:
+                kept, dropped = min(places[row], places[earlier]), max(places[row], places[earlier])
+                for member in range(row + 1):
+                    places[member] = kept if places[member] == dropped else places[member]
+
+
+@inlined
+def _reach(triangle: Triangle, axis: Vector) -> float:
+    return max(dot(triangle[0], axis), dot(triangle[1], axis), dot(triangle[2], axis))
+
+
+@routine
+def _list_axes(own: Triangle, other: Triangle, axes: Floats) -> None:
+    """Each both ways, with how far `own` must go along it to clear `other`."""
+    for index in range(_AXES):
+        if index < 2:
+            axis = area_normal(other if index else own)
+        else:
+            first, second = divmod(index - 2, 3)
+            own_side = subtract(own[(first + 1) % 3], own[first])
+            axis = cross(own_side, subtract(other[(second + 1) % 3], other[second]))
+        for row in (index, index + _AXES):
+            axis = scaled(unit(axis), -1.0)
+            store_vector(axes[row], axis)
+            overlap = max(0.0, _reach(other, axis) + _reach(own, scaled(axis, -1.0)))
+            axes[row, _OVERLAP] = overlap if dot(axis, axis) > 0.5 else math.inf  # parallel sides give none
+
+
+@routine
+def _shift_to_clear(axes: Floats, crossing: int, direction: Vector) -> float:
+    shift = math.inf
+    for row in range(2 * _AXES):
+        speed = dot(vector_of(axes[crossing, row]), direction)
+        if speed > 1e-6:
+            shift = min(shift, axes[crossing, row, _OVERLAP] / speed)
+    return shift
+
+
+@routine
+def _take_shallowest(axes: Floats, members: Integers, untried: Floats) -> Vector:
+    """Of the members' axes; zero when none is left."""
+    least, taken = math.inf, (0, 0)
+    for crossing in members:
+        for row in range(2 * _AXES):
+            if untried[crossing, row] < least:
+                least, taken = untried[crossing, row], (crossing, row)
+    if least == math.inf:
+        return ZERO
+    untried[taken] = math.inf
+    return vector_of(axes[taken])
+
+
+@routine
+def _shortest_way_out(axes: Floats, members: Integers, untried: Floats) -> Vector:
+    """The direction along which all these crossings are clear soonest."""
+    shortest, best = math.inf, ZERO
+    for _ in range(min(_MOST_DIRECTIONS, 2 * _AXES * len(members))):
+        direction, longest = _take_shallowest(axes, members, untried), 0.0
+        for crossing in members:
+            longest = max(longest, _shift_to_clear(axes, crossing, direction))
+            if longest >= shortest:
+                break
+        if longest < shortest:
+            shortest, best = longest, direction
+    return best
+
+
+@kernel
+def find_ways_out(crossings: Floats, a: TriangleTree, b: TriangleTree, matrix: Matrix, join: float) -> Floats:
+    """A contact for each crossing. Those of one place share their normal."""
+    count, pose = len(crossings), pose_of(matrix)
+    axes, untried = np.empty((count, 2 * _AXES, 4)), np.empty((count, 2 * _AXES))
+    for row in range(count):
+        own, other = crossings[row, TRIANGLES]
+        own_triangle = posed_triangle(pose, triangle_of(a.corners, int(own)))
+        _list_axes(own_triangle, triangle_of(b.corners, int(other)), axes[row])
+        for axis in range(2 * _AXES):
+            untried[row, axis] = axes[row, axis, _OVERLAP]
+    contacts, places = np.zeros((count, COLUMNS)), np.empty(count, dtype=np.int64)
+    _number_places(crossings, join, places)
+    ways = [_shortest_way_out(axes, np.flatnonzero(places == place), untried) for place in range(count)]
+    for row in range(count):
+        (start, end), direction = _ends(crossings, row), ways[places[row]]
+        store_vector(contacts[row], scaled(add(start, end), 0.5))
+        store_vector(contacts[row, 3:], direction)
+        shift = _shift_to_clear(axes, row, direction)
+        contacts[row, GAP] = -shift if shift < math.inf else 0.0  # degenerate triangles have no axis
+    return contacts

@@ -9,7 +9,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from snugpack.geometry import contacts, distance_field, pair_queries, spheres
+from snugpack.geometry import contacts, distance_field, pair_queries, spheres, unhooking
 from snugpack.geometry.check import check
 from snugpack.geometry.compiled import is_cached
 from snugpack.geometry.containers import Box
@@ -17,6 +17,7 @@ from snugpack.geometry.layout import Layout, Placement
 from snugpack.geometry.mesh import Mesh
 from snugpack.geometry.part import Part
 from snugpack.geometry.prepared import PreparedPart, build_prepared
+from snugpack.geometry.triangle_tree import tree_of
 from snugpack.packing import candidates
 from snugpack.packing.backend import Effort
 from snugpack.packing.cpu import backend
@@ -35,6 +36,7 @@ _LAST_KERNELS = {
         spheres.farthest_first,
         pair_queries.surface_gap,
         contacts.find_contacts,
+        unhooking.find_ways_out,
     ),
     "candidates": (candidates.find_candidates,),
     "search": (backend.relocate_bodies, backend.descend_all),
@@ -107,6 +109,9 @@ def _run_check() -> None:
     beside = np.eye(4)
     beside[0, 3] = 1
     check(Layout(Box(2, 1, 1), (Placement("a", _CUBE, np.eye(4)), Placement("b", _CUBE, beside))))
+    tree = tree_of(_CUBE.mesh)
+    crossings = contacts.find_contacts(tree, tree, beside, 0.1, 1.0)[1]
+    unhooking.find_ways_out(crossings, tree, tree, beside, 1.0)
 
 
 def _run_draw(model: Model) -> None:

@@ -19,6 +19,7 @@ from snugpack.geometry.triangles import (
     posed_triangle,
     triangle_of,
 )
+from snugpack.geometry.turnstile import leave_python, queue_for_python
 from snugpack.geometry.vectors import (
     ZERO,
     Pose,
@@ -268,6 +269,7 @@ def find_contacts(
     Triangles much smaller than `patch_size` share one contact; with 0, every crossing is followed, and
     faces that lie against each other are left out.
     """
+    leave_python()
     pose = pose_of(matrix)
     patches = np.empty((4096, 2), dtype=np.int64)
     patch_count = list_near_patches(a, b, pose, reach, patch_size, patches)
@@ -307,4 +309,5 @@ def find_contacts(
                 facing = _leans_away(other, on_b, normal) and _leans_away(own, on_a, scaled(normal, -1.0))
                 if facing and _row_for(register, on_a, normal, gap)[1] >= 0:
                     _record(register, _near_contact(a, b, pose, on_a, on_b, crossing_count > 0))
+    queue_for_python()
     return register.table[: rows[-1]].copy(), crossings

@@ -11,6 +11,7 @@ import numpy as np
 from snugpack.arrays import Floats, Integers
 from snugpack.geometry.compiled import inlined, kernel, routine
 from snugpack.geometry.numba_extras import by_reference, node_stack, variable
+from snugpack.geometry.turnstile import leave_python, queue_for_python
 from snugpack.geometry.vectors import (
     ZERO,
     Pose,
@@ -212,6 +213,7 @@ def _survey(
 
 @kernel
 def find_candidates(given: _Scouting, bodies: Integers, plan: _Plan, seed: int) -> Floats:
+    leave_python()
     scouting = _Scouting(by_reference(given[0]), by_reference(given[1]), by_reference(given[2]))
     scene, arrangement, occupancy = scouting
     random.seed(seed)
@@ -239,4 +241,5 @@ def find_candidates(given: _Scouting, bodies: Integers, plan: _Plan, seed: int) 
             turn = squared(turn[0], turn[1])
             first, last = _free_range(scouting, body, turn)
             store_pose(poses[slot], (turn, _clamped(place, first, last)))
+    queue_for_python()
     return candidates

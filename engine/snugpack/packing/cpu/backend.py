@@ -7,6 +7,7 @@ import numpy as np
 from snugpack.arrays import Flags, Floats, Integers, Records
 from snugpack.geometry.compiled import inlined, kernel
 from snugpack.geometry.numba_extras import by_reference, variable
+from snugpack.geometry.turnstile import leave_python, queue_for_python
 from snugpack.geometry.vectors import pose_of, store_pose
 from snugpack.packing.backend import Effort
 from snugpack.packing.cpu.descent import descend
@@ -65,11 +66,14 @@ class CpuBackend:
 
 @kernel
 def descend_all(given: Problem, movers: Integers, level: int, steps: int, least_gain: float) -> float:
+    leave_python()
     problem = Problem(
         by_reference(given[0]), by_reference(given[1]), by_reference(given[2]), by_reference(given[3])
     )
     update_all_boxes(problem)
-    return descend(problem, movers, level, steps, least_gain)
+    energy = descend(problem, movers, level, steps, least_gain)
+    queue_for_python()
+    return energy
 
 
 @inlined
@@ -88,6 +92,7 @@ def _keep_if_among_best(scores: Floats, poses: Floats, score: float, pose: Float
 
 @kernel
 def relocate_bodies(given: Problem, bodies: Integers, candidates: Floats, effort: Effort) -> Flags:
+    leave_python()
     problem = Problem(
         by_reference(given[0]), by_reference(given[1]), by_reference(given[2]), by_reference(given[3])
     )
@@ -124,4 +129,5 @@ def relocate_bodies(given: Problem, bodies: Integers, candidates: Floats, effort
                     best_energy, best_pose, accepted[turn] = score, pose_of(poses[body]), True
         store_pose(poses[body], best_pose)
         update_box(problem, body, fine)
+    queue_for_python()
     return accepted

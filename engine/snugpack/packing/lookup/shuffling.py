@@ -12,6 +12,7 @@ import numpy as np
 from snugpack.arrays import Floats, Integers
 from snugpack.geometry.compiled import kernel, routine
 from snugpack.geometry.numba_extras import by_reference, unsigned, variable
+from snugpack.geometry.turnstile import leave_python, queue_for_python
 from snugpack.geometry.vectors import store_vector, turned, turned_back
 from snugpack.packing.lookup.nestling import nestle
 from snugpack.packing.lookup.pile import Pile, View
@@ -104,6 +105,7 @@ def _move(pile: Pile, body: int, view: View, scan: Scan) -> bool:
 @kernel
 def shuffle(given: Shuffling, before: Progress, rounds: int, seed: int) -> Progress:
     """Ends early if the pile is clear."""
+    leave_python()
     pile, view, scan = by_reference(given.pile), by_reference(given.outlook), by_reference(given.scan)
     random.seed(seed)
     (least_loss, idle_rounds, perturbations), count = before, len(given.best_turns)
@@ -128,4 +130,5 @@ def shuffle(given: Shuffling, before: Progress, rounds: int, seed: int) -> Progr
             order[rank] = body
             if deepest_by_body[body] > TABLE_ERROR and given.pile.choice_counts[body]:
                 perturbations += _move(pile, body, view, scan)
+    queue_for_python()
     return Progress(least_loss, idle_rounds, perturbations)

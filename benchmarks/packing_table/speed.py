@@ -36,7 +36,7 @@ def speeds() -> Iterator[tuple[str, ...]]:
             f"{1e3 * few.seconds:.2f} and {1e3 * many.seconds:.2f} ms: "
             f"{many.seconds / few.seconds:.1f} times, for {many.pairs / few.pairs:.1f} times the overlaps",
         )
-    one, two = (_rounds_per_second(threads) for threads in (1, 2))
+    one, two = np.median([[_rounds_per_second(threads) for threads in (1, 2)] for _ in range(5)], axis=0)
     yield "Rounds a second on chess, 1 and 2 threads", f"{one:.0f} and {two:.0f}: {two / one:.2f} times"
     yield "Preparing a part of 10,000 triangles", f"{_preparing_seconds():.2f} s"
     with tempfile.TemporaryDirectory() as cache:
@@ -56,7 +56,7 @@ def _rounds_per_second(threads: int) -> float:
 def _preparing_seconds() -> float:
     ring = trimesh.creation.torus(30, 10, major_sections=100, minor_sections=50)
     times = []
-    for _ in range(4):
+    for _ in range(10):
         began = time.perf_counter()
         build_prepared(Mesh(ring.vertices, ring.faces), Settings().spheres, 0.0, hollow=False)
         times.append(time.perf_counter() - began)

@@ -43,6 +43,15 @@ class ExactStage:
         """The bodies that kept the last pass furthest from being valid."""
         return np.flatnonzero(self._spares < self._spares.min() / 2)
 
+    @property
+    def tangled(self) -> Integers:
+        """The smaller movable body of each pair that the last pass left far from apart."""
+        model, pairs = self._model, self._gauge.pairs_below(min(self._spares.min() / 10, 0.0))
+        bulks = np.where(model.movable, model.bulks, np.inf)
+        return np.unique(
+            np.array([min(pair, key=lambda body: bulks[body]) for pair in pairs], dtype=np.int64)
+        )
+
     def __iter__(self) -> Iterator[Arrangement]:
         model, arrangement = self._model, self._arrangement
         # The check's tolerance scales with the pile, and so with its largest part at least.

@@ -2,6 +2,7 @@
 
 import math
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,13 @@ from snugpack.packing.scene import Arrangement
 _PROVING_SHARE = 0.06
 _LEAST_FOR_POLISHING, _MOST_FOR_POLISHING = 0.015, 0.35
 _PROOFS_PER_POLISHING = 3
+
+
+class Failure(NamedTuple):
+    """See the exact stage's properties of these names."""
+
+    culprits: Integers
+    tangled: Integers
 
 
 class Prover:
@@ -36,7 +44,7 @@ class Prover:
         share = (_PROOFS_PER_POLISHING * seconds + 0.1) / allowance
         self._clock.keep_seconds(allowance * min(max(share, _LEAST_FOR_POLISHING), _MOST_FOR_POLISHING))
 
-    def prove(self, ranked: Ranked) -> Integers | None:
+    def prove(self, ranked: Ranked) -> Failure | None:
         """None if it leads to a valid layout; otherwise the bodies at fault, as far as they are known."""
         if ranked is self._board.proven:
             return None
@@ -51,7 +59,9 @@ class Prover:
         if verdict:
             self._board.seconds_to_prove = self._board.seconds - began_seconds
             return None
-        return stage.culprits if verdict is None else np.array(verdict.stuck, dtype=np.int64)
+        if verdict is None:
+            return Failure(stage.culprits, stage.tangled)
+        return Failure(np.array(verdict.stuck, dtype=np.int64), np.zeros(0, dtype=np.int64))
 
     def polish(self, arrangement: Arrangement) -> None:
         """Spend what time is left on narrowing the gaps; failing that, those of the result."""

@@ -11,6 +11,7 @@ from snugpack.packing.filling import Filler
 from snugpack.packing.lookup.relay import Relay
 from snugpack.packing.proving import Prover
 from snugpack.packing.pursuing import pursue_goals
+from snugpack.packing.releasing import release
 from snugpack.packing.scene import Arrangement
 from snugpack.packing.separation import HARMLESS_DEPTH, Separator
 
@@ -18,6 +19,7 @@ _FILLING_SHARE = 0.85  # of the allowance; parts that are still out then stay ou
 _GOAL_SHARE = 0.7  # of the attempts, in a job with soft goals
 _FAILURES_ENDING_GD = 6
 _MENDING_PATIENCE, _MENDING_GROWTHS = 20, (1.0, 1.02, 1.04, 1.08, *[1.15] * 6)
+_SALVAGING_TRIES, _WORTH_SALVAGING = 3, 0.02  # gain in score
 _MARGIN_PER_FAILED_PROOF, _WIDEST_MARGIN = HARMLESS_DEPTH / 3, 3 * HARMLESS_DEPTH
 
 
@@ -89,18 +91,35 @@ class Search:
     def _prove_leader(self) -> None:
         """If that fails, the spheres have missed something, and some of the parts at fault are moved."""
         leader, separator = self._board.take_leader("proof"), self._separator
-        culprits = None if leader is None else self._prover.prove(leader)
-        if leader is None or culprits is None:
+        failure = None if leader is None else self._prover.prove(leader)
+        if leader is None or failure is None:
             return
         self._board.refute(leader)
         self._follow_leader()
         separator.margin = min(separator.margin + _MARGIN_PER_FAILED_PROOF, _WIDEST_MARGIN)
         if separator.perturb:
-            mended, self._explorer = leader.arrangement.copy(), None
-            separator.insert(
-                mended, separator.random.permutation(culprits[self._model.movable[culprits]])[::2]
-            )
+            mended, self._explorer = self._salvage(leader.arrangement, failure.tangled), None
+            if mended is None:
+                mended, culprits = leader.arrangement.copy(), failure.culprits
+                movable = culprits[self._model.movable[culprits]]
+                separator.insert(mended, separator.random.permutation(movable)[::2])
             self._go_on_from(mended)
+
+    def _salvage(self, arrangement: Arrangement, tangled: Integers) -> Arrangement | None:
+        """Move only these bodies, and prove it at once. In a large pile, more moves would tangle others."""
+        model, proven = self._model, self._board.proven
+        assert proven is not None
+        to_beat = model.score(proven.arrangement) - _WORTH_SALVAGING
+        for _ in range(_SALVAGING_TRIES):
+            if len(tangled) == 0 or model.score(arrangement) >= to_beat:
+                break
+            moved = arrangement.copy()
+            self._separator.banish(moved, tangled)
+            clear = release(self._separator, moved, to_beat)
+            if clear is None or (failure := self._prover.prove(Ranked(model.rank(clear), clear))) is None:
+                return clear
+            arrangement, tangled = clear, failure.tangled
+        return None
 
     def _go_on_from(self, trial: Arrangement) -> None:
         for growth in _MENDING_GROWTHS:

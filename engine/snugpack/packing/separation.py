@@ -138,6 +138,18 @@ class Separator:
             self.clock.tick()
             self._relocate(arrangement, forces, bodies[start : start + _MOST_MOVED])
 
+    def banish(self, arrangement: Arrangement, bodies: Integers) -> None:
+        """Like `insert`, but away from where they are, however well the spheres fit there."""
+        for body in bodies[:_MOST_MOVED, None]:
+            self.clock.check()
+            candidates = self._scout.candidates(arrangement, body)
+            distances = np.linalg.norm(candidates[0, :, :, 3] - arrangement.poses[body, :, 3], axis=1)
+            far = candidates.compress(
+                distances >= np.minimum(self.model.radii[body], distances.max()), axis=1
+            )
+            arrangement.present[body] = False
+            self.backend.relocate(arrangement, self._fresh_forces(), body, far, _EFFORT)
+
     def is_clear(self, arrangement: Arrangement) -> bool:
         return self.backend.descend(arrangement, self._fresh_forces(), FINE, 0).deepest <= HARMLESS_DEPTH
 

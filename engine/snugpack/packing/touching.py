@@ -62,6 +62,10 @@ class Gauge:
             spares[body] = min(spares[body], spare)
         return Touching(np.concatenate(tables), spares)
 
+    def pairs_below(self, spare: float) -> list[tuple[int, int]]:
+        """Those that had less than this to spare when they were last measured."""
+        return [pair for pair, known in self._known.items() if known.spare < spare]
+
     def _between_bodies(
         self, arrangement: Arrangement, bounds: Floats, leashes: Floats, unhook: bool
     ) -> Touching:

@@ -18,6 +18,7 @@ from snugpack.files.readers.model import Instance, Surface, require_sound
 from snugpack.files.repair.solid import Solid, solid_from
 from snugpack.files.units import UNITS
 from snugpack.geometry.mesh import Mesh
+from snugpack.geometry.overhang import ConcaveFacedMesh
 from snugpack.geometry.part import Part, Source
 from snugpack.packing.job import MOST_COPIES, Item
 
@@ -46,7 +47,11 @@ class MeshFile:
         require_sound(vertices, faces)
         if self.body_count == 0 or is_flat(vertices):
             raise InputError("it is a flat sheet with no thickness. Export a solid, or thicken it.")
-        mesh = Mesh(vertices, faces)
+        if model.overhang is None:
+            mesh = Mesh(vertices, faces)
+        else:
+            corners = model.overhang.reshape(-1, 3) * UNITS[self.unit]
+            mesh = ConcaveFacedMesh(vertices, faces, Mesh(corners, np.arange(len(corners)).reshape(-1, 3)))
         self._warnings = [*model.warnings, *self._size_warnings(mesh)]
         if model.doubt:
             self._warnings.append(model.doubt.warning)

@@ -1,6 +1,7 @@
 """The layout file, with a PLY file for each mesh that has no file of its own."""
 
 import hashlib
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,8 @@ from snugpack.files.writers.names import file_stem
 from snugpack.files.writers.plain_meshes import ply_bytes
 from snugpack.geometry.containers import Container, Cylinder, Enclosure
 from snugpack.geometry.layout import KeepOut, Layout, Placement
+from snugpack.geometry.mesh import Mesh
+from snugpack.geometry.overhang import touched_overhangs
 from snugpack.geometry.part import Part, Source
 
 # These hold exact surfaces, which each reader turns into other triangles.
@@ -21,7 +24,7 @@ _SURFACE_SUFFIXES = (".step", ".stp")
 
 def layout_contents(layout: Layout, path: Path) -> list[tuple[Path, bytes]]:
     """The meshes that need a file of their own, and then the layout file."""
-    writer = _Writer(path)
+    writer = _Writer(path, touched_overhangs(layout))
     content = {
         "format": FORMAT,
         "units": "mm",
@@ -40,9 +43,10 @@ def layout_contents(layout: Layout, path: Path) -> list[tuple[Path, bytes]]:
 
 
 class _Writer:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, misread: Collection[Mesh]) -> None:
+        """Other programs would take the files of the `misread` meshes for shapes that break the layout."""
         self.meshes: dict[Path, bytes] = {}
-        self._path = path
+        self._path, self._misread = path, misread
         self._files: dict[Part, tuple[str, float]] = {}
 
     def container(self, container: Container) -> dict[str, Any]:
@@ -63,7 +67,7 @@ class _Writer:
 
     def _file_and_scale(self, part: Part) -> tuple[str, float]:
         folder = self._path.parent
-        if part.source is not None and _holds_the_triangles(part.source):
+        if part.source is not None and part.mesh not in self._misread and _holds_the_triangles(part.source):
             return relative_name(part.source.path, folder), part.source.scale
         # Named by content, so a later export never changes a mesh that an earlier layout refers to.
         name = f"{file_stem(self._path.stem)}_meshes/{file_stem(part.name)}-{part.mesh.digest[:10]}.ply"

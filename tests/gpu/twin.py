@@ -53,11 +53,7 @@ def difference(energy_of, arrangement, moves, growth, step):
 
 def _spheres(scene, blocks):
     for block in blocks:
-        for lane, sphere in enumerate(scene.blocks[block].T):
-            if sphere[3] >= 0 and scene.first_children[block] >= 0:
-                yield from _spheres(scene, [scene.first_children[block] + lane])
-            elif sphere[3] >= 0:
-                yield sphere
+        yield from (sphere for sphere in scene.blocks[block].T if sphere[3] >= 0)
 
 
 def _placed(scene, arrangement, body, kind, level):
@@ -67,7 +63,7 @@ def _placed(scene, arrangement, body, kind, level):
 
 
 def _depths(scene, arrangement, own, other, gap, level):
-    centres, radii = _placed(scene, arrangement, own, "top_blocks", level)
+    centres, radii = _placed(scene, arrangement, own, "sphere_blocks", level)
     shape, pose = scene.shapes[scene.bodies["shape"][other]], arrangement.poses[other]
     field = scene.fields[shape["field_start"] :][: shape["nodes"].prod()].reshape(shape["nodes"])
     points = ((centres - pose[:, 3]) @ pose[:, :3] - shape["field_origin"]) / shape["cell"]

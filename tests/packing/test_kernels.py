@@ -3,6 +3,7 @@ import pytest
 
 from snugpack import Box, Item, Job
 from snugpack.packing.candidates import Scout
+from snugpack.packing.cpu import workspace
 from snugpack.packing.cpu.backend import CpuBackend
 from snugpack.packing.opening import build_model
 from snugpack.packing.scene import COARSE, FINE, Forces
@@ -26,8 +27,11 @@ def even_forces(model):
     return Forces(np.ones((model.part_count,) * 2, dtype=np.float32))
 
 
+@pytest.mark.parametrize("cramped", [None, ("_MOST_ROWS", 256), ("_MOST_BUCKETS", 8)])
 @pytest.mark.parametrize("seed", range(3))
-def test_remembered_clearances_change_no_energy(seed):
+def test_remembered_clearances_change_no_energy(seed, cramped, monkeypatch):
+    if cramped:
+        monkeypatch.setattr(workspace, *cramped)
     random = np.random.default_rng(seed)
     model = model_of(
         Job([Item(wedge(), 4), Item(ring(4, 1), 3), Item(elbow(4), 3), Item(ball(3), 2)], Box(18, 18, 18))
@@ -40,6 +44,27 @@ def test_remembered_clearances_change_no_energy(seed):
         assert remembered == pytest.approx(
             CpuBackend(model.scene).descend(arrangement, forces, level, 0).energy, rel=1e-4, abs=1e-9
         )
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_contact_is_seen_as_soon_as_a_slow_tumble_or_a_wider_margin_makes_it(seed):
+    random = np.random.default_rng(seed)
+    model = model_of(Job([Item(elbow(4)), Item(ring(4, 1))], Box(99, 99, 99)))
+    matrices = [pose((45 + 7 * body, 45, 45)) @ random_pose(random, 0) for body in range(2)]
+    steps = [pose(degrees=random.normal(0, 1.5, 3)) for _ in matrices]
+    seasoned, energies = CpuBackend(model.scene), []
+    for step in range(200):
+        matrices = [matrix @ turn for matrix, turn in zip(matrices, steps, strict=True)]
+        arrangement, forces = arranged(model, matrices), even_forces(model)._replace(margin=0.05 * (step % 4))
+        energies.append(
+            [
+                each.descend(arrangement, forces, FINE, 0).energy
+                for each in (seasoned, CpuBackend(model.scene))
+            ]
+        )
+    remembered, fresh = np.transpose(energies)
+    assert 0 < np.count_nonzero(fresh) < len(fresh)
+    assert remembered == pytest.approx(fresh, rel=1e-4, abs=1e-7)
 
 
 def test_rings_that_overlap_with_flush_faces_are_seen():

@@ -15,7 +15,7 @@ from snugpack.packing.job import Item, Job
 from snugpack.packing.lookup.pile import DepthTables
 from snugpack.packing.scene import BODY, LINK, NO_TURN, PROBES, SHAPE, WIDTH, Arrangement, Rules, Scene
 from snugpack.packing.settings import ROTATIONS
-from snugpack.packing.sphere_tree import BlockStore
+from snugpack.packing.sphere_blocks import BlockStore
 from snugpack.packing.turns import nearest_allowed
 
 _COARSE_POINTS, _COARSE_OUTLINE_BLOCKS = 112, 2
@@ -229,16 +229,17 @@ class Model:
         fields = np.concatenate([*(part.field.steps.ravel() for part in distinct), np.zeros(1, np.int16)])
         stances = np.concatenate([part.stances for part in distinct])
         bodies = self._describe_bodies({key: shape for shape, key in enumerate(first_bodies)})
-        return Scene(shapes, bodies, *store.arrays(), fields, stances, self._describe_links(), self._rules())
+        return Scene(shapes, bodies, store.array(), fields, stances, self._describe_links(), self._rules())
 
     def _describe_shape(self, shape: Any, body: int, store: BlockStore) -> None:
         part, centroid, field = self.prepared[body], self.centroids[body], self.prepared[body].field
         inner, surface = self.spheres_of(body)
         core = inner[:WIDTH]
-        shape["top_blocks"] = [
-            store.add_tree(core, surface[:_COARSE_POINTS]),
-            store.add_tree(core, np.concatenate([inner[WIDTH:], surface])),
-        ]
+        shape["sphere_blocks"], shape["bound_blocks"], shape["bounds_per_block"] = zip(
+            store.add_bounded(core, surface[:_COARSE_POINTS]),
+            store.add_bounded(core, np.concatenate([inner[WIDTH:], surface])),
+            strict=True,
+        )
         first, end = store.add_list(np.pad(part.outline - centroid, ((0, 0), (0, 1))) / self.unit)
         shape["outline_blocks"] = [(first, min(end, first + _COARSE_OUTLINE_BLOCKS)), (first, end)]
         shape["probes"] = (np.resize(part.probes, (PROBES, 3)) - centroid) / self.unit

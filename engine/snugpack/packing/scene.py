@@ -35,7 +35,9 @@ SHAPE = np.dtype(
             np.float64,
             (PROBES, 3),
         ),  # points spread through its material, each leading run evenly too
-        ("top_blocks", np.int64, (2, 2)),  # per level: the first and the end of its sphere tree's top blocks
+        ("sphere_blocks", np.int64, (2, 2)),  # per level: the first and the end in `Scene.blocks`
+        ("bound_blocks", np.int64, (2, 2)),  # likewise, of a sphere around each of those blocks, in order
+        ("bounds_per_block", np.int64, 2),
         ("outline_blocks", np.int64, (2, 2)),  # likewise, of the points that meet walls
         ("stances", np.int64, 2),  # likewise, in `Scene.stances`
     ],
@@ -83,7 +85,6 @@ class Scene(NamedTuple):
     shapes: Records
     bodies: Records
     blocks: Floats  # blocks × (x, y, z, radius) × WIDTH; an unused lane has a hugely negative radius
-    first_children: Integers  # per block: the block that its first lane bounds, or -1 for real spheres
     fields: Integers
     stances: Floats
     links: Records

@@ -25,7 +25,7 @@ class CpuBackend:
 
     def __init__(self, scene: Scene) -> None:
         self._scene = scene
-        self._work = make_workspace(len(scene.bodies))
+        self._work = make_workspace(scene)
         self._is_part = ~scene.bodies["is_wall"]
 
     def slopes(self, arrangement: Arrangement, forces: Forces, level: int) -> tuple[float, Floats, Floats]:

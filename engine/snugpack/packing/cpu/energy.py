@@ -17,7 +17,6 @@ from snugpack.geometry.vectors import (
     along,
     cross,
     dot,
-    inverse,
     length,
     pose_of,
     posed,
@@ -30,7 +29,7 @@ from snugpack.geometry.vectors import (
 )
 from snugpack.packing.cpu.lanes import load, lowest_bit, prefetch, spread
 from snugpack.packing.cpu.sinking import reach_of, sink_into_field, sink_into_walls
-from snugpack.packing.cpu.slack import Visit, is_surely_apart, note_apart, pair_number, prefetch_pair
+from snugpack.packing.cpu.slack import begin_visits, entry_of, prefetch_entry
 from snugpack.packing.cpu.workspace import Workspace
 from snugpack.packing.scene import (
     EXACT,
@@ -113,15 +112,15 @@ def _pair_energy(problem: Problem, first: int, second: int, level: int) -> float
     shared = scene.rules.wall_clearance if other.is_wall else scene.rules.clearance
     gap = own.clearance + other.clearance + shared + forces.margin
     travel = work.odometers[first] + work.odometers[second]
-    there = Visit(pair_number(work, first, second), travel, own.shape, other.shape, gap)
-    if is_surely_apart(work, there, level):
+    entry = entry_of(work, first, second, level)
+    if travel < entry.apart_until:
         return 0.0
     own_pose, other_pose = pose_of(arrangement.poses[first]), pose_of(arrangement.poses[second])
-    to_other = relative(own_pose, other_pose)
-    back = Visit(pair_number(work, second, first), travel, other.shape, own.shape, gap)
-    into_other, slack = sink_into_field(scene, work, there, to_other, level)
-    into_own, slack_back = sink_into_field(scene, work, back, inverse(to_other), level)
-    note_apart(work, there, level, min(slack, slack_back))
+    shapes = scene.shapes[own.shape], scene.shapes[other.shape]
+    there, back = begin_visits(work, entry, shapes, relative(own_pose, other_pose), gap, level)
+    into_other, slack = sink_into_field(scene, work, shapes[0], shapes[1], there, level)
+    into_own, slack_back = sink_into_field(scene, work, shapes[1], shapes[0], back, level)
+    entry.apart_until = travel + min(slack, slack_back)
     loss = math.sqrt(into_other.amount + into_own.amount)
     if loss == 0.0:
         return 0.0
@@ -164,11 +163,19 @@ def _wall_energy(problem: Problem, body: int, level: int) -> float:
 
 
 @inlined
-def _list_neighbours(problem: Problem, body: int) -> int:
-    """Lists and counts the bodies whose boxes meet this mover's. Of two movers, the first lists the pair."""
-    scene, _, _, work = problem
+def _lists_its_pairs(problem: Problem, body: int) -> bool:
+    return bool(problem.work.moving[body] & problem.scene.bodies[body].movable)
+
+
+@inlined
+def _list_neighbours(problem: Problem, body: int, first_passive: int) -> int:
+    """Lists and counts the bodies whose boxes meet this mover's. Of two movers, the first lists the pair.
+
+    All bodies before `first_passive` list their own pairs, so the search need not begin among them.
+    """
+    work = problem.work
     own_block, own_lane, count = body // WIDTH, body % WIDTH, 0
-    for block in range(len(work.boxes)):
+    for block in range(min(body, first_passive) // WIDTH, len(work.boxes)):
         near = (1 << WIDTH) - 1
         for axis in range(3):
             near &= load(work.boxes, block, axis + 3) > spread(work.boxes[own_block, axis, own_lane])
@@ -177,7 +184,7 @@ def _list_neighbours(problem: Problem, body: int) -> int:
             other = block * WIDTH + lowest_bit(near)
             near &= near - 1
             work.neighbours[count] = other
-            count += (other > body) | (not (work.moving[other] & scene.bodies[other].movable))
+            count += (other > body) | (not _lists_its_pairs(problem, other))
     return count
 
 
@@ -186,12 +193,14 @@ def _overlap_energy(problem: Problem, movers: Integers, level: int, cutoff: floa
     scene, _, forces, work = problem
     for body in movers:
         update_box(problem, body, level)
-    energy = 0.0
+    energy, first_passive = 0.0, 0
+    while first_passive < len(scene.bodies) and _lists_its_pairs(problem, first_passive):
+        first_passive += 1
     for body in movers:
-        count = _list_neighbours(problem, body) if scene.bodies[body].movable else 0
+        count = _list_neighbours(problem, body, first_passive) if scene.bodies[body].movable else 0
         if len(movers) > 1:  # what one mover reads stays in the cache
             for place in range(count):
-                prefetch_pair(scene, work, body, work.neighbours[place], level)
+                prefetch_entry(work, body, work.neighbours[place], level)
                 prefetch(forces.weights[body], work.neighbours[place])
         energy += _wall_energy(problem, body, level)
         for place in range(count):

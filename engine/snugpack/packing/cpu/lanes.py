@@ -21,7 +21,6 @@ Lanes = Any  # exists only in compiled code
 
 _FLOATS = ir.VectorType(ir.FloatType(), WIDTH)
 _INTEGERS = ir.VectorType(ir.IntType(32), WIDTH)
-_FLAGS = ir.VectorType(ir.IntType(1), WIDTH)
 _FAST = ("contract", "nnan", "nsz")
 
 
@@ -194,18 +193,22 @@ def prefetch(typing_context: Any, array: Any, block: Any) -> Any:
 
 @intrinsic
 def gather(typing_context: Any, array: Any, start: Any, offsets: Any) -> Any:
-    """`array[start + offsets]` of 16-bit integers, and the entries after those."""
+    """`array[start + offsets]` of 16-bit integers, and the entries after those.
+
+    Sixteen plain loads were 3 to 10 % quicker in all than the gather instruction, on a Zen 4.
+    """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
         first = builder.gep(data, [arguments[1]])
         indices = builder.fptosi(arguments[2], _INTEGERS)
-        addresses = builder.gep(first, [indices], source_etype=ir.IntType(16))
-        addresses.type = ir.VectorType(first.type, WIDTH)  # llvmlite does not know vectors of addresses
-        addresses = builder.bitcast(addresses, ir.VectorType(ir.IntType(32).as_pointer(), WIDTH))
-        everywhere, fallback = ir.Constant(_FLAGS, [1] * WIDTH), ir.Constant(_INTEGERS, None)
-        name = f"llvm.masked.gather.v{WIDTH}i32.v{WIDTH}p0"
-        both = emit_call(builder, name, _INTEGERS, addresses, ir.IntType(32)(2), everywhere, fallback)
+        both = ir.Constant(_INTEGERS, ir.Undefined)
+        for lane in map(ir.IntType(32), range(WIDTH)):
+            address = builder.gep(
+                first, [builder.zext(builder.extract_element(indices, lane), ir.IntType(64))]
+            )
+            entries = builder.load(builder.bitcast(address, ir.IntType(32).as_pointer()), align=2)
+            both = builder.insert_element(both, entries, lane)
         half = ir.Constant(_INTEGERS, [16] * WIDTH)
         halves = (
             builder.sitofp(builder.ashr(bits, half), _FLOATS) for bits in (builder.shl(both, half), both)

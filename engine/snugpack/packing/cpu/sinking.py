@@ -8,7 +8,7 @@ import math
 from typing import Any, NamedTuple
 
 from snugpack.geometry.compiled import inlined, routine
-from snugpack.geometry.numba_extras import node_stack, unsigned
+from snugpack.geometry.numba_extras import unsigned
 from snugpack.geometry.vectors import (
     ZERO,
     Pose,
@@ -45,7 +45,7 @@ from snugpack.packing.cpu.slack import Visit, amend, recall, remember
 from snugpack.packing.cpu.workspace import Workspace
 from snugpack.packing.scene import WIDTH, Scene
 
-_MOST_OPENED_UNTESTED = 3  # children of a block; for more, testing all sixteen first is quicker
+_MOST_OPENED_UNTESTED = 3  # blocks; for more, testing all sixteen bounds first is quicker
 
 
 class Sinking(NamedTuple):
@@ -67,48 +67,50 @@ def _totals(vectors: Vector) -> Vector:
     return total(vectors[0]), total(vectors[1]), total(vectors[2])
 
 
+@inlined
+def _list_near_blocks(
+    scene: Scene, work: Workspace, own: Any, other: Any, visit: Visit, to_grid: Pose, level: int
+) -> tuple[int, Lanes]:
+    """Lists and counts the bounds that may touch, as row × WIDTH + lane. Also gives the rest's slack."""
+    count, slacks, gap = 0, spread(1e30), visit.gap + other.skin
+    for row, block in enumerate(range(own.bound_blocks[level, 0], own.bound_blocks[level, 1])):
+        centres, radii = _centres(scene, block), load(scene.blocks, block, 3)
+        clearances = recall(work, visit, row, centres, radii)
+        if count_of(spread(0.0) > clearances) > _MOST_OPENED_UNTESTED:
+            at_least = least_distances(scene, other, posed(to_grid, centres))
+            clearances = larger(clearances, at_least * other.cell - radii - gap)
+        remember(work, visit, row, clearances)
+        near, slacks = spread(0.0) > clearances, smaller(slacks, where_negative(clearances, 1e30))
+        while near:
+            work.near_bounds[unsigned(count)] = row * WIDTH + lowest_bit(near)
+            near &= near - 1
+            count += 1
+    return count, slacks
+
+
 @routine
 def sink_into_field(
-    scene: Scene, work: Workspace, visit: Visit, pose: Pose, level: int
+    scene: Scene, work: Workspace, own: Any, other: Any, visit: Visit, level: int
 ) -> tuple[Sinking, float]:
-    """`pose` takes own coordinates to the other shape's, in which the slopes are given, about its origin.
+    """Of two shapes. The slopes are in the other's coordinates, about its origin.
 
     The second result is how far the bodies can travel without any sphere touching.
     """
-    own, other = scene.shapes[visit.own_shape], scene.shapes[visit.other_shape]
-    cell, to_grid, gap = other.cell, spread_pose(grid_pose(other, pose)), visit.gap + other.skin
-    amounts, deepest, slacks = spread(0.0), spread(0.0), spread(1e30)
+    cell, to_grid, gap = other.cell, spread_pose(grid_pose(other, visit.pose)), visit.gap + other.skin
+    count, slacks = _list_near_blocks(scene, work, own, other, visit, to_grid, level)
+    amounts = deepest = spread(0.0)
     pushes = twists = spread_vector(ZERO)
-    blocks, parents, waiting = node_stack(), node_stack(), 0
-    for block in range(own.top_blocks[level, 0], own.top_blocks[level, 1]):
-        blocks[waiting], parents[waiting] = block, -1
-        waiting += 1
-    while waiting:
-        waiting -= 1
-        block, parent = blocks[waiting], parents[waiting]
-        first_child, radii = scene.first_children[unsigned(block)], load(scene.blocks, block, 3) + gap
-        if first_child >= 0:
-            slot, clearances = recall(work, visit, block)
-            if count_of(spread(0.0) > clearances) > _MOST_OPENED_UNTESTED:
-                at_least = least_distances(scene, other, posed(to_grid, _centres(scene, block)))
-                clearances = larger(clearances, at_least * cell - radii)
-            remember(work, visit, block, slot, clearances)
-            near, slacks = spread(0.0) > clearances, smaller(slacks, where_negative(clearances, 1e30))
-            while near:
-                lane = lowest_bit(near)
-                near &= near - 1
-                blocks[waiting], parents[waiting] = first_child + lane, block * WIDTH + lane
-                waiting += 1
-            continue
-        points = posed(to_grid, _centres(scene, block))
+    for place in range(count):
+        row, lane = work.near_bounds[place] // WIDTH, work.near_bounds[place] % WIDTH
+        block = own.sphere_blocks[level, 0] + row * own.bounds_per_block[level] + lane
+        points, radii = posed(to_grid, _centres(scene, block)), load(scene.blocks, block, 3) + gap
         distances, slopes, at_least = distances_at(scene, other, points)
         clearances, depths = at_least * cell - radii, larger(radii - distances * cell, 0.0)
         cubed = depths * depths * depths
         amounts, deepest = amounts + cubed * depths, larger(deepest, depths)
         pushes, twists = along(pushes, slopes, cubed), along(twists, cross(points, slopes), cubed)
         slacks = smaller(slacks, clearances)
-        if parent >= 0:
-            amend(work, visit, parent // WIDTH, parent % WIDTH, smallest(clearances))
+        amend(work, visit, row, lane, smallest(clearances))
     shift_slope = scaled(_totals(pushes), -4.0)
     turn_slope = along(cross(vector_of(other.field_origin), shift_slope), _totals(twists), -4.0 * cell)
     return Sinking(total(amounts), shift_slope, turn_slope, largest(deepest)), smallest(slacks)

@@ -1,26 +1,40 @@
 """Scratch arrays of one search, made once so that the kernels never allocate."""
 
-from typing import NamedTuple
+import math
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from snugpack.arrays import Floats, Integers, Records
-from snugpack.packing.scene import CONTACT, WIDTH
+from snugpack.packing.scene import CONTACT, FINE, WIDTH, Scene
 
 MEMORY = 8  # steps that L-BFGS remembers
 _PAIRS_PER_BODY = 24  # further overlapping pairs still count in the energy, but go unlisted
-_SLOTS_PER_BODY, _MOST_SLOTS = 400, 2**20
+_REMEMBERED_PAIRS_PER_BODY, _MOST_ROWS = 40, 2**20
+_BUCKETS_PER_BODY, _MOST_BUCKETS = 64, 2**18
+_CACHE_LINE = 64  # bytes
+_ENTRY = np.dtype(
+    [
+        ("label", np.int64),  # names the two bodies and the level; 0 if unused
+        ("first_row", np.int64),  # counted like `rows_taken`
+        ("apart_until", np.float64),  # the sum of the two odometers
+        ("gap", np.float64),  # at the last visit
+    ]
+)
 
 
 class Workspace(NamedTuple):
     boxes: Floats  # blocks of bodies × (low x, y, z, high x, y, z) × WIDTH; an absent body's is empty
     seen: Floats  # per body: the pose and the conditions for which its box was made
     odometers: Floats  # per body: how far any point of it may have travelled in all
-    clearances: Floats  # slots × 1 × WIDTH; see `slack`
-    labels: Floats  # per slot: what it describes, and the two odometers' sum at the time
+    directory: Records  # buckets of two entries, which pairs share by hashing; see `slack`
+    clearances: Floats  # the ring, as rows × 1 × WIDTH
+    last_poses: Floats  # the same memory, as rows × 4 × 4
+    rows_taken: Integers  # one number: from the ring, in all its laps
     gives: Floats  # per body, and last for the size: how far it moves for a unit of the descent's variables
     moving: Integers  # per body: 1 while it is among the movers
     neighbours: Integers  # of one mover
+    near_bounds: Integers  # of one body, to one neighbour
     slopes: Floats  # per body: of the energy, for a shift and for a turn; the last row is for the size
     pairs: Integers
     losses: Floats
@@ -34,19 +48,25 @@ class Workspace(NamedTuple):
     leashes: Floats  # per body: how far from there its contacts hold
 
 
-def make_workspace(bodies: int) -> Workspace:
-    slots = min(1 << (_SLOTS_PER_BODY * bodies).bit_length(), _MOST_SLOTS)
+def make_workspace(scene: Scene) -> Workspace:
+    bodies = len(scene.bodies)
+    rows_per_pair = 1 + 2 * np.diff(scene.shapes["bound_blocks"][scene.bodies["shape"], FINE])
+    rows = _power_of_two(_REMEMBERED_PAIRS_PER_BODY * int(rows_per_pair.sum()), _MOST_ROWS)
+    ring = _aligned_zeros((rows, 1, WIDTH), np.dtype(np.float32))
     return Workspace(
         boxes=np.tile(
             np.repeat(np.array([1e30, -1e30], dtype=np.float32), 3)[:, None], (-(-bodies // WIDTH), 1, WIDTH)
         ),
         seen=np.full((bodies, 4, 4), -1.0),
         odometers=np.zeros(bodies),
-        clearances=np.zeros((slots, 1, WIDTH), dtype=np.float32),
-        labels=np.full((slots, 2), -1.0),
+        directory=_aligned_zeros((_power_of_two(_BUCKETS_PER_BODY * bodies, _MOST_BUCKETS), 2), _ENTRY),
+        clearances=ring,
+        last_poses=ring.reshape(rows, 4, 4),
+        rows_taken=np.array([rows + 1]),  # so that row 0 counts as overwritten
         gives=np.ones(bodies + 1),
         moving=np.zeros(bodies, dtype=np.int64),
         neighbours=np.zeros(bodies, dtype=np.int64),
+        near_bounds=np.zeros(np.diff(scene.shapes["sphere_blocks"]).max(), dtype=np.int64),
         slopes=np.zeros((bodies + 1, 6)),
         pairs=np.zeros((_PAIRS_PER_BODY * bodies, 2), dtype=np.int64),
         losses=np.zeros(_PAIRS_PER_BODY * bodies),
@@ -59,3 +79,13 @@ def make_workspace(bodies: int) -> Workspace:
         anchor_size=np.ones(3),
         leashes=np.zeros(bodies),
     )
+
+
+def _power_of_two(at_least: int, at_most: int) -> int:
+    return min(1 << (at_least - 1).bit_length(), at_most)
+
+
+def _aligned_zeros(shape: tuple[int, ...], kind: np.dtype[Any]) -> Any:
+    size = math.prod(shape) * kind.itemsize
+    memory = np.zeros(size + _CACHE_LINE, dtype=np.uint8)
+    return memory[-memory.ctypes.data % _CACHE_LINE :][:size].view(kind).reshape(shape)

@@ -1,6 +1,5 @@
 """The scene's sphere trees laid flat and padded to one length, since a GPU measures every sphere at once."""
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +8,7 @@ from torch import Tensor
 from snugpack.arrays import Floats
 from snugpack.packing.gpu.device import Device
 from snugpack.packing.scene import COARSE, FINE, Scene
-from snugpack.packing.sphere_tree import UNUSED_RADIUS
+from snugpack.packing.sphere_blocks import UNUSED_RADIUS
 
 
 class Tables(NamedTuple):
@@ -25,7 +24,7 @@ def send_tables(scene: Scene, device: Device) -> list[Tables]:
     """One for each level."""
     fields, tables = device.send(scene.fields), []
     for level in (COARSE, FINE):
-        spheres, outlines = (flat_spheres(scene, kind, level) for kind in ("top_blocks", "outline_blocks"))
+        spheres, outlines = (flat_spheres(scene, kind, level) for kind in ("sphere_blocks", "outline_blocks"))
         rows_at_once = max(1, device.appetite.lookups_at_once // spheres.shape[2])
         tables.append(Tables(device.send(spheres), device.send(outlines), fields, rows_at_once))
     return tables
@@ -33,19 +32,14 @@ def send_tables(scene: Scene, device: Device) -> list[Tables]:
 
 def flat_spheres(scene: Scene, kind: str, level: int) -> Floats:
     """`kind` names the blocks in `SHAPE`. Padding repeats a shape's first centre, and so keeps its box."""
-    leaves = [_leaves(scene, range(*blocks)) for blocks in scene.shapes[kind][:, level]]
-    table = np.ones((len(leaves), 5, max(spheres.shape[1] for spheres in leaves)), dtype=np.float32)
-    for rows, spheres in zip(table, leaves, strict=True):
+    by_shape = [_used_lanes(scene.blocks[first:end]) for first, end in scene.shapes[kind][:, level]]
+    table = np.ones((len(by_shape), 5, max(spheres.shape[1] for spheres in by_shape)), dtype=np.float32)
+    for rows, spheres in zip(table, by_shape, strict=True):
         rows[:3], rows[4] = spheres[:3, :1], UNUSED_RADIUS
         rows[[0, 1, 2, 4], : spheres.shape[1]] = spheres
     return table
 
 
-def _leaves(scene: Scene, blocks: Iterable[int]) -> Floats:
-    found = []
-    for block in blocks:
-        lanes, first_child = np.flatnonzero(scene.blocks[block, 3] >= 0), scene.first_children[block]
-        found.append(
-            scene.blocks[block][:, lanes] if first_child < 0 else _leaves(scene, first_child + lanes)
-        )
-    return np.concatenate(found, axis=1)
+def _used_lanes(blocks: Floats) -> Floats:
+    spheres = np.concatenate(blocks, axis=1)
+    return spheres[:, spheres[3] >= 0]

@@ -1,7 +1,9 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 
-from snugpack import Box, Item, Job
+from snugpack import Box, Item, Job, read_part
 from snugpack.packing.candidates import Scout
 from snugpack.packing.cpu import workspace
 from snugpack.packing.cpu.backend import CpuBackend
@@ -10,6 +12,8 @@ from snugpack.packing.scene import COARSE, FINE, Forces
 from snugpack.packing.separation import HARMLESS_DEPTH
 from snugpack.packing.turns import nearest_allowed
 from tests.shapes import ball, brick, elbow, pose, random_pose, ring, wedge
+
+SAMPLE_PARTS = Path(__file__).resolve().parents[2] / "meshes" / "parts"
 
 
 def model_of(job):
@@ -73,6 +77,21 @@ def test_rings_that_overlap_with_flush_faces_are_seen():
     for place in np.linspace(11, 19, 15):
         crossed = arranged(model, [pose((10, 15, 10)), pose((place, 9.3, 10), (0, 0, 90))])
         assert CpuBackend(model.scene).descend(crossed, even_forces(model), FINE, 0).deepest > 0.02
+
+
+def test_a_smooth_pin_through_a_thin_board_never_seems_clear():
+    """The edges of both parts draw most spheres away from the pin's shank and the board's faces."""
+    pump, board = (read_part(SAMPLE_PARTS / f"{name}.stl") for name in ("pump", "controller"))
+    model, random = model_of(Job([Item(pump), Item(board)], Box(999, 999, 999))), np.random.default_rng(0)
+    backend, middle = CpuBackend(model.scene), pose((500, 500, 500))
+    for _ in range(40):
+        on_shank = pose((random.uniform(46, 50), 0, 30), (random.uniform(0, 360), 0, 0))
+        pierced = on_shank @ pose(degrees=(0, 90, 0)) @ pose((*random.uniform((-17, -3), (5, 19)), 0))
+        arrangement = arranged(model, [middle, middle @ pierced])
+        before = arrangement.poses.copy()
+        deepest = backend.descend(arrangement, even_forces(model), FINE, 20).deepest
+        has_slid_off = np.abs(arrangement.poses - before).max() > 0.06
+        assert deepest > HARMLESS_DEPTH or has_slid_off
 
 
 def test_a_block_fits_into_an_inner_corner_without_overlap():

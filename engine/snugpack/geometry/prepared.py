@@ -19,7 +19,7 @@ from snugpack.geometry.hull import hull_vertices, outline_of, stances_of
 from snugpack.geometry.mesh import Mesh
 from snugpack.geometry.spheres import inner_spheres, spread_through, surface_spheres
 
-_RECIPE = 6  # raise this whenever preparation gives other results
+_RECIPE = 7  # raise this whenever preparation gives other results
 _INNER_SHARE = 1 / 12
 _CACHE_BYTES = 2 * 1024**3
 

@@ -3,13 +3,14 @@
 import math
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from snugpack.arrays import Floats, Integers
 from snugpack.geometry.compiled import kernel
 from snugpack.geometry.distance_field import DistanceField
 from snugpack.geometry.mesh import Mesh
 from snugpack.geometry.point_queries import distances_to_mesh
-from snugpack.geometry.surface import bent_edges, points_along, sample_surface, unit_rows
+from snugpack.geometry.surface import bent_edges, points_along, sample_surface, unit_rows, wall_thicknesses
 from snugpack.geometry.triangle_tree import tree_of
 
 _CANDIDATES_PER_POINT = 6
@@ -22,6 +23,8 @@ _GAIN_PER_CORNER_RADIAN = 2.5
 # this get a radius, which grows to that many cells.
 _BLUNT_BEND, _KNIFE_RADIUS = 2.0, 1.0
 _POINTS_PER_CUSHION = 2
+_SENTRY_SPACING, _THICKEST_GUARDED = 0.06, 1.7  # of the part's diagonal; in those spacings
+_BARE = 0.3  # spacings from the nearest sphere
 _PROBES = 64
 _SPHERES_PER_WALL = 2.5  # on a square edge as long as the wall is thick
 _MOST_GROWTH, _MOST_FOR_THIN_WALLS = 4, 3000
@@ -59,7 +62,8 @@ def surface_spheres(mesh: Mesh, field: DistanceField, count: int, *, hollow: boo
     corner_ranks *= 1 + _GAIN_PER_CORNER_RADIAN * np.abs(_angle_defects(mesh))
     budget = _CANDIDATES_PER_POINT * count
     corners = _highest(corner_ranks, budget)
-    points = [mesh.vertices[corners], sample_surface(mesh, budget // 2)[0]]
+    on_faces, normals = sample_surface(mesh, budget // 2)
+    points = [mesh.vertices[corners], on_faces]
     ranks = [corner_ranks[corners], np.full(budget // 2, _FACE_RANK)]
     radii = [np.zeros(len(corners) + budget // 2)]
     if len(edges):
@@ -71,7 +75,28 @@ def surface_spheres(mesh: Mesh, field: DistanceField, count: int, *, hollow: boo
     beneath = count // (_POINTS_PER_CUSHION + 1)
     spheres = candidates[_spread_out(candidates[:, :3], np.concatenate(ranks), count - beneath)]
     cushions = _cushions(mesh, field, spheres[:beneath, :3])
-    return np.insert(spheres, _POINTS_PER_CUSHION * np.arange(1, beneath + 1), cushions, axis=0)
+    spheres = np.insert(spheres, _POINTS_PER_CUSHION * np.arange(1, beneath + 1), cushions, axis=0)
+    return (
+        spheres if hollow else np.concatenate([spheres, _sentries(mesh, field, on_faces, normals, spheres)])
+    )
+
+
+def _sentries(mesh: Mesh, field: DistanceField, points: Floats, normals: Floats, spheres: Floats) -> Floats:
+    """Spheres in the middle of the pins and thin walls behind these surface points, evenly spaced.
+
+    Smooth faces have few spheres, so without them a pin could pierce a wall unseen.
+    """
+    spacing = _SENTRY_SPACING * float(np.linalg.norm(mesh.extents))
+    bare = KDTree(spheres[:, :3]).query(points)[0] > _BARE * spacing
+    points, normals = points[bare], normals[bare]
+    thicknesses = wall_thicknesses(mesh, points, normals)
+    middles = (points - normals * thicknesses[:, None] / 2)[thicknesses < _THICKEST_GUARDED * spacing]
+    places = (middles - mesh.bounds[0]) / spacing
+    most_central_first = np.argsort(((places % 1 - 0.5) ** 2).sum(axis=1))
+    one_per_cube = np.unique(places[most_central_first].astype(np.int64), axis=0, return_index=True)[1]
+    centres = middles[most_central_first[one_per_cube]]
+    radii = distances_to_mesh(tree_of(mesh), centres) - field.cell / 2
+    return np.column_stack([centres, np.maximum(radii, 0)])
 
 
 def _cushions(mesh: Mesh, field: DistanceField, points: Floats) -> Floats:

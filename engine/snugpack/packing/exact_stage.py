@@ -48,9 +48,7 @@ class ExactStage:
         """The smaller movable body of each pair that the last pass left far from apart."""
         model, pairs = self._model, self._gauge.pairs_below(min(self._spares.min() / 10, 0.0))
         bulks = np.where(model.movable, model.bulks, np.inf)
-        return np.unique(
-            np.array([min(pair, key=lambda body: bulks[body]) for pair in pairs], dtype=np.int64)
-        )
+        return np.unique(pairs[np.arange(len(pairs)), bulks[pairs].argmin(axis=1)])
 
     def __iter__(self) -> Iterator[Arrangement]:
         model, arrangement = self._model, self._arrangement

@@ -44,6 +44,8 @@ class Gauge:
         self._model, self._threads, self._check = model, threads, check
         self._trees = [tree_of(form.mesh, hollow=form.hollow) for form in model.forms]
         self._known: dict[tuple[int, int], _Measurement] = {}
+        self._last_pairs: Integers = np.empty((0, 2), dtype=np.int64)
+        self._last_spares: Floats = np.empty(0)
 
     def measure(self, arrangement: Arrangement, leashes: Floats, unhook: bool) -> Touching:
         """All contacts that can close while each body stays within its leash.
@@ -62,9 +64,9 @@ class Gauge:
             spares[body] = min(spares[body], spare)
         return Touching(np.concatenate(tables), spares)
 
-    def pairs_below(self, spare: float) -> list[tuple[int, int]]:
-        """Those that had less than this to spare when they were last measured."""
-        return [pair for pair, known in self._known.items() if known.spare < spare]
+    def pairs_below(self, spare: float) -> Integers:
+        """Those that had less than this to spare in the last pass."""
+        return self._last_pairs[self._last_spares < spare]
 
     def _between_bodies(
         self, arrangement: Arrangement, bounds: Floats, leashes: Floats, unhook: bool
@@ -72,6 +74,7 @@ class Gauge:
         model, spares = self._model, 2 * leashes
         pairs, clearances = _near_pairs(model, arrangement, bounds, leashes)
         if len(pairs) == 0:
+            self._last_pairs, self._last_spares = pairs, np.empty(0)
             return Touching(np.zeros(0, dtype=CONTACT), spares)
         matrices = model.matrices(arrangement)
         to_others, reaches = (
@@ -91,7 +94,8 @@ class Gauge:
                 measure_some, np.array_split(np.arange(len(pairs)), 8 * threads)
             )
             measurements, pair_spares = zip(*(entry for chunk in chunks for entry in chunk), strict=True)
-        np.minimum.at(spares, pairs, np.array(pair_spares)[:, None])
+        self._last_pairs, self._last_spares = pairs, np.array(pair_spares)
+        np.minimum.at(spares, pairs, self._last_spares[:, None])
         table = np.concatenate([measurement.table for measurement in measurements])
         pair = np.repeat(np.arange(len(pairs)), [len(measurement.table) for measurement in measurements])
         contacts = np.zeros(len(table), dtype=CONTACT)

@@ -17,11 +17,8 @@ def records(trials: Trials, seeds: int) -> Rows:
     heights: dict[jobs.Instance, list[float]] = {instance: [] for instance in jobs.RECORDS}
     for seed in range(seeds):
         for instance, found in heights.items():
-            found.append(
-                trials.run(f"{instance.name}, seed {seed}", instance.job, Settings(time=120, seed=seed)).size[
-                    2
-                ]
-            )
+            trial = trials.run(f"{instance.name}, seed {seed}", instance.job, Settings(time=120, seed=seed))
+            found.append(trial.size[2])
     for instance, found in heights.items():
         listed = ", ".join(f"{height:.2f}" for height in found)
         ratio = median(found) / instance.median

@@ -23,8 +23,9 @@ _GAIN_PER_CORNER_RADIAN = 2.5
 # this get a radius, which grows to that many cells.
 _BLUNT_BEND, _KNIFE_RADIUS = 2.0, 1.0
 _POINTS_PER_CUSHION = 2
-_SENTRY_SPACING, _THICKEST_GUARDED = 0.06, 1.7  # of the part's diagonal; in those spacings
-_BARE = 0.3  # spacings from the nearest sphere
+_SENTRY_SPACING = 0.06  # of the part's diagonal
+# In those spacings: how far a place must be from any sphere, and how thin, to get a sentry.
+_BARE, _THICKEST_GUARDED = 0.3, 1.7
 _PROBES = 64
 _SPHERES_PER_WALL = 2.5  # on a square edge as long as the wall is thick
 _MOST_GROWTH, _MOST_FOR_THIN_WALLS = 4, 3000
@@ -76,9 +77,9 @@ def surface_spheres(mesh: Mesh, field: DistanceField, count: int, *, hollow: boo
     spheres = candidates[_spread_out(candidates[:, :3], np.concatenate(ranks), count - beneath)]
     cushions = _cushions(mesh, field, spheres[:beneath, :3])
     spheres = np.insert(spheres, _POINTS_PER_CUSHION * np.arange(1, beneath + 1), cushions, axis=0)
-    return (
-        spheres if hollow else np.concatenate([spheres, _sentries(mesh, field, on_faces, normals, spheres)])
-    )
+    if hollow:
+        return spheres
+    return np.concatenate([spheres, _sentries(mesh, field, on_faces, normals, spheres)])
 
 
 def _sentries(mesh: Mesh, field: DistanceField, points: Floats, normals: Floats, spheres: Floats) -> Floats:

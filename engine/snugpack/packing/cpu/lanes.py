@@ -1,6 +1,6 @@
 """Sixteen single-precision numbers that numba treats as one, so that kernels use vector instructions.
 
-numba cannot vectorise a tree walk by itself. LLVM maps these vectors onto AVX-512, AVX2 or NEON.
+numba cannot vectorise these loops by itself. LLVM maps these vectors onto AVX-512, AVX2 or NEON.
 Arithmetic operators work on lanes, and on lanes with a number. `a > b` gives an integer with a bit per lane.
 """
 
@@ -195,7 +195,7 @@ def prefetch(typing_context: Any, array: Any, block: Any) -> Any:
 def gather(typing_context: Any, array: Any, start: Any, offsets: Any) -> Any:
     """`array[start + offsets]` of 16-bit integers, and the entries after those.
 
-    Sixteen plain loads were 3 to 10 % quicker in all than the gather instruction, on a Zen 4.
+    By sixteen plain loads, since the gather instruction is slower on a Zen 4.
     """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -204,11 +204,9 @@ def gather(typing_context: Any, array: Any, start: Any, offsets: Any) -> Any:
         indices = builder.fptosi(arguments[2], _INTEGERS)
         both = ir.Constant(_INTEGERS, ir.Undefined)
         for lane in map(ir.IntType(32), range(WIDTH)):
-            address = builder.gep(
-                first, [builder.zext(builder.extract_element(indices, lane), ir.IntType(64))]
-            )
-            entries = builder.load(builder.bitcast(address, ir.IntType(32).as_pointer()), align=2)
-            both = builder.insert_element(both, entries, lane)
+            index = builder.zext(builder.extract_element(indices, lane), ir.IntType(64))
+            address = builder.bitcast(builder.gep(first, [index]), ir.IntType(32).as_pointer())
+            both = builder.insert_element(both, builder.load(address, align=2), lane)
         half = ir.Constant(_INTEGERS, [16] * WIDTH)
         halves = (
             builder.sitofp(builder.ashr(bits, half), _FLOATS) for bits in (builder.shl(both, half), both)

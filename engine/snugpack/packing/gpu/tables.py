@@ -1,4 +1,4 @@
-"""The scene's blocks of spheres laid flat and padded to one length, since a GPU measures every sphere at once."""
+"""The scene's spheres laid flat and padded to one length, since a GPU measures every sphere at once."""
 
 from typing import NamedTuple
 

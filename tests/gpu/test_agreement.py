@@ -92,8 +92,10 @@ def test_the_descents_gradient_matches_finite_differences_away_from_the_anchors(
 
 def test_chunks_change_nothing(monkeypatch):
     model, arrangement, forces = jumble("enclosure")
-    whole = TorchBackend(model.scene, "cpu").slopes(arrangement, forces, FINE)
-    monkeypatch.setattr(device, "_CPU_APPETITE", device._CPU_APPETITE._replace(lookups_at_once=1000))
+    unchunked = TorchBackend(model.scene, "cpu")
+    whole = unchunked.slopes(arrangement, forces, FINE)
+    three_rows = 3 * unchunked.solver.tables[FINE].spheres.shape[2]
+    monkeypatch.setattr(device, "_CPU_APPETITE", device._CPU_APPETITE._replace(lookups_at_once=three_rows))
     backend = TorchBackend(model.scene, "cpu")
     assert backend.solver.tables[FINE].rows_at_once == 3
     for chunked, expected in zip(backend.slopes(arrangement, forces, FINE), whole, strict=True):

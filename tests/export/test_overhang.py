@@ -10,8 +10,6 @@ from snugpack import (
     Job,
     KeepOut,
     Layout,
-    Mesh,
-    Part,
     Placement,
     Settings,
     check,
@@ -20,6 +18,7 @@ from snugpack import (
     pack,
     read_part,
 )
+from tests.shapes import brick
 
 CHANNEL = [(0, 0), (3, 0), (3, 3), (2, 3), (2, 1), (1, 1), (1, 3), (0, 3)]
 NOTCHED = [(4, 3), (3, 3), (3, 4), (0, 4), (0, 0), (4, 0)]  # the fan covers half of the notch
@@ -37,7 +36,7 @@ def prism(folder, outline, height, unit=None):
 
 
 def rod(length, width=0.6):
-    return Part("rod", Mesh.box(width, width, length))
+    return brick(width, width, length, "rod")
 
 
 def exported(layout, folder):

@@ -13,7 +13,7 @@ from snugpack.files.layout_file import NotRigidError, load_layout
 from snugpack.files.reading import read_part, split_parts
 from snugpack.geometry.check import check
 
-SAMPLES = Path(__file__).parent / "samples"
+SAMPLES = Path(__file__).parents[1] / "released" / "samples"
 
 
 def assert_same_places(loaded, layout):

@@ -31,7 +31,7 @@ from snugpack.files.project_schema import PartRecord, ProjectRecord, SettingsRec
 from snugpack.files.reading import read_part, split_parts
 from snugpack.geometry.check import check
 
-SAMPLES = Path(__file__).parent / "samples"
+SAMPLES = Path(__file__).parents[1] / "released" / "samples"
 SAMPLE_TEXT = (SAMPLES / "project-1.snugpack").read_text(encoding="utf-8")
 
 

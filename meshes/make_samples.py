@@ -8,7 +8,7 @@ from meshes.recipes.jobs import make_jobs
 from meshes.recipes.parts import RECIPES, make_part
 from snugpack import Settings
 from snugpack.files.atomic import write_atomically
-from snugpack.files.project_writing import project_content
+from snugpack.files.project_writer import project_content
 from snugpack.files.records import json_bytes
 
 

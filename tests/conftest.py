@@ -17,7 +17,7 @@ os.environ["SNUGPACK_CACHE"] = str(ROOT / ".pytest_cache" / "snugpack")
 def pytest_configure(config):
     """Compiles the kernels once, before the workers would each do it."""
     if getattr(config.option, "numprocesses", None) and not hasattr(config, "workerinput"):
-        from snugpack.packing import warm_up
+        from snugpack.runtime import warm_up
 
         list(warm_up.compile_in_background(lookup=True))
 

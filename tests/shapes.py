@@ -60,3 +60,46 @@ def pose(shift=(0, 0, 0), degrees=(0, 0, 0)):
 
 def random_pose(random, spread):
     return pose(random.uniform(-spread, spread, 3), random.uniform(-180, 180, 3))
+
+
+def sheet(profile, length, name="sheet"):
+    """A line through these points in x and z, drawn out along y. It has no thickness."""
+    vertices = [(x, y, z) for x, z in profile for y in (0, length)]
+    quads = [(2 * n, 2 * n + 1, 2 * n + 3, 2 * n + 2) for n in range(len(profile) - 1)]
+    return Part(name, Mesh(vertices, [face for a, b, c, d in quads for face in ((a, b, c), (a, c, d))]))
+
+
+def angle_sheet():
+    return sheet([(0, 12), (0, 0), (30, 0)], 40, "angle")
+
+
+def gutter(radius=15.0):
+    angles = np.linspace(0, np.pi, 9)
+    return sheet(np.column_stack([np.cos(angles), 1 - np.sin(angles)]) * radius, 40, "gutter")
+
+
+def open_box(x, y, z):
+    """Without its floor."""
+    mesh = Mesh.box(x, y, z)
+    return Part("lid", Mesh(mesh.vertices, mesh.faces[mesh.vertices[mesh.faces][:, :, 2].any(axis=1)]))
+
+
+def prism(side, length):
+    """Triangular, so that no edge crosses its ends."""
+    return Part(
+        "prism",
+        mesh_of(
+            Manifold.hull_points([(x, y, z) for x, y in ((0, 0), (side, 0), (0, side)) for z in (0, length)])
+        ),
+    )
+
+
+def cage(side=30.0, wall=2.0):
+    """A hollow cube with a hole too small for anything."""
+    hollow = Manifold.cube((side - 2 * wall,) * 3).translate((wall,) * 3)
+    hole = Manifold.cube((3, 3, 2 * wall)).translate((side / 2, side / 2, side - 1.5 * wall))
+    return Part("cage", mesh_of(Manifold.cube((side,) * 3) - hollow - hole))
+
+
+def resized(part, factor):
+    return Part(part.name, Mesh(part.mesh.vertices * factor, part.mesh.faces))

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from snugpack.optimizers.solving import random_start, solve
+from snugpack.optimizers.driver import random_start, solve
 from snugpack.problems.problem import Problem
 
 RIVALS = ("differential-evolution", "dual-annealing")

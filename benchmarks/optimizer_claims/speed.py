@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from snugpack.optimizers.solving import grid_starts
+from snugpack.optimizers.driver import grid_starts
 from snugpack.problems import named_problem
 
 from .runs import Row, Runs, best_of

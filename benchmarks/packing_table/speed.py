@@ -15,7 +15,7 @@ import trimesh
 from packing_table import jobs
 from packing_table.step_cost import step_costs
 from snugpack import Mesh, Run, Settings
-from snugpack.geometry.prepared import build_prepared
+from snugpack.proxy.prepared import build_prepared
 
 # Prints the moment of the first valid layout, and then searches on, for the sake of the memory figure.
 _FIRST_VALID = """

@@ -6,8 +6,8 @@ import pytest
 import trimesh
 
 from snugpack import Box, Item, Job, Layout, Placement
+from snugpack.files.parts import read_part
 from snugpack.files.project import Project, save_project
-from snugpack.files.reading import read_part
 
 
 def at(x, y, z):

@@ -8,7 +8,7 @@ import pytest
 
 from snugpack import load_layout, load_project
 from snugpack.folders import data_folder
-from snugpack.geometry import prepared
+from snugpack.proxy import prepared
 from tests.export.test_nothing_lost import disk_with_room_for
 
 

@@ -6,8 +6,8 @@ import pytest
 import trimesh
 
 from snugpack import Box, Item, Job, Layout, Placement, Settings
+from snugpack.files.parts import read_part
 from snugpack.files.project import Project, load_project, save_project
-from snugpack.files.reading import read_part
 
 
 def layout_file(name="out.json"):

@@ -14,7 +14,7 @@ import trimesh
 from click.testing import CliRunner
 
 from snugpack import InputError, Item, Job, Run, Settings, check, load_layout
-from snugpack.packing import cluster, cluster_round, run
+from snugpack.runtime import cluster, cluster_round, run
 from snugpack_app.cli import main
 from tests import shapes
 

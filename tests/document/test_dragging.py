@@ -6,7 +6,7 @@ import pytest
 from snugpack import Item, Mesh, Part
 from snugpack.geometry.mesh import rigid_matrix, transform_points
 from snugpack_app.document import part_edits, poses
-from snugpack_app.document.dragging import Grip, Ray
+from snugpack_app.document.grip import Grip, Ray
 from snugpack_app.document.scene import stage
 from tests.document.states import cubes, in_a_row, shifted
 

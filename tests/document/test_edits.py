@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from snugpack import Box, Connection, Cylinder, InputError, Item, Mesh, Part
-from snugpack.files.reading import read_part, split_parts
+from snugpack.files.parts import read_part, split_parts
 from snugpack_app.document import edits, part_edits
 from snugpack_app.document.history import MOST_STEPS, Document
 from snugpack_app.document.state import State

@@ -4,8 +4,8 @@ from snugpack import Box, Cylinder, InputError, Snapshot
 from snugpack.folders import data_folder
 from snugpack_app.document import presets
 from snugpack_app.document.autosave import Autosave
-from snugpack_app.document.loading import read_items, read_state
 from snugpack_app.document.runs import RunRecord, plan_packing
+from snugpack_app.document.storage import read_items, read_state
 from tests.document.states import cubes, in_a_row, write_box
 
 FORMAT_1 = '{"format": 1, "presets": {"Tin": {"kind": "cylinder", "size": {"diameter": 73, "height": null}}}}'
@@ -38,17 +38,17 @@ def test_an_autosave_is_offered_only_once_its_window_has_gone(tmp_path):
 
 def test_presets_of_format_1_are_read_and_kept():
     (data_folder() / "presets.json").write_text(FORMAT_1)
-    presets.save_preset(" Tray ", Box(10, 20.5))
-    presets.save_preset("Gone", Box(1, 2, 3))
+    presets.save_preset(" Tray ", presets.Preset(Box(10, 20.5), {"removable": True}))
+    presets.save_preset("Gone", presets.Preset(Box(1, 2, 3)))
     presets.delete_preset("Gone")
-    assert presets.own_presets() == {"Tin": Cylinder(73), "Tray": Box(10, 20.5)}
+    assert presets.own_presets() == {"Tin": (Cylinder(73), {}), "Tray": (Box(10, 20.5), {"removable": True})}
 
 
-@pytest.mark.parametrize("content", ["[]", "{", FORMAT_1.replace("73", "-1"), FORMAT_1.replace(": 1", ": 2")])
+@pytest.mark.parametrize("content", ["[]", "{", FORMAT_1.replace("73", "-1"), FORMAT_1.replace(": 1", ": 9")])
 def test_presets_that_cannot_be_read_are_named_and_not_overwritten(content):
     (data_folder() / "presets.json").write_text(content)
     with pytest.raises(InputError, match=r"presets\.json"):
-        presets.save_preset("Tray", Box(1, 2))
+        presets.save_preset("Tray", presets.Preset(Box(1, 2)))
     assert (data_folder() / "presets.json").read_text() == content
 
 

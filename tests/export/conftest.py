@@ -4,7 +4,7 @@ import trimesh
 from scipy.spatial.transform import Rotation
 
 from snugpack import Box, Layout, Placement
-from snugpack.files.reading import read_part
+from snugpack.files.parts import read_part
 
 
 @pytest.fixture

@@ -10,8 +10,8 @@ import trimesh
 from snugpack import Box, Cylinder, Enclosure, InputError, KeepOut, Layout, Mesh, Part, Placement
 from snugpack.files.export import export
 from snugpack.files.layout_file import NotRigidError, load_layout
-from snugpack.files.reading import read_part, split_parts
-from snugpack.geometry.check import check
+from snugpack.files.parts import read_part, split_parts
+from snugpack.rules.validate import check
 
 SAMPLES = Path(__file__).parents[1] / "released" / "samples"
 
@@ -174,3 +174,12 @@ def test_format_1_is_still_read(tmp_path):
         ("wedge 3",),
     )
     assert check(layout).valid
+
+
+def test_a_copy_that_is_scaled_unlike_the_others_is_refused_by_name(folder):
+    matrices = {"brick 1": np.eye(4), "brick 2": np.diag([0.9, 0.9, 0.9, 1])}
+    placements = [
+        {"name": name, "file": "parts/brick.stl", "matrix": each.tolist()} for name, each in matrices.items()
+    ]
+    with pytest.raises(InputError, match="brick 2 scales"):
+        load_layout(write_foreign(folder, placements=placements))

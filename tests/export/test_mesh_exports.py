@@ -11,7 +11,7 @@ import trimesh
 
 from snugpack import Box, Enclosure, InputError, Layout, Mesh, Part, Placement
 from snugpack.files.export import export
-from snugpack.geometry.check import check
+from snugpack.rules.validate import check
 
 AWKWARD_NAMES = ["=1+1", "<b>", "Träger 2", 'a "b" & c', "../up", "CON", "träger 2", "two\nlines"]
 MESH_KINDS = {

@@ -25,11 +25,11 @@ from snugpack import (
     Placement,
     Settings,
 )
-from snugpack.files.cavity import cavity_enclosure
+from snugpack.files.parts import read_part, split_parts
 from snugpack.files.project import MissingMeshes, Project, load_project, save_project
 from snugpack.files.project_schema import PartRecord, ProjectRecord, SettingsRecord
-from snugpack.files.reading import read_part, split_parts
-from snugpack.geometry.check import check
+from snugpack.model.housing import cavity_enclosure
+from snugpack.rules.validate import check
 
 SAMPLES = Path(__file__).parents[1] / "released" / "samples"
 SAMPLE_TEXT = (SAMPLES / "project-1.snugpack").read_text(encoding="utf-8")
@@ -157,7 +157,9 @@ def test_missing_meshes_are_all_named_and_can_be_relinked(project, folder):
 
 @pytest.mark.parametrize(("size", "verdict"), [(9, "still valid"), (200, "no longer valid")])
 def test_a_changed_mesh_is_read_and_checked_again(project, folder, size, verdict):
-    save_project(project, folder / "job.snugpack")
+    items = [replace(item, rotation=None) for item in project.job.items]
+    job = replace(project.job, items=items, rotation="free", fixed={})
+    save_project(Project(job, layout=project.layout), folder / "job.snugpack")
     trimesh.creation.box(bounds=[[0, 0, 0], [size] * 3]).export(folder / "parts" / "brick.stl")
     loaded = load_project(folder / "job.snugpack")
     assert loaded.layout.placements[0].part.mesh.extents.tolist() == [size] * 3

@@ -11,8 +11,9 @@ from scipy.spatial.transform import Rotation
 
 from snugpack import Box, Cylinder, Enclosure, KeepOut, Layout, Mesh, Part, Placement, Settings
 from snugpack.files.export import export
-from snugpack.files.summary import millimetres, name_list
+from snugpack.files.summary import millimetres
 from snugpack.files.writers.colours import PALETTE
+from snugpack.model.names import name_list
 
 
 def read_table(path):

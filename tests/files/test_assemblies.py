@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from snugpack.errors import InputError
-from snugpack.files.reading import open_mesh_file, read_part, split_parts
+from snugpack.files.parts import open_mesh_file, read_part, split_parts
 from snugpack.geometry.mesh import Mesh
 from tests.files import mesh_samples as samples
 from tests.files.mesh_samples import BRICK, glb, mesh_object, model_xml, moved, package, saved

@@ -4,9 +4,9 @@ import pytest
 from manifold3d import Manifold
 from scipy.spatial.transform import Rotation
 
-from snugpack.files.cavity import cavity_of
+from snugpack import cavity_of
 from snugpack.geometry.mesh import Mesh
-from snugpack.geometry.part import Part
+from snugpack.model.part import Part
 from tests.shapes import mesh_of
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from snugpack.errors import InputError
 from snugpack.files import limits
-from snugpack.files.reading import read_part, split_parts
+from snugpack.files.parts import read_part, split_parts
 from snugpack.geometry.mesh import Mesh
 from tests.files import mesh_samples as samples
 from tests.files.mesh_samples import BRICK, WRITERS, moved, saved

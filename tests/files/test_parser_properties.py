@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from snugpack.errors import InputError
+from snugpack.files.parts import read_part
 from snugpack.files.readers import words
-from snugpack.files.reading import read_part
 from tests.files.mesh_samples import BRICK, TEXT_WRITERS, WRITERS, lump, saved, triangles_of
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -9,7 +9,7 @@ from click.testing import CliRunner
 
 from snugpack.errors import InputError
 from snugpack.files.esicup import read_esicup
-from snugpack.files.reading import read_part, split_parts
+from snugpack.files.parts import read_part, split_parts
 from snugpack_app.cli.inspect_command import inspect_command
 
 TABLE = Path(__file__).parents[3] / "shared/data/files/expected.csv"

@@ -6,9 +6,9 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from snugpack.errors import InputError
-from snugpack.files.reading import open_mesh_file, read_part, split_parts
-from snugpack.files.repair.welding import weld_equal
+from snugpack.files.parts import open_mesh_file, read_part, split_parts
 from snugpack.geometry.mesh import Mesh
+from snugpack.geometry.repair.weld import weld_equal
 from tests.files import mesh_samples as samples
 from tests.files.mesh_samples import BRICK, inside_out, lump, moved, saved, together, triangles_of
 

@@ -1,7 +1,7 @@
 import pytest
 
 from snugpack.errors import InputError
-from snugpack.files.reading import read_part
+from snugpack.files.parts import read_part
 from tests.files.mesh_samples import saved
 
 MILLIMETRE = "(LENGTH_UNIT() NAMED_UNIT(*) SI_UNIT(.MILLI.,.METRE.))"

@@ -8,7 +8,7 @@ import pytest
 from snugpack.errors import InputError
 from snugpack.files.esicup import read_esicup
 from snugpack.files.text import parse_number, read_json, read_text
-from snugpack.geometry.containers import Box
+from snugpack.model.containers import Box
 from tests.files.mesh_samples import BRICK, obj, saved
 
 ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-be", "cp1252"]

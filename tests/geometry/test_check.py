@@ -3,7 +3,7 @@ import pytest
 from manifold3d import Manifold, Mesh64
 
 from snugpack import Box, Cylinder, Enclosure, KeepOut, Layout, Part, Placement
-from snugpack.geometry.check import check
+from snugpack.rules.validate import check
 from tests.shapes import brick, elbow, mesh_of, opened, pose, random_pose, ring, wedge
 
 CUBE, ROOM = brick(10, 10, 10), Box(100, 100, 100)

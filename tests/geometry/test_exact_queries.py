@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from snugpack import Mesh
-from snugpack.geometry.contacts import DEPTH, ENDS, GAP, NORMAL, find_contacts
+from snugpack.exact.contacts import DEPTH, GAP, NORMAL, find_contacts
 from snugpack.geometry.pair_queries import surface_gap
 from snugpack.geometry.point_queries import are_in_solid, distances_to_mesh
 from snugpack.geometry.triangle_tree import tree_of
@@ -32,9 +32,9 @@ def test_distances_and_sides_match_libigl(part):
     vertices, faces, points = part.mesh.vertices.copy(), part.mesh.faces.copy(), points_around(part.mesh)
     expected = np.sqrt(igl.point_mesh_squared_distance(points, vertices, faces)[0])
     assert distances_to_mesh(tree_of(part.mesh), points) == pytest.approx(expected, abs=1e-9)
-    inside = np.abs(igl.winding_number(vertices, faces, points)) > 0.5
-    assert (are_in_solid(tree_of(part.mesh), points) == inside).all()
-    assert (are_in_solid(tree_of(part.mesh, hollow=True), points) == ~inside).all()
+    winding, tree = np.abs(igl.winding_number(vertices, faces, points)), tree_of(part.mesh)
+    assert (are_in_solid(tree, points) == (winding > tree.least_winding)).all()
+    assert (are_in_solid(tree_of(part.mesh, hollow=True), points) == (winding <= 0.5)).all()
 
 
 def test_degenerate_triangles_do_no_harm():
@@ -74,7 +74,7 @@ def test_prisms_with_flush_sides_show_the_contact_of_their_ends(overlap):
 def test_triangles_that_only_touch_cross_at_a_point_of_both():
     mesh = brick(10, 10, 10).mesh
     crossings = find_contacts(tree_of(mesh), tree_of(mesh), pose((10, 3, 0)), 0.1, 1.0)[1]
-    ends = np.ascontiguousarray(crossings[:, ENDS].reshape(-1, 3))
+    ends = np.ascontiguousarray(crossings[:, slice(0, 6)].reshape(-1, 3))
     assert len(ends)
     assert ends[:, 0] == pytest.approx(10)
     assert distances_to_mesh(tree_of(mesh), ends) == pytest.approx(0, abs=1e-9)

@@ -6,8 +6,8 @@ from scipy.ndimage import map_coordinates
 from scipy.spatial.distance import pdist
 
 from snugpack import Mesh
-from snugpack.geometry import prepared as preparing
-from snugpack.geometry.prepared import build_prepared, prepare
+from snugpack.proxy import prepared as preparing
+from snugpack.proxy.prepared import build_prepared, prepare
 from tests.shapes import ball, brick, cup, elbow, mesh_of, opened, ring, wedge
 
 PARTS = [ball(5), ring(), elbow(), wedge(), cup(), opened(ball(5))]

@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 from manifold3d import Manifold
 
-from snugpack import Box, Layout, Mesh, Part, Placement
-from snugpack.geometry.removal import Removal, Step, removal_order
+from snugpack import Box, Layout, Mesh, Part, Placement, Removal, removal_order
 from snugpack.geometry.removal_directions import AXES, directions_among
 from snugpack.geometry.sweep import assembly_of, first_way_out
+from snugpack.model.layout import posed_mesh
+from snugpack.rules.removable import Step
 from tests.shapes import ball, brick, cup, mesh_of, opened, pose, random_pose, ring
 
 TILT = pose((7, -3, 11), (20, 35, -50))
@@ -38,7 +39,7 @@ def shut_box():
 
 def is_free(layout, direction, shrink=1e-6):
     """Whether the first part can leave."""
-    assembly = assembly_of(layout.placements, shrink)
+    assembly = assembly_of([posed_mesh(each) for each in layout.placements], shrink)
     everything = np.ones(len(layout.placements), dtype=bool)
     return first_way_out(assembly, 0, everything, np.array([direction], dtype=float), np.array([-1])) == 0
 
@@ -79,7 +80,7 @@ def test_a_part_shut_in_a_cavity_is_reported():
 
 
 @pytest.mark.parametrize("turn", [pose(), TILT])
-@pytest.mark.parametrize("pitch", [10, 10 - 4e-5])  # the exact check accepts an overlap of 5.2e-5 here
+@pytest.mark.parametrize("pitch", [10, 10 - 1.5e-5])  # the validator accepts an overlap of 1.7e-5 here
 def test_the_middle_cube_can_slide_between_others_that_touch_it(turn, pitch):
     cube = brick(10, 10, 10)
     cells = itertools.product(range(3), repeat=3)

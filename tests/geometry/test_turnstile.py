@@ -1,6 +1,6 @@
-from snugpack.geometry import turnstile
-from snugpack.geometry.compiled import kernel
-from snugpack.geometry.turnstile import leave_python, queue_for_python
+from snugpack.jit import turnstile
+from snugpack.jit.decorators import kernel
+from snugpack.jit.turnstile import leave_python, queue_for_python
 
 
 @kernel

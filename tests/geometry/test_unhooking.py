@@ -5,11 +5,11 @@ import pytest
 from scipy.sparse import csgraph
 from scipy.spatial.distance import cdist
 
-from snugpack.geometry.contacts import ENDS, GAP, NORMAL, POINT, TRIANGLES, find_contacts
+from snugpack.exact.contacts import GAP, NORMAL, POINT, TRIANGLES, find_contacts
+from snugpack.exact.ways_out import find_ways_out
 from snugpack.geometry.mesh import transform_points
-from snugpack.geometry.surface import area_normals, unit_rows
 from snugpack.geometry.triangle_tree import tree_of
-from snugpack.geometry.unhooking import find_ways_out
+from snugpack.geometry.vector_arrays import area_normals, unit_rows
 from tests.shapes import ball, brick, elbow, pose, wedge
 
 
@@ -47,7 +47,7 @@ def test_each_place_gets_the_shortest_way_out(other):
     for _ in range(40):
         matrix = pose(random.uniform(-4, 6, 3), random.uniform(0, 360, 3))
         crossings, contacts = crossings_and_ways_out(own, other, matrix, 0.5)
-        ends, triangles = crossings[:, ENDS].reshape(-1, 3), crossings[:, TRIANGLES].astype(int)
+        ends, triangles = crossings[:, slice(0, 6)].reshape(-1, 3), crossings[:, TRIANGLES].astype(int)
         links = (cdist(ends, ends) <= 0.5).reshape(len(crossings), 2, len(crossings), 2).any(axis=(1, 3))
         count, places = csgraph.connected_components(links)
         for here in places == np.arange(count)[:, None]:

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from snugpack import Balance, Box, Connection, Cylinder, Enclosure, Item, Job, KeepOut
-from snugpack.packing.opening import build_model
-from snugpack.packing.scene import Forces
-from snugpack.packing.turns import nearest_allowed
+from snugpack.proxy.build import build_proxy
+from snugpack.proxy.scene import Forces
+from snugpack.rules.joint import nearest_turn
 from tests import shapes
 
 SPHERES = 300
@@ -66,29 +66,29 @@ _KINDS = {
 KINDS = list(_KINDS)
 
 
-def model_of(job):
-    return build_model(job, SPHERES, lambda name, share: None)
+def proxy_of(job):
+    return build_proxy(job, SPHERES, lambda name, share: None)
 
 
 @cache
 def _prepared(kind):
     job, forces, absent = _KINDS[kind]()
-    return model_of(job), forces, absent
+    return proxy_of(job), forces, absent
 
 
 def jumble(kind, seed=0):
-    """A model, an arrangement and forces."""
-    model, forces, absent = _prepared(kind)
-    random, arrangement = np.random.default_rng(seed), model.empty_arrangement()
-    arrangement.size[:] = np.where(np.isinf(model.limits), 18 / model.unit, model.limits)
-    for body in np.flatnonzero(model.movable):
-        arrangement.poses[body] = any_pose(model, arrangement, body, random)
+    """A proxy, an arrangement and forces."""
+    proxy, forces, absent = _prepared(kind)
+    random, arrangement = np.random.default_rng(seed), proxy.empty_arrangement()
+    arrangement.size[:] = np.where(np.isinf(proxy.limits), 18 / proxy.unit, proxy.limits)
+    for body in np.flatnonzero(proxy.movable):
+        arrangement.poses[body] = any_pose(proxy, arrangement, body, random)
     arrangement.present[:] = True
     arrangement.present[absent] = False
-    weights = random.uniform(0.5, 2, (len(model.forms),) * 2).astype(np.float32)
-    return model, arrangement, Forces(weights + weights.T, **forces)
+    weights = random.uniform(0.5, 2, (len(proxy.body_meshes),) * 2).astype(np.float32)
+    return proxy, arrangement, Forces(weights + weights.T, **forces)
 
 
-def any_pose(model, arrangement, body, random):
-    turn = nearest_allowed(Rotation.random(rng=random).as_matrix(), model.scene.bodies["rotation"][body])
+def any_pose(proxy, arrangement, body, random):
+    turn = nearest_turn(proxy.joints[body], Rotation.random(rng=random).as_matrix())
     return np.column_stack([turn, random.uniform(0.15, 0.85, 3) * arrangement.size])

@@ -1,4 +1,4 @@
-"""Both back ends give the twin's loss, and slopes that match finite differences."""
+"""Both back ends give the twin's loss, and gradients that match finite differences."""
 
 from functools import cache, partial
 
@@ -7,10 +7,10 @@ import pytest
 import torch
 from torch.utils._pytree import tree_map_only
 
-from snugpack.packing.cpu.backend import CpuBackend
-from snugpack.packing.gpu import descent, device
-from snugpack.packing.gpu.backend import TorchBackend
-from snugpack.packing.scene import COARSE, FINE
+from snugpack.overlap.cpu.backend import CpuBackend
+from snugpack.overlap.gpu import descent, device
+from snugpack.overlap.gpu.backend import TorchBackend
+from snugpack.proxy.scene import COARSE, FINE
 from tests.gpu import twin
 from tests.gpu.scenes import KINDS, jumble
 
@@ -24,15 +24,15 @@ def backends(scene):
 @pytest.mark.parametrize("level", [COARSE, FINE])
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_back_ends_agree_with_the_twin_and_each_other(kind, level):
-    model, arrangement, forces = jumble(kind)
-    terms = twin.terms(model.scene, arrangement, forces, level)
+    proxy, arrangement, forces = jumble(kind)
+    terms = twin.terms(proxy.scene, arrangement, forces, level)
     assert {first == second for first, second in terms} == {True, False}
-    _, cpu_slopes, cpu_size_slopes = CpuBackend(model.scene).slopes(arrangement, forces, level)
-    for backend in backends(model.scene):
-        energy, slopes, size_slopes = backend.slopes(arrangement, forces, level)
-        assert energy == pytest.approx(twin.energy(model.scene, arrangement, forces, level), rel=1e-4)
-        assert slopes == pytest.approx(cpu_slopes, abs=1e-3 * np.abs(cpu_slopes).max())
-        assert size_slopes == pytest.approx(cpu_size_slopes, rel=1e-3, abs=1e-5)
+    _, cpu_gradients, cpu_size_gradients = CpuBackend(proxy.scene).gradients(arrangement, forces, level)
+    for backend in backends(proxy.scene):
+        energy, gradients, size_gradients = backend.gradients(arrangement, forces, level)
+        assert energy == pytest.approx(twin.energy(proxy.scene, arrangement, forces, level), rel=1e-4)
+        assert gradients == pytest.approx(cpu_gradients, abs=1e-3 * np.abs(cpu_gradients).max())
+        assert size_gradients == pytest.approx(cpu_size_gradients, rel=1e-3, abs=1e-5)
         overlaps = backend.descend(arrangement, forces, level, 0)
         losses = dict(zip(map(tuple, np.sort(overlaps.pairs).tolist()), overlaps.losses, strict=True))
         assert losses == pytest.approx({pair: loss for pair, (loss, _) in terms.items()}, rel=1e-3, abs=1e-6)
@@ -47,12 +47,12 @@ def test_the_scene_with_skins_has_one():
 @cache
 def differences(kind):
     """Random directions, each with the twin's slope along it."""
-    model, arrangement, forces = jumble(kind, seed=1)
-    random, scene, found = np.random.default_rng(2), model.scene, []
+    proxy, arrangement, forces = jumble(kind, seed=1)
+    random, scene, found = np.random.default_rng(2), proxy.scene, []
     energy = partial(twin.energy, scene, forces=forces, level=FINE)
     for _ in range(2):
-        moves = random.normal(size=(len(scene.bodies), 6)) * (model.movable & arrangement.present)[:, None]
-        growth = random.normal(size=3) * ([0, 0, 1] if scene.rules.is_round else 1)
+        moves = random.normal(size=(len(scene.bodies), 6)) * (proxy.movable & arrangement.present)[:, None]
+        growth = random.normal(size=3) * ([0, 0, 1] if scene.constants.corner_radius else 1)
         found.append((moves, growth, twin.difference(energy, arrangement, moves, growth, 1e-7)))
     return found
 
@@ -60,18 +60,18 @@ def differences(kind):
 @pytest.mark.parametrize("torch_device", [None, *DEVICES])
 @pytest.mark.parametrize("kind", KINDS)
 def test_slopes_match_finite_differences(kind, torch_device):
-    model, arrangement, forces = jumble(kind, seed=1)
-    backend = TorchBackend(model.scene, torch_device) if torch_device else CpuBackend(model.scene)
-    _, slopes, size_slopes = backend.slopes(arrangement, forces, FINE)
+    proxy, arrangement, forces = jumble(kind, seed=1)
+    backend = TorchBackend(proxy.scene, torch_device) if torch_device else CpuBackend(proxy.scene)
+    _, gradients, size_gradients = backend.gradients(arrangement, forces, FINE)
     for moves, growth, expected in differences(kind):
-        slope = (slopes * moves).sum() + size_slopes @ growth
-        assert slope == pytest.approx(expected, abs=1e-3 * np.linalg.norm(slopes))
+        slope = (gradients * moves).sum() + size_gradients @ growth
+        assert slope == pytest.approx(expected, abs=1e-3 * np.linalg.norm(gradients))
 
 
 @pytest.mark.parametrize("kind", ["smallest box", "rotation rules", "fixed and absent", "goals"])
 def test_the_descents_gradient_matches_finite_differences_away_from_the_anchors(kind):
-    model, arrangement, forces = jumble(kind)
-    backend = TorchBackend(model.scene, "cpu")
+    proxy, arrangement, forces = jumble(kind)
+    backend = TorchBackend(proxy.scene, "cpu")
     solver = backend.solver
     batch = solver.send(solver.planner.plan(arrangement, forces, backend.trial_of_all(arrangement, FINE))[0])
     tables, batch = tree_map_only(
@@ -91,12 +91,12 @@ def test_the_descents_gradient_matches_finite_differences_away_from_the_anchors(
 
 
 def test_chunks_change_nothing(monkeypatch):
-    model, arrangement, forces = jumble("enclosure")
-    unchunked = TorchBackend(model.scene, "cpu")
-    whole = unchunked.slopes(arrangement, forces, FINE)
+    proxy, arrangement, forces = jumble("enclosure")
+    unchunked = TorchBackend(proxy.scene, "cpu")
+    whole = unchunked.gradients(arrangement, forces, FINE)
     three_rows = 3 * unchunked.solver.tables[FINE].spheres.shape[2]
-    monkeypatch.setattr(device, "_CPU_APPETITE", device._CPU_APPETITE._replace(lookups_at_once=three_rows))
-    backend = TorchBackend(model.scene, "cpu")
+    monkeypatch.setattr(device, "_CPU_LIMITS", device._CPU_LIMITS._replace(lookups_at_once=three_rows))
+    backend = TorchBackend(proxy.scene, "cpu")
     assert backend.solver.tables[FINE].rows_at_once == 3
-    for chunked, expected in zip(backend.slopes(arrangement, forces, FINE), whole, strict=True):
+    for chunked, expected in zip(backend.gradients(arrangement, forces, FINE), whole, strict=True):
         assert chunked == pytest.approx(expected, rel=1e-5, abs=1e-5)

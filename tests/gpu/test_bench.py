@@ -5,8 +5,8 @@ import re
 import pytest
 from click.testing import CliRunner
 
-from snugpack.packing import devices
-from snugpack.packing.gpu import energy, solver
+from snugpack.overlap.gpu import energy, solver
+from snugpack.runtime import devices
 from snugpack_app.cli import main
 
 

@@ -7,13 +7,13 @@ from torch.utils._python_dispatch import TorchDispatchMode
 from torch.utils._pytree import tree_leaves, tree_map_only
 
 from snugpack import InputError, Job, Run, Settings, check, pack
-from snugpack.packing import devices, run
-from snugpack.packing.cpu.backend import CpuBackend
-from snugpack.packing.gpu import solver
-from snugpack.packing.gpu.backend import TorchBackend
-from snugpack.packing.gpu.counting import launches_per_step
-from snugpack.packing.gpu.descent import descend
-from snugpack.packing.scene import FINE
+from snugpack.overlap.cpu.backend import CpuBackend
+from snugpack.overlap.gpu import solver
+from snugpack.overlap.gpu.backend import TorchBackend
+from snugpack.overlap.gpu.descent import descend
+from snugpack.overlap.gpu.launch_count import launches_per_step
+from snugpack.proxy.scene import FINE
+from snugpack.runtime import devices, run
 from tests.gpu.scenes import MIXED, SPHERES, jumble
 
 
@@ -30,8 +30,8 @@ class SingleOnMeta(TorchDispatchMode):
 @pytest.mark.parametrize("kind", ["kept volume", "cylinder", "goals"])
 def test_the_inner_loop_is_device_clean(kind):
     """Fake tensors have no values, so whatever would wait for one raises."""
-    model, arrangement, forces = jumble(kind)
-    backend = TorchBackend(model.scene, "meta")
+    proxy, arrangement, forces = jumble(kind)
+    backend = TorchBackend(proxy.scene, "meta")
     batch = backend.solver.planner.plan(arrangement, forces, backend.trial_of_all(arrangement, FINE))[0]
     sent, mode = (backend.solver.tables[FINE], backend.solver.send(batch)), FakeTensorMode()
     tables, batch = tree_map_only(torch.Tensor, mode.from_tensor, sent)
@@ -46,8 +46,8 @@ def test_the_inner_loop_is_device_clean(kind):
 
 
 def test_a_step_takes_few_launches_and_no_transfer():
-    model, arrangement, forces = jumble("box")
-    backend, transfers = TorchBackend(model.scene, "cpu"), []
+    proxy, arrangement, forces = jumble("box")
+    backend, transfers = TorchBackend(proxy.scene, "cpu"), []
     assert 50 < launches_per_step(backend, arrangement, forces) < 200
     for steps in (1, 15):
         before = backend.device.transfers
@@ -76,7 +76,7 @@ def garbage(*arguments):
 @pytest.mark.parametrize(
     ("stage", "fault", "cause"),
     [
-        ("send_tables", out_of_memory, "out of memory"),
+        ("send_scene", out_of_memory, "out of memory"),
         ("descend", out_of_memory, "out of memory"),
         ("descend", garbage, "not finite"),
     ],

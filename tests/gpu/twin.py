@@ -1,4 +1,4 @@
-"""The energy written the slow and obvious way, in double precision, and its slopes by finite differences."""
+"""The energy written the slow and obvious way, in double precision, with gradients by finite differences."""
 
 from itertools import combinations
 
@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import map_coordinates
 from scipy.spatial.transform import Rotation
 
-from snugpack.packing.scene import GOAL_ROUNDING, WALL_STIFFNESS
+from snugpack.proxy.scene import GOAL_ROUNDING, WALL_STIFFNESS
 
 
 def energy(scene, arrangement, forces, level):
@@ -20,7 +20,7 @@ def energy(scene, arrangement, forces, level):
 
 def terms(scene, arrangement, forces, level):
     """The loss and the depth of each pair that overlaps; a body paired with itself crosses a wall."""
-    bodies, rules, found = scene.bodies, scene.rules, {}
+    bodies, rules, found = scene.bodies, scene.constants, {}
     present = np.flatnonzero(arrangement.present).tolist()
     for first, second in combinations(present, 2):
         if bodies["movable"][[first, second]].any():
@@ -75,9 +75,9 @@ def _depths(scene, arrangement, own, other, gap, level):
 
 def _wall_depths(scene, arrangement, body, level):
     points, size = _placed(scene, arrangement, body, "outline_blocks", level)[0], arrangement.size
-    gap = scene.bodies["clearance"][body] + scene.rules.wall_clearance
+    gap = scene.bodies["wall_gap"][body]
     outside = points - np.clip(points, gap, size - gap)
-    if scene.rules.is_round:
+    if scene.constants.corner_radius:
         from_axis = np.linalg.norm(points[:, :2] - size[:2] / 2, axis=1)
         return np.hypot(np.maximum(0, from_axis - size[0] / 2 + gap), outside[:, 2])
     return np.linalg.norm(outside, axis=1)
@@ -90,5 +90,5 @@ def _goals(scene, arrangement):
             start, end = (poses[body] @ [*point, 1] for body, point in zip(bodies, points, strict=True))
             total += weight * np.hypot(np.linalg.norm(end - start), GOAL_ROUNDING)
     centre = np.average(poses[:, :, 3], axis=0, weights=scene.bodies["mass_share"] * arrangement.present)
-    miss = np.linalg.norm(centre - scene.rules.balance_target)
-    return total + scene.rules.balance_weight * np.hypot(miss, GOAL_ROUNDING)
+    miss = np.linalg.norm(centre - scene.constants.balance_target)
+    return total + scene.constants.balance_weight * np.hypot(miss, GOAL_ROUNDING)

@@ -14,7 +14,7 @@ from snugpack import (
     check,
     removal_order,
 )
-from snugpack.packing.goals import CENTRE_OF_MASS, measure_goals
+from snugpack.model.goals import CENTRE_OF_MASS, measure_goals
 from tests.shapes import ball, brick, pose, ring, wedge
 
 

@@ -45,7 +45,7 @@ def test_two_elbows_interlock_on_a_footprint_that_just_holds_them(packed):
     assert layout.size[2] == pytest.approx(10, abs=0.02)
 
 
-def test_balls_sink_into_each_others_gaps(packed):
+def test_balls_penetrate_each_others_gaps(packed):
     # Two balls of diameter 10 on a square of 15 are 5√2 apart sideways, and so as much upwards.
     layout = packed(Job([Item(ball(5, 3), 2)], Box(15, 15)), 100)
     assert layout.size[2] == pytest.approx(10 + 5 * 2**0.5, rel=0.015)

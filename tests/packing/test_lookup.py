@@ -4,41 +4,41 @@ import numpy as np
 import pytest
 
 from snugpack import Box, Connection, Cylinder, Item, Job, KeepOut, Part, Settings, pack
-from snugpack.geometry.compiled import kernel
-from snugpack.packing.cpu.backend import CpuBackend
-from snugpack.packing.lookup.attempt import Attempt
-from snugpack.packing.lookup.pile import TOUCHING, empty_view
-from snugpack.packing.lookup.scanning import NOWHERE, empty_scan, find_room
-from snugpack.packing.lookup.shuffling import Progress, Shuffling, shuffle
-from snugpack.packing.lookup.tables import build_tables, suits_tables
-from snugpack.packing.lookup.viewing import look_from
-from snugpack.packing.scene import FINE
-from snugpack.packing.turns import QUARTER_TURNS
-from tests.packing.test_kernels import arranged, even_forces, model_of
+from snugpack.geometry.turns import QUARTER_TURNS
+from snugpack.jit.decorators import kernel
+from snugpack.overlap.cpu.backend import CpuBackend
+from snugpack.overlap.tables.attempt import Attempt
+from snugpack.overlap.tables.builder import build_tables, suits_tables
+from snugpack.overlap.tables.pile import TOUCHING, empty_view
+from snugpack.overlap.tables.rounds import Rounds, Tally, run_rounds
+from snugpack.overlap.tables.scan import NOWHERE, empty_scan, find_room
+from snugpack.overlap.tables.view import look_from
+from snugpack.proxy.scene import FINE
+from tests.packing.test_kernels import arranged, even_forces, proxy_of
 from tests.shapes import ball, brick, elbow, pose, wedge
 
 ROOM = Box(60, 60, 60)
 
 
 def tabled(items, container=ROOM, rotation="none", seconds=30, **rules):
-    model = model_of(Job(items, container, rotation=rotation, **rules))
-    return model, build_tables(model, seconds, lambda share: None)
+    proxy = proxy_of(Job(items, container, rotation=rotation, **rules))
+    return proxy, build_tables(proxy, seconds, lambda share: None)
 
 
-def attempt_at(model, tables, matrices):
+def attempt_at(proxy, tables, matrices):
     margins = np.zeros((len(matrices),) * 2, dtype=np.float32)
-    return Attempt(model, tables, arranged(model, matrices), margins)
+    return Attempt(proxy, tables, arranged(proxy, matrices), margins)
 
 
-def depth_in_mm(model, tables, matrices):
-    pile = attempt_at(model, tables, matrices).pile
-    shuffle(
-        Shuffling(pile, empty_view(pile), empty_scan(1), pile.turns.copy(), pile.places.copy()),
-        Progress(),
+def depth_in_mm(proxy, tables, matrices):
+    pile = attempt_at(proxy, tables, matrices).pile
+    run_rounds(
+        Rounds(pile, empty_view(pile), empty_scan(1), pile.turns.copy(), pile.places.copy()),
+        Tally(),
         1,
         0,
     )
-    return pile.depths[1, 0] * tables.cell * model.unit
+    return pile.depths[1, 0] * tables.cell * proxy.unit
 
 
 def any_quarter_pose(random, place):
@@ -49,17 +49,17 @@ def any_quarter_pose(random, place):
 
 @pytest.mark.parametrize("clearance", [0, 3])
 def test_the_depth_of_two_balls_is_how_far_their_centres_are_too_close(clearance):
-    model, tables = tabled([Item(ball(5, 3)), Item(ball(4, 3))], clearance=clearance)
+    proxy, tables = tabled([Item(ball(5, 3)), Item(ball(4, 3))], clearance=clearance)
     random = np.random.default_rng(0)
     for direction, depth in zip(random.normal(size=(40, 3)), random.uniform(-1, 0.8, 40), strict=True):
         shift = direction / np.linalg.norm(direction) * (9 + clearance - depth)
-        found = depth_in_mm(model, tables, [pose((30, 30, 30)), pose(30 + shift)])
+        found = depth_in_mm(proxy, tables, [pose((30, 30, 30)), pose(30 + shift)])
         assert found == pytest.approx(max(depth, 0), abs=0.15)
 
 
 def test_thin_plates_that_cross_are_as_deep_as_the_way_out():
-    model, tables = tabled([Item(brick(20, 20, 2)), Item(brick(2, 20, 20))])
-    assert 0.6 * 11 < depth_in_mm(model, tables, [pose((20, 20, 29)), pose((29, 20, 20))]) <= 11
+    proxy, tables = tabled([Item(brick(20, 20, 2)), Item(brick(2, 20, 20))])
+    assert 0.6 * 11 < depth_in_mm(proxy, tables, [pose((20, 20, 29)), pose((29, 20, 20))]) <= 11
 
 
 @pytest.mark.parametrize(
@@ -67,13 +67,13 @@ def test_thin_plates_that_cross_are_as_deep_as_the_way_out():
     [[Item(elbow(6)), Item(wedge(8))], [Item(wedge(8)), Item(elbow(6))], [Item(elbow(6), 2)]],
 )
 def test_tables_and_spheres_agree_on_what_overlaps(items):
-    model, tables = tabled(items, rotation="quarter")
+    proxy, tables = tabled(items, rotation="quarter")
     random, verdicts = np.random.default_rng(1), set()
     for shift in random.uniform(-9, 9, (150, 3)):
         matrices = [any_quarter_pose(random, place) for place in (np.full(3, 30), 30 + shift)]
-        pair = arranged(model, matrices)
-        by_spheres = CpuBackend(model.scene).descend(pair, even_forces(model), FINE, 0).deepest * model.unit
-        by_table = depth_in_mm(model, tables, matrices)
+        pair = arranged(proxy, matrices)
+        by_spheres = CpuBackend(proxy.scene).descend(pair, even_forces(proxy), FINE, 0).deepest * proxy.unit
+        by_table = depth_in_mm(proxy, tables, matrices)
         assert by_table > min(by_spheres, 2) - 0.25
         assert by_spheres > 0 or by_table < 0.25
         verdicts.add(by_spheres > 0)
@@ -89,10 +89,10 @@ def _scanned(pile, body, view, scan):
 @pytest.mark.parametrize("height", [20, 90])  # the second is scanned in part
 def test_a_scans_scores_are_the_weighted_depths_at_the_nearest_nodes(height):
     items = [Item(wedge(), height // 2), Item(brick(6, 9, 12), height // 2)]
-    model, tables = tabled(items, Box(20, 20, height), "quarter")
+    proxy, tables = tabled(items, Box(20, 20, height), "quarter")
     random = np.random.default_rng(2)
-    places = random.uniform(0, (20, 20, height), (model.part_count, 3))
-    pile = attempt_at(model, tables, [any_quarter_pose(random, place) for place in places]).pile
+    places = random.uniform(0, (20, 20, height), (proxy.part_count, 3))
+    pile = attempt_at(proxy, tables, [any_quarter_pose(random, place) for place in places]).pile
     pile.weights[:] = random.integers(1, 5, pile.weights.shape)
     pile.weights[:, 0] = 1
     scan, scores = empty_scan(3), []
@@ -101,7 +101,7 @@ def test_a_scans_scores_are_the_weighted_depths_at_the_nearest_nodes(height):
         axes = QUARTER_TURNS[pile.turns[body]].T
         for score, place in zip(scan.scores, scan.places, strict=True):
             expected = 0
-            for other in set(range(model.part_count)) - {body}:
+            for other in set(range(proxy.part_count)) - {body}:
                 seen = (axes @ QUARTER_TURNS[pile.turns[other]] == QUARTER_TURNS).all(axis=(1, 2)).argmax()
                 table = pile.tables[pile.kinds[body], pile.kinds[other], seen]
                 node = np.floor(place - axes @ pile.places[other] + 0.5).astype(int) - table["first_shift"]
@@ -114,12 +114,12 @@ def test_a_scans_scores_are_the_weighted_depths_at_the_nearest_nodes(height):
 
 
 def test_heaped_cubes_find_the_gaps_of_a_tray_that_just_holds_them():
-    model, tables = tabled([Item(brick(10, 10, 10), 16)], Box(40.5, 40.5, 10))
-    attempt = attempt_at(model, tables, [pose()] * 16)
+    proxy, tables = tabled([Item(brick(10, 10, 10), 16)], Box(40.5, 40.5, 10))
+    attempt = attempt_at(proxy, tables, [pose()] * 16)
     for seed in range(5):
         attempt.go_on(seed)
     assert attempt.progress.least_loss == 0
-    cells = np.floor(attempt.best.poses[:, :2, 3] * model.unit / 10.125)
+    cells = np.floor(attempt.best.poses[:, :2, 3] * proxy.unit / 10.125)
     assert len(np.unique(cells, axis=0)) == 16
 
 

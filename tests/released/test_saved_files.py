@@ -6,15 +6,19 @@ from pathlib import Path
 from snugpack import Box, Cylinder
 from snugpack.folders import data_folder
 from snugpack_app.document.autosave import Autosave
-from snugpack_app.document.loading import read_state
 from snugpack_app.document.presets import own_presets
+from snugpack_app.document.storage import read_state
 
 SAMPLES = Path(__file__).parent / "samples"
 
 
 def test_presets_of_format_1_load():
     shutil.copy(SAMPLES / "presets-1.json", data_folder() / "presets.json")
-    assert own_presets() == {"Drawer": Box(300, 200, 80), "Bed": Box(220, 220), "Tin é": Cylinder(90, 120)}
+    assert own_presets() == {
+        "Drawer": (Box(300, 200, 80), {}),
+        "Bed": (Box(220, 220), {}),
+        "Tin é": (Cylinder(90, 120), {}),
+    }
 
 
 def test_an_autosave_of_format_1_is_restored():

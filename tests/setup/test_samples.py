@@ -13,7 +13,7 @@ from meshes.recipes.drive_parts import gear_outline
 from meshes.recipes.parts import RECIPES
 from snugpack import Box, Enclosure, Layout, Placement
 from snugpack.files.project import load_project
-from snugpack.geometry.check import check
+from snugpack.rules.validate import check
 from snugpack_app.samples import sample_jobs
 
 ROOT = Path(__file__).resolve().parents[2]

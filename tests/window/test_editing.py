@@ -80,7 +80,8 @@ def test_containers_are_chosen_sized_and_kept_as_presets(app):
     app.answers = ["R&D <b>tin"]
     app.pick_from(form.presets_menu, "Save as")
     app.pick_from(form.presets_menu, "Carton, small")
-    assert app.job.container == BUILT_IN["Carton, small"]
+    assert app.job.container == BUILT_IN["Carton, small"].container
+    assert app.bench.job.removable
     app.pick_from(form.presets_menu, "R&&D <b>tin")
     assert app.job.container == Cylinder(70, 25)
 

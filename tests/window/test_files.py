@@ -6,10 +6,10 @@ from PySide6.QtGui import QImage
 
 from snugpack import Box, Item, Job
 from snugpack.files.formats import FORMATS
+from snugpack.files.parts import read_part
 from snugpack.files.project import load_project
-from snugpack.files.reading import read_part
-from snugpack_app.document.loading import write_state
 from snugpack_app.document.state import State
+from snugpack_app.document.storage import write_state
 from snugpack_app.window.preferences import recent_files
 from tests.document.states import QUICK, cubes, in_a_row, write_box, write_boxes
 

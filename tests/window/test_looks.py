@@ -3,7 +3,7 @@ import time
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QColor
 
-from snugpack_app.window.packing_tab import pacing
+from snugpack_app.window.packing_tab import pacer as pacing
 from snugpack_app.window.theme import DARK, LIGHT, apply_theme, current_theme
 from tests.document.states import cubes, in_a_row
 

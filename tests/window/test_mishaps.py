@@ -10,7 +10,7 @@ from snugpack import Box, InputError
 from snugpack.files.project import load_project
 from snugpack.folders import data_folder
 from snugpack_app.document import edits
-from snugpack_app.document.loading import write_state
+from snugpack_app.document.storage import write_state
 from snugpack_app.window.crashes import CrashReporter, log_file
 from tests.document.states import ENDLESS, cubes, in_a_row
 from tests.window.driver import PATIENCE

@@ -4,7 +4,7 @@ import trimesh
 
 from snugpack import Box, Connection
 from snugpack.files.layout_file import load_layout
-from snugpack.geometry.check import check
+from snugpack.rules.validate import check
 from snugpack_app.document import edits
 from tests.document.states import ENDLESS, cubes, shifted
 

@@ -6,8 +6,7 @@ from typing import Any
 
 import click
 
-from snugpack import __version__
-from snugpack.errors import InputError
+from snugpack import InputError, __version__
 from snugpack_app.cli.bench_command import bench_command
 from snugpack_app.cli.check_command import check_command
 from snugpack_app.cli.inspect_command import inspect_command

@@ -5,12 +5,17 @@ import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from snugpack.errors import InputError, require_number
-from snugpack.files.formats import FORMATS, format_of
-from snugpack.files.project import SUFFIX
-from snugpack.files.text import naming, parse_number
-from snugpack.files.units import UNITS, known_unit
-from snugpack.geometry.containers import Box, Cylinder
+from snugpack import Box, Cylinder, InputError
+from snugpack.frontend import (
+    FORMATS,
+    PROJECT_SUFFIX,
+    UNITS,
+    format_of,
+    known_unit,
+    naming,
+    parse_number,
+    require_number,
+)
 
 PROJECT = "project"  # the one kind of output that is no export format
 
@@ -117,4 +122,4 @@ def parse_output(text: str) -> Output:
         return Output(path, "stl-parts")
     if name and re.fullmatch(r"[\w-]{2,}", kind):
         raise InputError(f"-o {text}: {kind!r} is not a kind of export. Use one of {', '.join(FORMATS)}.")
-    return Output(path, PROJECT if path.suffix.lower() == SUFFIX else format_of(path).kind)
+    return Output(path, PROJECT if path.suffix.lower() == PROJECT_SUFFIX else format_of(path).kind)

@@ -4,12 +4,12 @@ from typing import TYPE_CHECKING
 
 import click
 
-from snugpack.errors import InputError
-from snugpack.packing.settings import DEVICES
+from snugpack import InputError
+from snugpack.frontend import DEVICES
 from snugpack_app.cli.terminal import DONE, NOT_ACHIEVED, show_facts, show_notice
 
 if TYPE_CHECKING:
-    from snugpack.packing.gpu.bench import Measurement
+    from snugpack.frontend import Measurement
 
 _EACH_DEVICE = [device for device in DEVICES if device != "auto"]
 
@@ -30,19 +30,24 @@ _EACH_DEVICE = [device for device in DEVICES if device != "auto"]
 )
 @click.pass_context
 def bench_command(ctx: click.Context, devices: tuple[str, ...], parts: int, duration: str) -> None:
-    """Measure one search's throughput on each device, and compare its loss and slopes with the CPU's.
+    """Measure one search's throughput on each device, and compare its loss and gradients with the CPU's.
 
     Exits with 0 if the devices agree, 1 if one disagrees or fails, and 2 if a named one is missing.
     """
-    from snugpack.packing import warm_up
-    from snugpack.packing.gpu.bench import ROUND_RELOCATIONS, ROUND_STEPS, Bench
+    from snugpack.frontend import (
+        ROUND_RELOCATIONS,
+        ROUND_STEPS,
+        Bench,
+        compile_in_background,
+        needs_compiling,
+    )
     from snugpack_app.cli.arguments import length
 
     seconds = length(duration, "--time", positive=True)
     present = _present(devices)
-    if warm_up.needs_compiling():
+    if needs_compiling():
         show_notice("Compiling the packing kernels for this computer first. This happens once.")
-        for _ in warm_up.compile_in_background():
+        for _ in compile_in_background():
             pass
     bench, passed = Bench(parts), True
     show_facts(
@@ -71,8 +76,8 @@ def bench_command(ctx: click.Context, devices: tuple[str, ...], parts: int, dura
 
 
 def _present(asked: tuple[str, ...]) -> list[str]:
-    from snugpack.packing.devices import backend_makers
-    from snugpack.packing.settings import Settings
+    from snugpack import Settings
+    from snugpack.frontend import backend_makers
 
     present = []
     for device in dict.fromkeys(asked or _EACH_DEVICE):
@@ -94,7 +99,8 @@ def _facts(device: str, measured: "Measurement") -> list[tuple[str, str]]:
     ]
     if measured.launches_per_step is not None:
         errors = (
-            f"loss within {measured.loss_error:.0e} of the CPU's, slopes within {measured.slope_error:.0e}"
+            f"loss within {measured.loss_error:.0e} of the CPU's,"
+            f" gradient within {measured.gradient_error:.0e}"
         )
         facts += [
             ("Agreement", f"{'yes' if measured.agrees else 'NO'}: {errors}"),

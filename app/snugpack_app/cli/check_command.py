@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 
 import click
 
-from snugpack.errors import InputError
+from snugpack import InputError
 from snugpack_app.cli.terminal import DONE, NOT_ACHIEVED, show_facts, show_notice
 
 if TYPE_CHECKING:
-    from snugpack.geometry.layout import Layout
+    from snugpack import Job, Layout
 
 
 @click.command(short_help="Check a layout file on the original triangles.")
@@ -21,48 +21,49 @@ if TYPE_CHECKING:
 @click.pass_context
 def check_command(ctx: click.Context, file: Path, removal: bool) -> None:
     """Check a layout file, or the layout in a project, on the original triangles of its meshes.
+    A project's layout is checked against every rule of its job.
 
     Exits with 0 if the layout is valid, 1 if it is not (or, with --removal, if parts are stuck), and 2 if a
     file cannot be read.
     """
-    from snugpack.files.layout_file import NotRigidError
+    from snugpack.frontend import NotRigidError
 
     try:
-        layouts, fixed = _read(file)
+        containers = _read(file)
     except NotRigidError as error:
         _show_verdict([str(error)])
         ctx.exit(NOT_ACHIEVED)
     passed = True
-    for number, layout in enumerate(layouts, start=1):
-        if len(layouts) > 1:
-            show_facts([("Container", f"{number} of {len(layouts)}")])
-        passed &= _is_valid(layout) and (not removal or _comes_apart(layout, fixed))
+    for number, (job, layout) in enumerate(containers, start=1):
+        if len(containers) > 1:
+            show_facts([("Container", f"{number} of {len(containers)}")])
+        passed &= _is_valid(job, layout) and (not removal or _comes_apart(layout, job.fixed if job else ()))
     ctx.exit(DONE if passed else NOT_ACHIEVED)
 
 
-def _read(file: Path) -> tuple[list["Layout"], Collection[str]]:
-    """The file's layouts, and the names of the copies that are fixed in place."""
-    from snugpack.files.layout_file import load_layout
-    from snugpack.files.project import SUFFIX, load_project
+def _read(file: Path) -> list[tuple["Job | None", "Layout"]]:
+    """The file's layouts, each with its job if the file is a project."""
+    from snugpack import load_layout, load_project
+    from snugpack.frontend import PROJECT_SUFFIX, jobs_of
 
-    if file.suffix.lower() != SUFFIX:
-        return [load_layout(file)], ()
+    if file.suffix.lower() != PROJECT_SUFFIX:
+        return [(None, load_layout(file))]
     project = load_project(file)
     for text in project.notices:
         show_notice(text)
     if project.layout is None:
         raise InputError(f"{file} holds no layout yet. Pack it first.")
-    return [project.layout, *project.overflow], project.job.fixed
+    layouts = [project.layout, *project.overflow]
+    return list(zip(jobs_of(project.job, layouts), layouts, strict=True))
 
 
-def _is_valid(layout: "Layout") -> bool:
-    from snugpack.files.summary import layout_facts
-    from snugpack.geometry.check import check
+def _is_valid(job: "Job | None", layout: "Layout") -> bool:
+    from snugpack.frontend import layout_facts, report_on, with_stuck_parts
 
     if not layout.placements:
         _show_verdict(["No part is placed."])
         return False
-    report = check(layout)
+    report = with_stuck_parts(report_on(job, layout), layout, job)
     show_facts(layout_facts(layout, report))
     _show_verdict([fault.message for fault in report.faults])
     return report.valid
@@ -73,7 +74,7 @@ def _show_verdict(faults: list[str]) -> None:
 
 
 def _comes_apart(layout: "Layout", fixed: Collection[str]) -> bool:
-    from snugpack.geometry.removal import removal_order
+    from snugpack import removal_order
 
     removal = removal_order(layout, fixed)
     for number, step in enumerate(removal.steps, start=1):

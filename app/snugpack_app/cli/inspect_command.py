@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from snugpack.files.units import UNITS
+from snugpack.frontend import UNITS
 
 
 @click.command("inspect")
@@ -14,8 +14,7 @@ from snugpack.files.units import UNITS
 @click.option("--unit", metavar="UNIT", help=f"Read the file in this unit: {', '.join(UNITS)}.")
 def inspect_command(file: Path, as_json: bool, unit: str | None) -> None:
     """Show a mesh file's unit, size, bodies and faults."""
-    from snugpack.files.reading import open_mesh_file
-    from snugpack.files.units import unit_name
+    from snugpack.frontend import open_mesh_file, unit_name
 
     content = open_mesh_file(file, unit=None if unit is None else unit_name(unit, "--unit"))
     mesh, warnings = content.whole.mesh, content.whole.warnings

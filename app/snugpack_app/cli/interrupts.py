@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from snugpack.packing.run import Run
+    from snugpack import Run
 
 
 @dataclass

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from snugpack.errors import InputError
+from snugpack import InputError
 
 
 @click.command()

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 
 import click
 
-from snugpack.errors import InputError
+from snugpack import InputError
 
 if TYPE_CHECKING:
-    from snugpack.problems.problem import Problem
+    from snugpack.optimizers.frontend import Problem
 
 
 @click.command(short_help="Run an optimizer on a test problem or a formula.")
@@ -46,8 +46,7 @@ def optimize_command(
 
     Ctrl-C ends the search and prints what it has. Exits with 1 if no run found a feasible, finite value.
     """
-    from snugpack.optimizers.methods import method_named
-    from snugpack.optimizers.typed import parse_parameter, parse_start
+    from snugpack.optimizers.frontend import method_named, parse_parameter, parse_start
     from snugpack_app.cli import optimize_output as output
     from snugpack_app.cli.optimize_runs import run_all
 
@@ -71,8 +70,7 @@ def optimize_command(
 def _problem(
     name: str | None, formula: str | None, bounds: str | None, dim: int | None, data: Path | None
 ) -> "Problem":
-    from snugpack.optimizers.typed import parse_ranges
-    from snugpack.problems import formula_problem, named_problem
+    from snugpack.optimizers.frontend import formula_problem, named_problem, parse_ranges
 
     if name is not None and formula is None:
         problem = named_problem(name.strip().lower(), dim, data=data)

@@ -6,11 +6,7 @@ from collections.abc import Sequence
 
 import click
 
-from snugpack.optimizers.methods import METHODS
-from snugpack.optimizers.search import rank
-from snugpack.optimizers.solving import MESSAGES, Outcome
-from snugpack.problems.catalogue import CATALOGUE
-from snugpack.problems.problem import Problem
+from snugpack.optimizers.frontend import CATALOGUE, MESSAGES, METHODS, Outcome, Problem, rank
 from snugpack_app.cli.terminal import DONE, NOT_ACHIEVED, show_facts
 
 _SHOWN_COORDINATES = 12

@@ -5,11 +5,8 @@ from typing import Any
 
 from tqdm import tqdm
 
-from snugpack.arrays import Floats
-from snugpack.errors import require_integer
-from snugpack.optimizers.search import Step
-from snugpack.optimizers.solving import LARGEST_SEED, Outcome, random_start, run_seed, solve
-from snugpack.problems.problem import Problem
+from snugpack.frontend import Floats, require_integer
+from snugpack.optimizers.frontend import LARGEST_SEED, Outcome, Problem, Step, random_start, run_seed, solve
 from snugpack_app.cli.interrupts import catching_interrupts
 
 _LOG_INTERVAL_SECONDS = 5.0

@@ -4,8 +4,8 @@ from typing import Any
 
 import click
 
-from snugpack.files.formats import FORMATS
-from snugpack.packing.settings import DEVICES, METHODS, ROTATIONS, Settings
+from snugpack import Settings
+from snugpack.frontend import DEVICES, FORMATS, METHODS, ROTATIONS
 
 _DEFAULTS = Settings()
 

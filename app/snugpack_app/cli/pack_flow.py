@@ -2,12 +2,7 @@
 
 from dataclasses import replace
 
-from snugpack.errors import InputError
-from snugpack.files.project import Project
-from snugpack.geometry.layout import Layout
-from snugpack.packing.job import Job
-from snugpack.packing.overflow import filling, remainder
-from snugpack.packing.run import Run
+from snugpack import InputError, Job, Layout, Project, Run, filling, remainder
 from snugpack_app.cli.interrupts import Interrupts, catching_interrupts
 from snugpack_app.cli.pack_outputs import Outputs
 from snugpack_app.cli.pack_request import Request
@@ -24,12 +19,12 @@ def pack_and_write(request: Request) -> int:
         if first is None:
             show_notice("Stopped before there was a valid layout. Nothing was written.")
             return NOT_ACHIEVED
-        outputs.export(first.result, 1)
+        outputs.export(first.job, first.result, 1)
         containers = [first]
         try:
             while request.overflow and (further := _pack_further(request, containers, outputs, interrupts)):
                 containers.append(further)
-                outputs.export(further.result, len(containers))
+                outputs.export(further.job, further.result, len(containers))
         except InputError as error:
             outputs.fail(error)
         overflow = tuple(packed.result.layout for packed in containers[1:])
@@ -88,4 +83,7 @@ def _without_surplus(packed: Packed, index: int) -> Packed:
         placements=tuple(replace(placement, name=names[placement.name]) for placement in layout.placements),
         unplaced=tuple(names[name] for name in layout.unplaced if name in names),
     )
-    return Packed(kept, replace(packed.result, layout=layout), packed.last)
+    report = packed.result.report
+    if report.stuck:
+        report = replace(report, stuck=tuple(tuple(names[name] for name in group) for group in report.stuck))
+    return Packed(kept, replace(packed.result, layout=layout, report=report), packed.last)

@@ -3,14 +3,8 @@
 import os
 from datetime import datetime
 
-from snugpack.errors import InputError
-from snugpack.files.atomic import write_errors
-from snugpack.files.export import check_output, export
-from snugpack.files.formats import FORMATS
-from snugpack.files.project import SUFFIX, Project, save_project
-from snugpack.folders import data_folder
-from snugpack.packing.job import Job
-from snugpack.packing.progress import Result
+from snugpack import InputError, Job, Project, Result, export, save_project
+from snugpack.frontend import FORMATS, PROJECT_SUFFIX, check_output, data_folder, write_errors
 from snugpack_app.cli.arguments import PROJECT, Output
 from snugpack_app.cli.pack_request import Request
 from snugpack_app.cli.terminal import show_notice
@@ -33,7 +27,7 @@ class Outputs:
             self._claimed.add(key)
             check_output(output.path, self._request.input_files, kind=output.kind, names=job.copies)
 
-    def export(self, result: Result, number: int) -> None:
+    def export(self, job: Job, result: Result, number: int) -> None:
         for output in self._exports(number):
             if FORMATS[output.kind].needs_parts and not result.layout.placements:
                 show_notice(f"{output.path} was not written: no part is placed.")
@@ -47,6 +41,7 @@ class Outputs:
                     settings=self._request.settings,
                     report=result.report,
                     goals=result.goals,
+                    job=job,
                 )
             except InputError as error:
                 self.fail(error)
@@ -81,7 +76,7 @@ class Outputs:
 
 
 def _rescue(project: Project) -> None:
-    path = data_folder() / "rescued" / f"{datetime.now():%Y-%m-%d-%H%M%S}-{os.getpid()}{SUFFIX}"
+    path = data_folder() / "rescued" / f"{datetime.now():%Y-%m-%d-%H%M%S}-{os.getpid()}{PROJECT_SUFFIX}"
     try:
         with write_errors(path):
             path.parent.mkdir(parents=True, exist_ok=True)

@@ -4,18 +4,29 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from snugpack.errors import InputError
-from snugpack.files.cavity import cavity_enclosure, cavity_of
-from snugpack.files.esicup import read_esicup
-from snugpack.files.parts_list import read_parts_list
-from snugpack.files.project import SUFFIX, Project, load_project
-from snugpack.files.reading import read_part, split_parts
-from snugpack.files.sources import job_files
-from snugpack.files.units import unit_name
-from snugpack.geometry.containers import Container, Enclosure, has_fixed_size
-from snugpack.geometry.layout import Layout
-from snugpack.packing.job import Item, Job
-from snugpack.packing.settings import Settings
+from snugpack import (
+    Enclosure,
+    InputError,
+    Item,
+    Job,
+    Layout,
+    Project,
+    Settings,
+    cavity_of,
+    load_project,
+    read_part,
+    read_parts_list,
+    split_parts,
+)
+from snugpack.frontend import (
+    PROJECT_SUFFIX,
+    Container,
+    cavity_enclosure,
+    has_fixed_size,
+    job_files,
+    read_esicup,
+    unit_name,
+)
 from snugpack_app.cli.arguments import (
     Input,
     Output,
@@ -27,7 +38,7 @@ from snugpack_app.cli.arguments import (
 )
 from snugpack_app.cli.terminal import show_notice
 
-_JOB_SUFFIXES = (SUFFIX, ".json")
+_JOB_SUFFIXES = (PROJECT_SUFFIX, ".json")
 _LIST_SUFFIXES = (".csv", ".tsv", ".txt")
 
 
@@ -156,7 +167,11 @@ def _base_project(paths: list[Path]) -> Project:
         raise InputError(f"{paths[0]} and {paths[1]} each describe a whole job. Give only one of them.")
     if not paths:
         return Project(Job([]))
-    return load_project(paths[0]) if paths[0].suffix.lower() == SUFFIX else Project(read_esicup(paths[0]))
+    return (
+        load_project(paths[0])
+        if paths[0].suffix.lower() == PROJECT_SUFFIX
+        else Project(read_esicup(paths[0]))
+    )
 
 
 def _read_items(entry: Input, unit: str | None, split: bool) -> list[Item]:

@@ -5,11 +5,8 @@ from dataclasses import dataclass
 
 import click
 
-from snugpack.files.summary import layout_facts, millimetres
-from snugpack.geometry.prepared import prepare
-from snugpack.packing.job import Job
-from snugpack.packing.model import widest_clearance
-from snugpack.packing.progress import Result, Snapshot
+from snugpack import Job, Result, Snapshot
+from snugpack.frontend import layout_facts, millimetres, prepare, widest_clearance
 from snugpack_app.cli.arguments import Output
 from snugpack_app.cli.pack_request import Request
 from snugpack_app.cli.terminal import show_facts

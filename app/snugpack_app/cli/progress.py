@@ -6,8 +6,8 @@ from collections.abc import Iterable
 
 from tqdm import tqdm
 
-from snugpack.files.summary import millimetres
-from snugpack.packing.progress import Snapshot
+from snugpack import Snapshot
+from snugpack.frontend import millimetres
 from snugpack_app.cli.terminal import show_notice
 
 LOG_INTERVAL_SECONDS = 5.0

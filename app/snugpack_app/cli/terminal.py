@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import click
 
-from snugpack.files.writers.names import one_line
+from snugpack.frontend import one_line
 
 DONE = 0
 NOT_ACHIEVED = 1  # some parts are unplaced, or the check failed

@@ -7,10 +7,8 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from snugpack.files.atomic import write_atomically, write_errors
-from snugpack.folders import data_folder
+from snugpack.frontend import PROJECT_SUFFIX, data_folder, write_atomically, write_errors
 from snugpack_app.document.state import State
-from snugpack_app.document.suffixes import PROJECT_SUFFIX
 
 
 class Autosave:
@@ -40,7 +38,7 @@ class Autosave:
         return None
 
     def write(self, state: State, origin: Path | None) -> None:
-        from snugpack_app.document.loading import write_state  # too slow to load before the window shows
+        from snugpack_app.document.storage import write_state  # too slow to load before the window shows
 
         with write_errors(self.path):
             self.path.parent.mkdir(parents=True, exist_ok=True)

@@ -6,12 +6,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from snugpack.arrays import Floats, Matrix, Point
-from snugpack.errors import InputError
-from snugpack.geometry.layout import KeepOut
-from snugpack.geometry.mesh import rigid_matrix
-from snugpack.geometry.part import Part
-from snugpack.packing.job import Balance, Connection
+from snugpack import Balance, Connection, InputError, KeepOut, Part
+from snugpack.frontend import Floats, Matrix, Point, rigid_matrix
 from snugpack_app.document.part_edits import unused_name
 from snugpack_app.document.poses import as_point
 from snugpack_app.document.state import State, with_job, with_poses

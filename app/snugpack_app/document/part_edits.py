@@ -4,10 +4,8 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from snugpack.arrays import Point
-from snugpack.errors import InputError
-from snugpack.geometry.part import Part
-from snugpack.packing.job import Connection, Item, Job
+from snugpack import Connection, InputError, Item, Job, Part
+from snugpack.frontend import Point
 from snugpack_app.document.state import State, with_job, with_poses
 
 # An item, with the names that its copies had before the edit, in order. Further copies are new.

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from snugpack.arrays import Floats, Matrix, Point
-from snugpack.geometry.mesh import Mesh, transform_points
+from snugpack import Mesh
+from snugpack.frontend import Floats, Matrix, Point, transform_points
 
 
 def as_point(values: Iterable[float]) -> Point:

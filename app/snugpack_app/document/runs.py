@@ -4,11 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Generic, NamedTuple, TypeVar
 
-from snugpack.errors import InputError
-from snugpack.geometry.containers import has_fixed_size
-from snugpack.geometry.layout import Layout
-from snugpack.packing.job import Job
-from snugpack.packing.progress import Result, Snapshot
+from snugpack import InputError, Job, Layout, Result, Snapshot
+from snugpack.frontend import has_fixed_size
 from snugpack_app.document.part_edits import copy_names, remove_copies
 from snugpack_app.document.state import State
 
@@ -41,7 +38,7 @@ def plan_packing(state: State, *, from_layout: bool = False) -> Plan:
 
 def plan_filling(state: State, index: int) -> Plan:
     """Fill the container with one item, whose quantity becomes the number that went in."""
-    from snugpack.packing.overflow import filling
+    from snugpack import filling
 
     _require_fixed_size(state.job, "To count how many fit")
     job = filling(state.job, index)
@@ -73,7 +70,7 @@ def job_of_container(state: State, index: int) -> Job | None:
     """What the containers before `index` left over."""
     job: Job | None = state.job
     for layout in state.layouts[:index]:
-        from snugpack.packing.overflow import remainder
+        from snugpack import remainder
 
         job = job and remainder(job, layout)
     return job

@@ -8,12 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from snugpack.arrays import Floats, Matrix
-from snugpack.geometry.containers import Box, Container, Cylinder, has_fixed_size
-from snugpack.geometry.layout import Layout
-from snugpack.geometry.mesh import transform_points
-from snugpack.geometry.part import Part
-from snugpack.packing.job import Job
+from snugpack import Box, Cylinder, Job, Layout, Part
+from snugpack.frontend import Container, Floats, Matrix, has_fixed_size, transform_points
 from snugpack_app.document.poses import middle_of
 
 

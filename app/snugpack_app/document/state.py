@@ -6,12 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from snugpack.arrays import Matrix
-from snugpack.geometry.containers import Box, Container, Cylinder, Enclosure, has_fixed_size
-from snugpack.geometry.layout import Layout, Placement
-from snugpack.packing.goals import measure_goals
-from snugpack.packing.job import Job
-from snugpack.packing.settings import Settings
+from snugpack import Enclosure, Job, Layout, Placement, Settings
+from snugpack.frontend import Container, Matrix, has_fixed_size, jobs_of, measure_goals, with_sizes
 
 _SHORTEST_SIDE = 1e-3  # mm; a part dragged below the floor must not leave a container of no size
 
@@ -30,6 +26,11 @@ class State:
         return () if self.layout is None else (self.layout, *self.overflow)
 
     @cached_property
+    def containers(self) -> list[tuple[Job, Layout]]:
+        """Each layout with its own job, which is what the containers before it left over."""
+        return list(zip(jobs_of(self.job, self.layouts), self.layouts, strict=False))
+
+    @cached_property
     def poses(self) -> Mapping[str, Matrix]:
         """Of the copies in the first container, by name."""
         return {} if self.layout is None else {each.name: each.matrix for each in self.layout.placements}
@@ -45,7 +46,7 @@ class State:
 
 
 def with_job(state: State, job: Job) -> State:
-    """The same poses under another job. An edit that moves nothing keeps the layout, and so its verdict."""
+    """The same poses under another job. An edit that moves nothing keeps the layout."""
     poses = state.poses
     pins_hold = all(name in poses and np.array_equal(poses[name], pose) for name, pose in job.fixed.items())
     if pins_hold and _geometry_of(job) == _geometry_of(state.job):
@@ -88,7 +89,4 @@ def _closed_around(container: Container, placements: Sequence[Placement], wall_c
     if isinstance(container, Enclosure) or has_fixed_size(container):
         return container
     reach = np.max([each.bounds[1] + each.clearance for each in placements], axis=0) + wall_clearance
-    x, y, z = np.maximum(reach, _SHORTEST_SIDE).tolist()
-    if isinstance(container, Cylinder):
-        return Cylinder(container.diameter, z)
-    return Box(container.x or x, container.y or y, z)
+    return with_sizes(container, np.maximum(reach, _SHORTEST_SIDE).tolist())

@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-PROJECT_SUFFIX = ".snugpack"
+from snugpack.frontend import PROJECT_SUFFIX
+
 STRIP_JOB_SUFFIX = ".json"
 PARTS_LIST_SUFFIX = ".csv"
 

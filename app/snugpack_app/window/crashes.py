@@ -13,7 +13,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QWidget
 
 import snugpack
-from snugpack.folders import data_folder
+from snugpack.frontend import data_folder
 from snugpack_app.window import dialogs
 
 

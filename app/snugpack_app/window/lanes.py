@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, QThread, Signal
 
-from snugpack.errors import InputError
+from snugpack import InputError
 
 _Outcome = TypeVar("_Outcome")
 STACK_BYTES = 16 * 2**20  # macOS would give a thread 512 KB, too little for OpenBLAS and numba's compiler

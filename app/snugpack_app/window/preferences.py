@@ -4,7 +4,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSettings
 
-from snugpack.folders import data_folder
+from snugpack.frontend import data_folder
 
 _MOST_RECENT = 8
 

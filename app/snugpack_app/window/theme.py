@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QGuiApplication, QIcon, QPalette
 from PySide6.QtWidgets import QApplication, QWidget
 
-from snugpack.files.writers.colours import PART_COLOURS
+from snugpack.frontend import PART_COLOURS
 
 THEME_NAMES = ("system", "light", "dark")
 

@@ -4,11 +4,11 @@ from pathlib import Path
 from typing import Any
 
 from snugpack.errors import InputError, require_number
+from snugpack.files.parts import read_part
 from snugpack.files.paths import find_file
-from snugpack.files.reading import read_part
 from snugpack.files.text import naming, read_json
-from snugpack.geometry.containers import Box
-from snugpack.packing.job import Item, Job
+from snugpack.model.containers import Box
+from snugpack.model.job import Item, Job
 
 
 def read_esicup(path: str | Path) -> Job:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from snugpack.errors import InputError
@@ -9,13 +10,14 @@ from snugpack.files.atomic import refuse_inputs, require_writable, write_errors,
 from snugpack.files.formats import FORMATS as FORMATS
 from snugpack.files.formats import format_of
 from snugpack.files.sources import layout_files
-from snugpack.files.summary import name_list
 from snugpack.files.writers import glb, plain_meshes, precision, three_mf
 from snugpack.files.writers.layout import layout_contents
 from snugpack.files.writers.names import distinct, file_stem
-from snugpack.geometry.layout import Layout, Placement
-from snugpack.geometry.report import Report
-from snugpack.packing.settings import Settings
+from snugpack.model.job import Job
+from snugpack.model.layout import Layout, Placement
+from snugpack.model.names import name_list
+from snugpack.model.report import Report
+from snugpack.model.settings import Settings
 
 _PLACED_MESHES = ("3mf", "3mf-single", "stl", "stl-parts", "obj", "ply")
 
@@ -30,12 +32,14 @@ def export(
     settings: Settings | None = None,
     report: Report | None = None,
     goals: Mapping[str, float] | None = None,
+    job: Job | None = None,
 ) -> tuple[str, ...]:
     """Write `layout`, valid or not, and return notices that are fit to show.
 
     `kind` names the format, and by default follows from the suffix. Neither the layout's mesh files nor
     `inputs` are ever overwritten. `picture` is a PNG that replaces the built-in drawing. `settings` gives
     the number of spheres; it, `goals` and `report` (by default a new check) also go into the HTML report.
+    With `job`, the layout is judged by all of that job's rules, and a notice says if it breaks one.
     """
     path = Path(path)
     chosen = format_of(path, kind)
@@ -43,14 +47,36 @@ def export(
         raise InputError(f"{path} was not written: no part is placed.")
     names = [placement.name for placement in layout.placements]
     check_output(path, [*inputs, *layout_files(layout)], kind=chosen.kind, names=names)
+    notices: tuple[str, ...] = ()
+    if job is not None or chosen.kind == "html":
+        layout, report = _judged(job, layout, report, chosen.kind)
+        if job is not None and report.faults:
+            notices = (f"The layout in {path.name} is not valid: {report.faults[0].message}.",)
     if chosen.kind in _PLACED_MESHES:
-        return _export_meshes(layout, path, chosen.kind)
+        return notices + _export_meshes(layout, path, chosen.kind)
     if chosen.kind == "layout":
         files = layout_contents(layout, path)
         _write_into(files[0][0].parent, files)
     else:
         write_together([(path, _encode(layout, path.stem, chosen.kind, picture, settings, report, goals))])
-    return ()
+    return notices
+
+
+def _judged(job: Job | None, layout: Layout, report: Report | None, kind: str) -> tuple[Layout, Report]:
+    """The layout with the job's rights to touch, and its report."""
+    # These load numba, which an export of the layout alone does without.
+    from snugpack.rules.catalogue import touches_of
+    from snugpack.rules.removable import with_stuck_parts
+    from snugpack.rules.validate import report_on
+
+    report = report or report_on(job, layout)
+    if job is not None:
+        placements = (
+            replace(each, touches=touches_of(job, each.name)) if each.name in job.copies else each
+            for each in layout.placements
+        )
+        layout = replace(layout, placements=tuple(placements))
+    return layout, with_stuck_parts(report, layout, job) if kind == "html" else report
 
 
 def check_output(
@@ -95,9 +121,9 @@ def _encode(
     if kind == "png":
         return picture
     from snugpack.files.writers.report import html_bytes
-    from snugpack.geometry.check import check
 
-    return html_bytes(layout, title, picture, report or check(layout), settings, goals)
+    assert report is not None
+    return html_bytes(layout, title, picture, report, settings, goals)
 
 
 def _export_meshes(layout: Layout, path: Path, kind: str) -> tuple[str, ...]:

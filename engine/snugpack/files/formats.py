@@ -5,6 +5,8 @@ from pathlib import Path
 
 from snugpack.errors import InputError, require_choice
 
+PROJECT_SUFFIX = ".snugpack"
+
 
 @dataclass(frozen=True)
 class Format:

@@ -1,6 +1,7 @@
 """Reads the layout file: JSON that says which mesh file goes where. docs/exporting.md describes it."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -10,7 +11,7 @@ from pydantic import ConfigDict, Field
 
 from snugpack.arrays import Matrix
 from snugpack.errors import InputError
-from snugpack.files.reading import read_part
+from snugpack.files.parts import read_part
 from snugpack.files.records import (
     AnyCase,
     Distance,
@@ -22,10 +23,10 @@ from snugpack.files.records import (
 )
 from snugpack.files.units import UNITS
 from snugpack.files.writers.names import distinct
-from snugpack.geometry.containers import Box, Container, Cylinder, Enclosure
-from snugpack.geometry.layout import KeepOut, Layout, Placement
 from snugpack.geometry.mesh import Mesh
-from snugpack.geometry.part import Part
+from snugpack.model.containers import Box, Container, Cylinder, Enclosure
+from snugpack.model.layout import KeepOut, Layout, Placement
+from snugpack.model.part import Part
 
 FORMAT = 1
 
@@ -41,11 +42,12 @@ def load_layout(path: str | Path) -> Layout:
     reader = _Reader(path.parent)
     try:
         parts = [reader.posed(entry) for entry in record.placements]
+        reader.refuse_uneven_scales(record.placements)
         names = distinct(entry.label for entry in record.placements)
         return Layout(
             reader.container(record.container),
             tuple(
-                Placement(name, part, pose, entry.clearance)
+                Placement(name, part, pose, entry.clearance, tuple(entry.touches))
                 for name, (part, pose), entry in zip(names, parts, record.placements, strict=True)
             ),
             tuple(str(name) for name in record.unplaced),
@@ -70,6 +72,7 @@ class _Solid(_OpenRecord):
     file: str
     matrix: Rows
     clearance: Distance = 0.0
+    touches: list[str] = Field(default_factory=list)
 
     @property
     def label(self) -> str:
@@ -130,6 +133,17 @@ class _Reader:
             known.append(found := self._scaled(entry, scale))
         shared_scale, part = found
         return part, matrix / [shared_scale, shared_scale, shared_scale, 1]
+
+    def refuse_uneven_scales(self, copies: Sequence[_Solid]) -> None:
+        """A scale stands for the file's unit, so the copies that were read can differ only by known units."""
+        for entry in copies:
+            parts = [part for _, part in self._parts[entry.file, entry.part]]
+            if (
+                len(parts) > 1
+                and not all(part.source for part in parts)
+                and self.posed(entry)[0] is not parts[0]
+            ):
+                raise NotRigidError(f"the matrix of {entry.label} scales it, unlike its other copies.")
 
     def _scaled(self, entry: _Solid, scale: float) -> tuple[float, Part]:
         unit = next((name for name, mm in UNITS.items() if math.isclose(mm, scale, rel_tol=1e-6)), None)

@@ -11,16 +11,17 @@ import numpy as np
 from snugpack.arrays import Floats, Integers
 from snugpack.errors import InputError
 from snugpack.files import limits
-from snugpack.files.bodies import Body, bodies_of, is_flat, placed
-from snugpack.files.congruence import group_copies
+from snugpack.files.bodies import Body, bodies_of, placed
 from snugpack.files.readers.formats import read_model
 from snugpack.files.readers.model import Instance, Surface, require_sound
-from snugpack.files.repair.solid import Solid, solid_from
 from snugpack.files.units import UNITS
+from snugpack.geometry.congruence import group_copies
 from snugpack.geometry.mesh import Mesh
-from snugpack.geometry.overhang import ConcaveFacedMesh
-from snugpack.geometry.part import Part, Source
-from snugpack.packing.job import MOST_COPIES, Item
+from snugpack.geometry.repair.pieces import is_flat
+from snugpack.geometry.repair.solid import Solid, solid_from
+from snugpack.model.job import Item
+from snugpack.model.part import Part, Source
+from snugpack.model.settings import MOST_COPIES
 
 # Plausible longest sides, in mm. A unit that the file declares is trusted further.
 _SMALLEST, _SMALLEST_DECLARED, _LARGEST = 1.0, 0.1, 5_000.0
@@ -47,11 +48,7 @@ class MeshFile:
         require_sound(vertices, faces)
         if self.body_count == 0 or is_flat(vertices):
             raise InputError("it is a flat sheet with no thickness. Export a solid, or thicken it.")
-        if model.overhang is None:
-            mesh = Mesh(vertices, faces)
-        else:
-            corners = model.overhang.reshape(-1, 3) * UNITS[self.unit]
-            mesh = ConcaveFacedMesh(vertices, faces, Mesh(corners, np.arange(len(corners)).reshape(-1, 3)))
+        mesh = Mesh(vertices, faces)
         self._warnings = [*model.warnings, *self._size_warnings(mesh)]
         if model.doubt:
             self._warnings.append(model.doubt.warning)

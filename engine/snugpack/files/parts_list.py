@@ -6,14 +6,14 @@ from functools import cache
 from pathlib import Path
 
 from snugpack.errors import InputError
+from snugpack.files.parts import read_part
 from snugpack.files.parts_table import Row, read_table, words_of
 from snugpack.files.paths import find_file
-from snugpack.files.reading import read_part
 from snugpack.files.text import CODE_PAGES, naming, parse_number, read_narrowed
 from snugpack.files.units import unit_name
-from snugpack.geometry.part import Part
-from snugpack.packing.job import MOST_COPIES, Item
-from snugpack.packing.settings import ROTATIONS, Rotation
+from snugpack.model.job import Item
+from snugpack.model.part import Part
+from snugpack.model.settings import MOST_COPIES, ROTATIONS, Rotation
 
 _RULES: dict[str, Rotation] = {"free": "free", "any": "free", "none": "none", "no rotation": "none"}
 _RULES |= {"quarter": "quarter", "quarter turns": "quarter"}

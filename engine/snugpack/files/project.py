@@ -7,16 +7,15 @@ from pathlib import Path
 from snugpack.errors import InputError
 from snugpack.files.atomic import refuse_inputs, write_atomically
 from snugpack.files.paths import is_on_a_share
-from snugpack.files.project_reading import ProjectReader
+from snugpack.files.project_reader import ProjectReader
 from snugpack.files.project_schema import FORMAT, ProjectRecord
-from snugpack.files.project_writing import project_content
+from snugpack.files.project_writer import project_content
 from snugpack.files.records import json_bytes, locate, read_record
 from snugpack.files.sources import job_files
-from snugpack.geometry.layout import Layout
-from snugpack.packing.job import Job
-from snugpack.packing.settings import Settings
-
-SUFFIX = ".snugpack"
+from snugpack.model.job import Job
+from snugpack.model.layout import Layout
+from snugpack.model.overflow import jobs_of
+from snugpack.model.settings import Settings
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +70,7 @@ def load_project(path: str | Path, relink: Mapping[Path, Path] | None = None) ->
         if strays := [pose.name for pose in record.layout.placements if pose.name not in job.copies]:
             notices.append(f"The saved poses of {', '.join(strays)} were dropped: the job has no such parts.")
         if reader.changed:
-            notices.append(_verdict([layout, *overflow]))
+            notices.append(_verdict(job, [layout, *overflow]))
     return Project(job, settings, layout, overflow, tuple(notices))
 
 
@@ -87,10 +86,14 @@ def _find_files(record: ProjectRecord, path: Path, relink: Mapping[Path, Path]) 
     return files
 
 
-def _verdict(layouts: Sequence[Layout]) -> str:
-    from snugpack.geometry.check import check  # slow to import, and seldom needed
+def _verdict(job: Job, layouts: Sequence[Layout]) -> str:
+    from snugpack.rules.validate import validate  # slow to import, and seldom needed
 
-    faults = [fault for layout in layouts for fault in check(layout).faults]
+    faults = [
+        fault
+        for own, layout in zip(jobs_of(job, layouts), layouts, strict=True)
+        for fault in validate(own, layout)
+    ]
     if not faults:
         return "The saved layout was checked again, and is still valid."
     return f"The saved layout was checked again, and is no longer valid. {faults[0].message}"

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from snugpack.files.records import AnyCase, Record, Rows, Triple, Whole
-from snugpack.packing.settings import Device, Method, Rotation, Settings
+from snugpack.model.settings import Device, Method, Rotation, Settings
 
 FORMAT = 1
 _DEFAULTS = Settings()

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from snugpack.geometry.containers import Container, Enclosure
-from snugpack.geometry.layout import KeepOut, Layout, Placement
-from snugpack.packing.job import Item, Job
+from snugpack.model.containers import Container, Enclosure
+from snugpack.model.job import Item, Job
+from snugpack.model.layout import KeepOut, Layout, Placement
 
 
 def job_files(job: Job) -> list[Path]:

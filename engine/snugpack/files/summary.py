@@ -1,10 +1,11 @@
 """A layout in words, for the command line and the HTML report."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
-from snugpack.geometry.containers import Container, Cylinder, Enclosure
-from snugpack.geometry.layout import Layout
-from snugpack.geometry.report import Report
+from snugpack.model.containers import Container, Cylinder, Enclosure
+from snugpack.model.layout import Layout
+from snugpack.model.names import name_list, stuck_text
+from snugpack.model.report import Report
 
 
 def millimetres(*lengths: float) -> str:
@@ -29,23 +30,15 @@ def layout_facts(
     for label, gap in (("Smallest gap", report.smallest_gap), ("Gap to walls", report.smallest_wall_gap)):
         if gap is not None:
             facts.append((label, millimetres(round(gap, 6) + 0.0)))
+    facts += [("Warning", warning) for warning in warnings_of(report)]
     return facts + [("Goal", f"{name}: {millimetres(value)}") for name, value in (goals or {}).items()]
 
 
-def name_list(names: Iterable[str]) -> str:
-    """Every name, with a long run of copies shortened to "gear 3 to 9"."""
-    runs: list[list[str]] = []
-    for name in names:
-        if runs and name == _next_copy(runs[-1][-1]):
-            runs[-1].append(name)
-        else:
-            runs.append([name])
-    return ", ".join(f"{run[0]} to {run[-1].split()[-1]}" if len(run) > 8 else ", ".join(run) for run in runs)
-
-
-def _next_copy(name: str) -> str | None:
-    stem, _, number = name.rpartition(" ")
-    return f"{stem} {int(number) + 1}" if number.isdecimal() and len(number) < 10 else None
+def warnings_of(report: Report) -> list[str]:
+    """What a valid layout's builder should know."""
+    return [
+        f"{stuck_text(group)}: no straight move frees them." for group in report.stuck or () if report.valid
+    ]
 
 
 def _length(length: float) -> str:

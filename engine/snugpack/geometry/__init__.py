@@ -1,1 +1,1 @@
-"""Parts, containers, layouts, and the questions that can be asked of them. Lengths are millimetres."""
+"""Meshes, and exact questions about their triangles. Lengths are millimetres."""

@@ -25,3 +25,13 @@ def rim_edges(faces: Integers) -> Integers:
     ascending = np.sort(edges[order[starts[surplus != 0]]], axis=1)
     surplus = surplus[surplus != 0]
     return np.repeat(np.where(surplus[:, None] > 0, ascending, ascending[:, ::-1]), np.abs(surplus), axis=0)
+
+
+def faces_across(faces: Integers) -> Integers:
+    """For side k of each face, the row in `directed_edges` of a neighbour's same side; -1 on the rim."""
+    order, starts = group_edges(directed_edges(faces))
+    following = np.arange(1, len(order) + 1)
+    following[np.append(starts[1:], len(order)) - 1] = starts
+    across = np.empty_like(order)
+    across[order] = np.where(following == np.arange(len(order)), -1, order[following])
+    return across.reshape(-1, 3)

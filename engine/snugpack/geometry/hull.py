@@ -5,7 +5,8 @@ from scipy.spatial import ConvexHull, QhullError
 
 from snugpack.arrays import Floats
 from snugpack.geometry.mesh import Mesh
-from snugpack.geometry.surface import area_normals, unit_rows
+from snugpack.geometry.turns import square_frame
+from snugpack.geometry.vector_arrays import area_normals, unit_rows
 
 _MOST_OUTLINE_POINTS = 256
 _MOST_STANCES = 24
@@ -59,8 +60,7 @@ def stances_of(outline: Floats) -> Floats:
 
 def squared_up(points: Floats, up: Floats) -> Floats:
     """The rotation that takes `up` to +z and gives the points their smallest footprint."""
-    first = unit_rows(np.cross(np.eye(3)[np.abs(up).argmin()], up))
-    plane = np.array([first, np.cross(up, first)])
+    plane = square_frame(up)[:2]
     flat = points @ plane.T
     try:
         rim = flat[ConvexHull(flat).vertices]

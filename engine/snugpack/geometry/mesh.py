@@ -1,13 +1,20 @@
 """An immutable triangle mesh."""
 
 import hashlib
+import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from snugpack.arrays import Floats, Integers, Matrix
 from snugpack.errors import InputError
+from snugpack.geometry.edges import rim_edges
+from snugpack.geometry.vector_arrays import area_normals
+
+_SMALL_OPENING = 0.02  # of a mesh's area
+_FLAT_RIM = 0.25  # of a mesh's depth behind its opening
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,13 +79,28 @@ class Mesh:
         """The centre of mass, for a uniform material."""
         return self._volume_and_centroid[1]
 
+    @cached_property
+    def _opening(self) -> tuple[Floats, float]:
+        """The sum of the faces' area normals, which is zero for a closed mesh, and the whole area."""
+        normals = area_normals(self.vertices[self.faces])
+        return normals.sum(axis=0), float(np.linalg.norm(normals, axis=1).sum())
+
+    @cached_property
+    def _rim_points(self) -> Floats:
+        """The vertices round the openings, if those are large enough to matter to the volume."""
+        opening, area = self._opening
+        if np.linalg.norm(opening) <= _SMALL_OPENING * area:
+            return np.empty((0, 3))
+        return self.vertices[rim_edges(self.faces)[:, 0]]
+
     def transformed(self, matrix: Matrix) -> "Mesh":
         return Mesh(transform_points(matrix, self.vertices), self.faces)
 
     @cached_property
     def _volume_and_centroid(self) -> tuple[float, Floats]:
-        # Measured from the middle: far from the origin, the tetrahedra would cancel badly.
-        middle = self.bounds.mean(axis=0)
+        # The tetrahedra share an apex within the mesh, since far from it they would cancel badly.
+        # In the plane of an opening, that apex closes the mesh with a flat lid.
+        middle = (self._rim_points if len(self._rim_points) else self.bounds).mean(axis=0)
         first, second, third = (self.vertices[self.faces[:, corner]] - middle for corner in range(3))
         volumes = np.einsum("ij,ij->i", first, np.cross(second, third)) / 6
         total = float(volumes.sum())
@@ -87,24 +109,50 @@ class Mesh:
         return total, np.clip(middle + volumes @ (first + second + third) / (4 * total), *self.bounds)
 
 
+class PosedMesh(NamedTuple):
+    """A solid in the container's coordinates. If it is `hollow`, the solid is what lies outside the mesh."""
+
+    mesh: Mesh
+    matrix: Matrix
+    hollow: bool = False
+
+
+def is_sheet(mesh: Mesh) -> bool:
+    """Whether it is so open that no flat lid would close it, like a gutter. A sheet encloses no volume."""
+    if len(mesh._rim_points) == 0:
+        return False
+    opening = mesh._opening[0]
+    return bool(np.ptp(mesh._rim_points @ opening) >= _FLAT_RIM * np.ptp(mesh.vertices @ opening))
+
+
 def transform_points(matrix: Matrix, points: Floats) -> Floats:
     return points @ matrix[:3, :3].T + matrix[:3, 3]
 
 
 def rigid_matrix(field: str, value: object) -> Matrix:
-    """A read-only copy of a 4×4 pose, refused unless it only turns and moves."""
+    """A 4×4 pose that cannot be written to, refused unless it only turns and moves."""
     try:
-        matrix = np.array(value, dtype=np.float64)
+        is_frozen = isinstance(value, np.ndarray) and not value.flags.writeable
+        matrix = np.array(value, dtype=np.float64, copy=None if is_frozen else True)
     except (TypeError, ValueError):
         matrix = np.empty(0)
-    if matrix.shape != (4, 4) or not np.isfinite(matrix).all() or matrix[3].tolist() != [0, 0, 0, 1]:
+    # In plain numbers, since a run checks a thousand poses for each snapshot.
+    rows = matrix.tolist() if matrix.shape == (4, 4) else []
+    if not rows or not math.isfinite(sum(map(sum, rows))) or rows[3] != [0, 0, 0, 1]:
         raise InputError(f"{field} must be a 4×4 matrix of finite numbers whose last row is 0, 0, 0, 1.")
-    turn = matrix[:3, :3]
-    error = np.abs(turn.T @ turn - np.eye(3)).max()
-    if error > 2e-5 or np.linalg.det(turn) < 0:
+    (a, b, c, _), (d, e, f, _), (g, h, i, _), _ = rows
+    # The first two rows are square unit vectors, and the third is their cross product.
+    error = max(
+        abs(a * a + b * b + c * c - 1),
+        abs(d * d + e * e + f * f - 1),
+        abs(a * d + b * e + c * f),
+        math.hypot(b * f - c * e - g, c * d - a * f - h, a * e - b * d - i),
+    )
+    if not error <= 2e-5:
         raise InputError(f"{field} may only turn and move, but it scales, shears or mirrors.")
     if error > 1e-9:  # typed with few digits
-        left, _, right = np.linalg.svd(turn)
+        left, _, right = np.linalg.svd(matrix[:3, :3])
+        matrix = matrix.copy()
         matrix[:3, :3] = left @ right
     matrix.flags.writeable = False
     return matrix

@@ -3,11 +3,11 @@
 from typing import NamedTuple
 
 from snugpack.arrays import Floats, Integers
-from snugpack.geometry.compiled import inlined, kernel, routine
-from snugpack.geometry.numba_extras import node_stack
 from snugpack.geometry.triangle_tree import TriangleTree, box_of
 from snugpack.geometry.triangles import closest_of_triangles, posed_triangle, triangle_of
-from snugpack.geometry.vectors import (
+from snugpack.jit.decorators import inlined, kernel, routine
+from snugpack.jit.numba_extras import node_stack
+from snugpack.jit.vectors import (
     ZERO,
     Pose,
     Turn,

@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 
 from snugpack.arrays import Flags, Floats
-from snugpack.geometry.compiled import inlined, kernel, routine
-from snugpack.geometry.numba_extras import node_stack
 from snugpack.geometry.triangle_tree import TriangleTree, box_of
 from snugpack.geometry.triangles import (
-    area_normal,
     closest_on_triangle,
     line_crossing,
+    scaled_normal,
     squared_distance,
     triangle_of,
 )
-from snugpack.geometry.vectors import Vector, cross, dot, scaled, subtract, unit, vector_of
+from snugpack.jit.decorators import inlined, kernel, routine
+from snugpack.jit.numba_extras import node_stack
+from snugpack.jit.vectors import Vector, cross, dot, scaled, subtract, unit, vector_of
 
 # Near an axis, so that it meets few boxes, but irrational, so that it meets no edge of a regular mesh.
 _PROBE_RAY: Any = tuple(
@@ -87,7 +87,7 @@ def cast_ray(tree: TriangleTree, start: Vector, direction: Vector, after: float)
         triangle = triangle_of(tree.corners, ~link)
         crossing = line_crossing(start, direction, triangle, 0.0)
         if after < crossing < math.inf:
-            exits += 1 if dot(area_normal(triangle), direction) > 0.0 else -1
+            exits += 1 if dot(scaled_normal(triangle), direction) > 0.0 else -1
             if crossing < first:
                 first, first_triangle = crossing, ~link
     return first, first_triangle, exits
@@ -107,7 +107,7 @@ def is_in_solid(tree: TriangleTree, point: Vector) -> bool:
         end = unit(subtract(vector_of(tree.rim[edge, 1]), point))
         spread = 1.0 + dot(start, end) + dot(start, away) + dot(end, away)
         winding += math.atan2(dot(cross(start, end), away), spread) / (2 * math.pi)
-    return (abs(winding) > 0.5) != tree.hollow
+    return (abs(winding) > tree.least_winding) != tree.hollow
 
 
 @kernel

@@ -8,9 +8,8 @@ import numpy as np
 
 from snugpack.arrays import Floats
 from snugpack.geometry.edges import directed_edges
-from snugpack.geometry.layout import Placement
-from snugpack.geometry.mesh import Mesh
-from snugpack.geometry.surface import area_normals, unit_rows
+from snugpack.geometry.mesh import Mesh, PosedMesh
+from snugpack.geometry.vector_arrays import area_normals, unit_rows
 
 # Up comes first and down last, as someone unpacking would have it.
 AXES = np.array([[0, 0, 1], [1, 0, 0], [-1, 0, 0], [0, 1, 0], [0, -1, 0], [0, 0, -1]], dtype=np.float64)
@@ -20,9 +19,9 @@ LINES_PER_KIND = 6  # of a mesh's face normals, and of its edges
 _lines: WeakKeyDictionary[Mesh, Floats] = WeakKeyDictionary()
 
 
-def directions_among(placements: Sequence[Placement]) -> Floats:
+def directions_among(solids: Sequence[PosedMesh]) -> Floats:
     """The likely ways for these parts to slide, then ways all round. Each comes with its opposite."""
-    likely = [_sliding_lines(placement.part.mesh) @ placement.matrix[:3, :3].T for placement in placements]
+    likely = [_sliding_lines(solid.mesh) @ solid.matrix[:3, :3].T for solid in solids]
     lines = _pointing_up(unit_rows(np.concatenate([AXES, *likely, _spread_lines()])))
     firsts = np.unique(np.rint(lines * 1e9).astype(np.int64), axis=0, return_index=True)[1]
     distinct = lines[np.sort(firsts)]

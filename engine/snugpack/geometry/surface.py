@@ -1,26 +1,13 @@
 """Points drawn on a mesh's surface and just beneath it. The draws are seeded, so they repeat."""
 
-from weakref import WeakKeyDictionary
-
 import numpy as np
-from scipy.sparse import coo_array, csgraph
 
 from snugpack.arrays import Floats, Integers
 from snugpack.geometry.edges import directed_edges, group_edges
 from snugpack.geometry.mesh import Mesh
 from snugpack.geometry.point_queries import ray_lengths
 from snugpack.geometry.triangle_tree import tree_of
-
-_probes: WeakKeyDictionary[Mesh, Floats] = WeakKeyDictionary()
-
-
-def area_normals(corners: Floats) -> Floats:
-    """Outward, and twice as long as each triangle's area."""
-    return np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
-
-
-def unit_rows(vectors: Floats) -> Floats:
-    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-300)
+from snugpack.geometry.vector_arrays import area_normals, unit_rows
 
 
 def spread_over(sizes: Floats, count: int) -> Integers:
@@ -67,22 +54,3 @@ def wall_thicknesses(mesh: Mesh, points: Floats, normals: Floats) -> Floats:
     """How much material lies behind each surface point; 0 behind a lone sheet."""
     lengths = ray_lengths(tree_of(mesh), points, -normals, 1e-6 * mesh.extents.max())
     return np.where(np.isfinite(lengths), lengths, 0.0)
-
-
-def material_probes(mesh: Mesh) -> Floats:
-    """Points that reveal an overlap in which no triangles cross, as when one part lies inside another.
-
-    They are one vertex of each connected piece, and points within the material at three depths.
-    """
-    if mesh not in _probes:
-        points, normals = sample_surface(mesh, 128)
-        depths = wall_thicknesses(mesh, points, normals) * np.resize([0.5, 0.05, 0.003], len(points))
-        beneath = (points - normals * depths[:, None])[depths > 0]
-        _probes[mesh] = np.concatenate([mesh.vertices[_one_vertex_per_piece(mesh)], beneath])
-    return _probes[mesh]
-
-
-def _one_vertex_per_piece(mesh: Mesh) -> Integers:
-    edges = directed_edges(mesh.faces)
-    graph = coo_array((np.ones(len(edges), dtype=bool), edges.T), shape=(len(mesh.vertices),) * 2)
-    return np.unique(csgraph.connected_components(graph, directed=False)[1], return_index=True)[1]

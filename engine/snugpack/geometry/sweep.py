@@ -3,19 +3,20 @@
 Parts may touch and slide, so each is first shrunk by a hair. After that any contact at all is a collision.
 """
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from snugpack.arrays import Flags, Floats, Integers
-from snugpack.geometry.compiled import inlined, kernel, routine
-from snugpack.geometry.layout import Placement
-from snugpack.geometry.numba_extras import node_stack
-from snugpack.geometry.shrinking import LONGEST_SHIFT, inward_shifts
+from snugpack.geometry.inset import LONGEST_SHIFT, inward_shifts
+from snugpack.geometry.mesh import PosedMesh
 from snugpack.geometry.triangle_tree import tree_of
 from snugpack.geometry.triangles import Triangle, posed_triangle
-from snugpack.geometry.vectors import (
+from snugpack.jit.decorators import inlined, kernel, routine
+from snugpack.jit.numba_extras import node_stack
+from snugpack.jit.vectors import (
     ZERO,
     Pose,
     Turn,
@@ -28,6 +29,7 @@ from snugpack.geometry.vectors import (
     pose_of,
     posed,
     relative,
+    store_vector,
     subtract,
     turned,
     turned_back,
@@ -48,22 +50,22 @@ class Assembly(NamedTuple):
     margin: float  # how far a shrunk vertex may lie outside its box
 
 
-def assembly_of(placements: Sequence[Placement], shrink: float) -> Assembly:
-    """`shrink` is how far each surface is moved inward, in mm."""
-    meshes = {placement.part.mesh.digest: placement.part.mesh for placement in placements}
+def assembly_of(solids: Sequence[PosedMesh], inset: float) -> Assembly:
+    """`inset` is how far each surface is moved inward, in mm."""
+    meshes = {solid.mesh.digest: solid.mesh for solid in solids}
     trees = [tree_of(mesh) for mesh in meshes.values()]
     sizes = np.array(
         [(2 * len(mesh.faces) - 1, len(mesh.faces), len(mesh.vertices)) for mesh in meshes.values()]
     )
     starts = dict(zip(meshes, sizes.cumsum(axis=0) - sizes, strict=True))
     return Assembly(
-        matrices=np.array([placement.matrix for placement in placements], dtype=np.float64),
-        starts=np.array([starts[placement.part.mesh.digest] for placement in placements]),
+        matrices=np.array([solid.matrix for solid in solids], dtype=np.float64),
+        starts=np.array([starts[solid.mesh.digest] for solid in solids]),
         boxes=np.concatenate([tree.boxes for tree in trees]),
         links=np.concatenate([tree.links for tree in trees]),
         faces=np.concatenate([mesh.faces for mesh in meshes.values()]),
-        vertices=np.concatenate([mesh.vertices + shrink * inward_shifts(mesh) for mesh in meshes.values()]),
-        margin=shrink * LONGEST_SHIFT,
+        vertices=np.concatenate([mesh.vertices + inset * inward_shifts(mesh) for mesh in meshes.values()]),
+        margin=inset * LONGEST_SHIFT,
     )
 
 
@@ -75,17 +77,46 @@ def first_way_out(
 
     `blockers` remembers, from call to call, the part found in each direction; it starts as -1.
     """
+    offsets = np.empty((len(present), 3))
+    for other in range(len(present)):
+        store_vector(offsets[other], subtract(_centre(assembly, other), _centre(assembly, part)))
     for way in range(len(directions)):
         if blockers[way] >= 0 and present[blockers[way]]:
             continue
+        # A hit ends a walk early, and a near miss does not. So the part that is most in line goes first.
+        likeliest = _most_in_line(offsets, present, vector_of(directions[way]))
+        if likeliest >= 0 and _runs_into(assembly, part, likeliest, directions[way]):
+            blockers[way] = likeliest
+            continue
         blockers[way] = -1
         for other in range(len(present)):
-            if present[other] and other != part and _runs_into(assembly, part, other, directions[way]):
+            is_untried = present[other] and other != part and other != likeliest
+            if is_untried and _runs_into(assembly, part, other, directions[way]):
                 blockers[way] = other
                 break
         if blockers[way] < 0:
             return way
     return -1
+
+
+@inlined
+def _centre(assembly: Assembly, part: int) -> Vector:
+    return posed(pose_of(assembly.matrices[part]), _box(assembly, assembly.starts[part, 0])[0])
+
+
+@routine
+def _most_in_line(offsets: Floats, present: Flags, direction: Vector) -> int:
+    """Of the present parts that lie ahead; -1 if none does."""
+    likeliest, least = -1, math.inf
+    for other in range(len(present)):
+        sideways = cross(vector_of(offsets[other]), direction)
+        if (
+            present[other]
+            and dot(vector_of(offsets[other]), direction) > 0.0
+            and dot(sideways, sideways) < least
+        ):
+            likeliest, least = other, dot(sideways, sideways)
+    return likeliest
 
 
 @kernel

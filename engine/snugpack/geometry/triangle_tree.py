@@ -6,12 +6,16 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from snugpack.arrays import Floats, Integers
-from snugpack.geometry.compiled import inlined, kernel
 from snugpack.geometry.edges import rim_edges
-from snugpack.geometry.mesh import Mesh
-from snugpack.geometry.vectors import Vector
+from snugpack.geometry.mesh import Mesh, is_sheet
+from snugpack.geometry.triangles import scaled_normal, triangle_of
+from snugpack.jit.decorators import inlined, kernel
+from snugpack.jit.vectors import Vector, scaled, unit
 
 _DEEPEST_SPATIAL_SPLIT = 40  # below this, halving the count keeps the depth within the walkers' stacks
+# The winding number is 0.5 on a flat lid over an opening, which others may touch. A sheet has an inside
+# only where it all but surrounds a point, so that sheets can nest.
+_SOLID_WINDING, _SHEET_WINDING = 0.51, 0.9
 
 
 class TriangleTree(NamedTuple):
@@ -22,6 +26,7 @@ class TriangleTree(NamedTuple):
     corners: Floats  # triangles × 3 × 3, wound outward
     rim: Floats  # edges × 2 × 3: where the mesh is open
     hollow: bool  # the solid is what lies outside the mesh, as for an enclosure
+    least_winding: float  # a point is inside if the winding number there is above this
 
 
 _trees: WeakKeyDictionary[Mesh, TriangleTree] = WeakKeyDictionary()
@@ -30,13 +35,26 @@ _trees: WeakKeyDictionary[Mesh, TriangleTree] = WeakKeyDictionary()
 def tree_of(mesh: Mesh, *, hollow: bool = False) -> TriangleTree:
     """Built once for each mesh."""
     if mesh not in _trees:
-        faces = mesh.faces if mesh.signed_volume >= 0 else mesh.faces[:, ::-1]
+        faces = outward_faces(mesh)
         corners = np.ascontiguousarray(mesh.vertices[faces])
         boxes, links = np.empty((2 * len(faces) - 1, 6)), np.empty(2 * len(faces) - 1, dtype=np.int64)
         lows, highs = corners.min(axis=1), corners.max(axis=1)
         _split_nodes(lows, highs, np.arange(len(faces)), boxes, links)
-        _trees[mesh] = TriangleTree(boxes, links, corners, mesh.vertices[rim_edges(faces)], False)
-    return _trees[mesh]._replace(hollow=hollow)
+        least_winding = _SHEET_WINDING if is_sheet(mesh) else _SOLID_WINDING
+        _trees[mesh] = TriangleTree(
+            boxes, links, corners, mesh.vertices[rim_edges(faces)], False, least_winding
+        )
+    return _trees[mesh]._replace(hollow=True, least_winding=0.5) if hollow else _trees[mesh]
+
+
+def outward_faces(mesh: Mesh) -> Integers:
+    return mesh.faces if mesh.signed_volume >= 0 else mesh.faces[:, ::-1]
+
+
+@inlined
+def outward_normal(tree: TriangleTree, triangle: int) -> Vector:
+    """Away from the solid, of length 1."""
+    return scaled(unit(scaled_normal(triangle_of(tree.corners, triangle))), -1.0 if tree.hollow else 1.0)
 
 
 @inlined

@@ -3,8 +3,8 @@
 import math
 
 from snugpack.arrays import Floats
-from snugpack.geometry.compiled import inlined, routine
-from snugpack.geometry.vectors import Pose, Vector, along, cross, dot, posed, subtract
+from snugpack.jit.decorators import inlined, routine
+from snugpack.jit.vectors import Pose, Vector, along, cross, dot, posed, subtract, turned, unit
 
 Triangle = tuple[Vector, Vector, Vector]
 
@@ -24,7 +24,7 @@ def posed_triangle(pose: Pose, triangle: Triangle) -> Triangle:
 
 
 @inlined
-def area_normal(triangle: Triangle) -> Vector:
+def scaled_normal(triangle: Triangle) -> Vector:
     """Points outward, and is twice as long as the area."""
     return cross(subtract(triangle[1], triangle[0]), subtract(triangle[2], triangle[0]))
 
@@ -44,7 +44,7 @@ def closest_on_segment(point: Vector, start: Vector, end: Vector) -> Vector:
 
 @routine
 def closest_on_triangle(point: Vector, triangle: Triangle) -> Vector:
-    normal = area_normal(triangle)
+    normal = scaled_normal(triangle)
     closest, least = point, math.inf
     for edge in range(3):
         start, end = triangle[edge], triangle[(edge + 1) % 3]
@@ -69,10 +69,10 @@ def closest_of_segments(
 
 
 @routine
-def line_crossing(start: Vector, direction: Vector, triangle: Triangle, overhang: float) -> float:
+def line_crossing(start: Vector, direction: Vector, triangle: Triangle, widening: float) -> float:
     """The t at which start + t·direction meets the triangle, or infinity (Möller and Trumbore, 1997).
 
-    `overhang` widens the triangle by that share, so that no line slips between two neighbours.
+    `widening` widens the triangle by that share, so that no line slips between two neighbours.
     """
     side_u, side_v = subtract(triangle[1], triangle[0]), subtract(triangle[2], triangle[0])
     across = cross(direction, side_v)
@@ -83,7 +83,7 @@ def line_crossing(start: Vector, direction: Vector, triangle: Triangle, overhang
     offset = subtract(start, triangle[0])
     lever = cross(offset, side_u)
     u, v = dot(offset, across) / determinant, dot(direction, lever) / determinant
-    if u < -overhang or v < -overhang or u + v > 1.0 + overhang:
+    if u < -widening or v < -widening or u + v > 1.0 + widening:
         return math.inf
     return dot(side_v, lever) / determinant
 
@@ -98,7 +98,7 @@ def edge_crossing(own: Triangle, edge: int, other: Triangle) -> float:
 @routine
 def plane_separation(own: Triangle, other: Triangle) -> float:
     """How far `own` lies to one side of the plane of `other`: a lower bound of their distance."""
-    normal = area_normal(other)
+    normal = scaled_normal(other)
     first = dot(subtract(own[0], other[0]), normal)
     second = dot(subtract(own[1], other[0]), normal)
     third = dot(subtract(own[2], other[0]), normal)
@@ -136,3 +136,21 @@ def closest_of_triangles(a: Triangle, b: Triangle, bound: float) -> tuple[float,
         if squared_distance(on_a, on_b) < least:
             least, closest_a, closest_b = squared_distance(on_a, on_b), on_a, on_b
     return math.sqrt(least), closest_a, closest_b
+
+
+SEPARATING_AXES = 11  # of two triangles: their normals, and one across each two sides
+
+
+@inlined
+def separating_axis(a: Triangle, b: Triangle, index: int) -> Vector:
+    """Of length 1, or zero where two sides are parallel."""
+    if index < 2:
+        return unit(scaled_normal(b if index else a))
+    first, second = divmod(index - 2, 3)
+    return unit(cross(subtract(a[(first + 1) % 3], a[first]), subtract(b[(second + 1) % 3], b[second])))
+
+
+@inlined
+def overlap_along(a: Triangle, b: Triangle, axis: Vector) -> float:
+    """How far `a` must move along the axis to be clear of `b`. Negative if it is beyond it already."""
+    return max(turned(b, axis)) - min(turned(a, axis))

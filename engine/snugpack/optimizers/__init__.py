@@ -4,8 +4,8 @@
 that `scipy.optimize.minimize` takes as its `method`.
 """
 
+from snugpack.optimizers.driver import solve
 from snugpack.optimizers.scipy_adapter import scipy_method as _scipy_method
-from snugpack.optimizers.solving import solve
 
 spgd = _scipy_method("spgd")
 agd_ngss = _scipy_method("agd-ngss")

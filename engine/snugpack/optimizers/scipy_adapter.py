@@ -9,9 +9,9 @@ from scipy import optimize, sparse
 
 from snugpack.arrays import Floats
 from snugpack.errors import InputError
+from snugpack.optimizers.driver import MESSAGES, solve
 from snugpack.optimizers.methods import method_named
 from snugpack.optimizers.search import Ended, Step
-from snugpack.optimizers.solving import MESSAGES, solve
 from snugpack.problems.problem import FEASIBLE, Bounds, Function, LinearRows, Problem
 
 _STATUS = {"stopped": 1, "not finite": 2}

@@ -8,8 +8,8 @@ import numpy as np
 from snugpack.arrays import Floats
 from snugpack.errors import InputError
 from snugpack.files.text import parse_number
+from snugpack.optimizers.driver import checked_start
 from snugpack.optimizers.method import Method
-from snugpack.optimizers.solving import checked_start
 from snugpack.problems.problem import Problem
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from snugpack.arrays import Floats
-from snugpack.geometry.compiled import inlined, kernel
+from snugpack.jit.decorators import inlined, kernel
 from snugpack.problems.problem import Problem, analytic, complex_step
 
 TRUE_PARAMETERS = (0.2, 0.2)

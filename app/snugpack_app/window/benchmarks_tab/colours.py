@@ -3,7 +3,7 @@
 import numpy as np
 from PySide6.QtGui import QColor, QIcon, QPixmap
 
-from snugpack.arrays import Integers
+from snugpack.frontend import Integers
 from snugpack_app.window.benchmarks_tab.landscape import BANDS, TINTS
 from snugpack_app.window.theme import DARK, current_theme
 

@@ -6,11 +6,9 @@ import numpy as np
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from snugpack.arrays import Floats
-from snugpack.errors import InputError
-from snugpack.optimizers.solving import MESSAGES, default_start, random_start
-from snugpack.optimizers.typed import parse_start
-from snugpack.problems.problem import FEASIBLE, Problem
+from snugpack import InputError
+from snugpack.frontend import Floats
+from snugpack.optimizers.frontend import FEASIBLE, MESSAGES, Problem, default_start, parse_start, random_start
 from snugpack_app.window.benchmarks_tab.convergence_plot import ConvergencePlot
 from snugpack_app.window.benchmarks_tab.experiments import Comparison, Entrant, Trace
 from snugpack_app.window.benchmarks_tab.landscape_panel import LandscapePanel

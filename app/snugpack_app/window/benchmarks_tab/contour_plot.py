@@ -7,7 +7,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QColor
 
-from snugpack.arrays import Floats, Records
+from snugpack.frontend import Floats, Records
 from snugpack_app.window.benchmarks_tab.colours import band_colours, fill_colours
 from snugpack_app.window.benchmarks_tab.experiments import EVENTS, Entrant
 from snugpack_app.window.benchmarks_tab.figure import Figure

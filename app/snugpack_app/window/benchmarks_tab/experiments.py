@@ -10,10 +10,19 @@ from typing import Any, get_args
 
 import numpy as np
 
-from snugpack.arrays import Floats, Records
-from snugpack.optimizers.search import Event, Step, rank
-from snugpack.optimizers.solving import Outcome, grid_starts, random_start, run_seed, solve
-from snugpack.problems.problem import FEASIBLE, Problem
+from snugpack.frontend import Floats, Records
+from snugpack.optimizers.frontend import (
+    FEASIBLE,
+    Event,
+    Outcome,
+    Problem,
+    Step,
+    grid_starts,
+    random_start,
+    rank,
+    run_seed,
+    solve,
+)
 
 EVENTS: tuple[Event, ...] = get_args(Event)
 _ROW = np.dtype([(name, float) for name in ("x", "y", "value", "best", "evaluations", "event")])

@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QMenu, QWidget
 
-from snugpack.files.atomic import write_atomically
+from snugpack.frontend import write_atomically
 from snugpack_app.window import dialogs
 from snugpack_app.window.benchmarks_tab.comparison_page import ComparisonPage
 from snugpack_app.window.benchmarks_tab.study_page import StudyPage

@@ -8,8 +8,8 @@ import contourpy
 import numpy as np
 from scipy.ndimage import zoom
 
-from snugpack.arrays import Floats, Integers
-from snugpack.problems.problem import Problem
+from snugpack.frontend import Floats, Integers
+from snugpack.optimizers.frontend import Problem
 
 BANDS = 14
 TINTS = (0, 0.08, 0.3)  # how red a pixel is: feasible, infeasible, and on a stripe of the hatching

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QSpinBox, QStackedWidget, QVBoxLayout, QWidget
 
-from snugpack.arrays import Floats
-from snugpack.problems.problem import Problem
+from snugpack.frontend import Floats
+from snugpack.optimizers.frontend import Problem
 from snugpack_app.window.benchmarks_tab.contour_plot import ContourPlot, Paths
 from snugpack_app.window.benchmarks_tab.landscape import Landscape, Plane, sample_landscape
 from snugpack_app.window.lanes import Lane

@@ -7,10 +7,8 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QBrush, QColor
 from PySide6.QtWidgets import QFormLayout, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
-from snugpack.errors import InputError
-from snugpack.optimizers.methods import METHODS
-from snugpack.optimizers.typed import parse_parameter
-from snugpack.problems.problem import Problem
+from snugpack import InputError
+from snugpack.optimizers.frontend import METHODS, Problem, parse_parameter
 from snugpack_app.window.benchmarks_tab.colours import METHOD_COLOURS, swatch
 from snugpack_app.window.benchmarks_tab.experiments import Entrant
 from snugpack_app.window.text import label, tooltip

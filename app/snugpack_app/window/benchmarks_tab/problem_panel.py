@@ -9,12 +9,15 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QStandardItem, QStandardItemModel
 from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QWidget
 
-from snugpack.errors import InputError
-from snugpack.problems import formula_problem, named_problem
-from snugpack.problems.catalogue import CATALOGUE
-from snugpack.problems.formula_parser import FormulaError
-from snugpack.problems.operations import FUNCTIONS
-from snugpack.problems.problem import Problem
+from snugpack import InputError
+from snugpack.optimizers.frontend import (
+    CATALOGUE,
+    FUNCTIONS,
+    FormulaError,
+    Problem,
+    formula_problem,
+    named_problem,
+)
 from snugpack_app.window import dialogs
 from snugpack_app.window.benchmarks_tab.number_field import ExactNumberField
 from snugpack_app.window.text import label, tooltip

@@ -6,9 +6,8 @@ import numpy as np
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from snugpack.arrays import Floats
-from snugpack.optimizers.solving import Outcome
-from snugpack.problems.problem import Problem
+from snugpack.frontend import Floats
+from snugpack.optimizers.frontend import Outcome, Problem
 from snugpack_app.window.benchmarks_tab.experiments import Entrant, Study
 from snugpack_app.window.benchmarks_tab.number_field import ExactNumberField
 from snugpack_app.window.benchmarks_tab.results_table import Cell, ResultsTable, figure, run_time

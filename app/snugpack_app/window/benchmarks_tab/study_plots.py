@@ -8,7 +8,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor
 
-from snugpack.arrays import Floats, Integers
+from snugpack.frontend import Floats, Integers
 from snugpack_app.window.benchmarks_tab.experiments import Study
 from snugpack_app.window.benchmarks_tab.figure import SMALLEST_GAP, Figure, PowersAxis
 from snugpack_app.window.benchmarks_tab.landscape import Plane

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 from pyvistaqt import QtInteractor
 from scipy.ndimage import map_coordinates
 
-from snugpack.arrays import Floats, Records
+from snugpack.frontend import Floats, Records
 from snugpack_app.window.benchmarks_tab.colours import surface_colours
 from snugpack_app.window.benchmarks_tab.contour_plot import Paths
 from snugpack_app.window.benchmarks_tab.experiments import EVENTS

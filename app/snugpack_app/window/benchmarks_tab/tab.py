@@ -7,9 +7,8 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QShowEvent
 from PySide6.QtWidgets import QProgressBar, QStackedWidget, QTabBar, QVBoxLayout, QWidget
 
-from snugpack.errors import InputError
-from snugpack.optimizers.solving import LARGEST_SEED
-from snugpack.problems.problem import Problem
+from snugpack import InputError
+from snugpack.optimizers.frontend import LARGEST_SEED, Problem
 from snugpack_app.window.benchmarks_tab.comparison_page import ComparisonPage
 from snugpack_app.window.benchmarks_tab.export_menu import ExportMenu, Page
 from snugpack_app.window.benchmarks_tab.methods_panel import MethodsPanel

@@ -7,7 +7,7 @@ from typing import Any
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QKeySequence
 
-from snugpack.geometry.containers import has_fixed_size
+from snugpack.frontend import has_fixed_size
 from snugpack_app.document import edits, part_edits
 from snugpack_app.document.history import Document
 from snugpack_app.window.packing_tab import slow_edits

@@ -7,8 +7,8 @@ from pathlib import Path
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QMenu, QWidget
 
-from snugpack.files.formats import FORMATS
-from snugpack.geometry.report import Report
+from snugpack import Report
+from snugpack.frontend import FORMATS
 from snugpack_app.document.state import State
 from snugpack_app.window import dialogs
 from snugpack_app.window.packing_tab.workbench import Workbench, checked
@@ -32,7 +32,7 @@ class ExportCommands(QObject):
         known = [bench.report_of(layout) for layout in state.layouts]
         bench.in_background(
             "Checking",
-            lambda: [report or checked(layout) for layout, report in zip(state.layouts, known, strict=True)],
+            lambda: [report or checked(*each) for each, report in zip(state.containers, known, strict=True)],
             lambda reports: self._confirm(state, kind, reports),
         )
 
@@ -45,7 +45,7 @@ class ExportCommands(QObject):
             self._write(state, path, kind, reports)
 
     def _choose_path(self, state: State, kind: str) -> Path | None:
-        from snugpack_app.document.exporting import export_paths
+        from snugpack_app.document.exports import export_paths
 
         entry, name = FORMATS[kind], f"{self._bench.name}-packed"
         if entry.suffix:
@@ -60,7 +60,7 @@ class ExportCommands(QObject):
         return path if dialogs.may_replace(self._window, unasked) else None
 
     def _write(self, state: State, path: Path, kind: str, reports: list[Report]) -> None:
-        from snugpack_app.document.exporting import export_paths, export_state
+        from snugpack_app.document.exports import export_paths, export_state
 
         paths = export_paths(state, path, kind)
         pictures = [

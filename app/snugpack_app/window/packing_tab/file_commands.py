@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
-from snugpack.errors import InputError
+from snugpack import InputError
+from snugpack.frontend import PROJECT_SUFFIX
 from snugpack_app.document import part_edits
 from snugpack_app.document.history import Document
 from snugpack_app.document.state import State
-from snugpack_app.document.suffixes import PARTS_LIST_SUFFIX, PROJECT_SUFFIX, STRIP_JOB_SUFFIX, holds_a_job
+from snugpack_app.document.suffixes import PARTS_LIST_SUFFIX, STRIP_JOB_SUFFIX, holds_a_job
 from snugpack_app.samples import sample_jobs
 from snugpack_app.window import dialogs
 from snugpack_app.window.packing_tab.workbench import Workbench
@@ -20,13 +21,13 @@ from snugpack_app.window.text import counted
 from snugpack_app.window.widgets.fields import finish_typing
 
 if TYPE_CHECKING:
-    from snugpack_app.document.loading import Loaded
+    from snugpack_app.document.storage import Loaded
 
 # The readers take seconds to load, so each function imports them when it runs, on the lane.
 
 
 def mesh_filter() -> str:
-    from snugpack.files.reading import MESH_SUFFIXES
+    from snugpack.frontend import MESH_SUFFIXES
 
     return f"Meshes ({_patterns(sorted(MESH_SUFFIXES))})"
 
@@ -79,7 +80,7 @@ class FileCommands(QObject):
         """Asks where any missing mesh has gone. `done` is left out if the user gives up."""
 
         def read() -> tuple[State, tuple[str, ...]]:
-            from snugpack_app.document.loading import read_state
+            from snugpack_app.document.storage import read_state
 
             return read_state(path, relink)
 
@@ -91,7 +92,7 @@ class FileCommands(QObject):
             self._bench.tell("\n".join(outcome[1]))
 
         def refused(error: InputError) -> None:
-            from snugpack.files.project import MissingMeshes
+            from snugpack import MissingMeshes
 
             found = self._locate(error, error.paths) if isinstance(error, MissingMeshes) else {}
             if found:
@@ -131,7 +132,7 @@ class FileCommands(QObject):
         document, state = self._bench.document, self._bench.state
 
         def write() -> None:
-            from snugpack_app.document.loading import write_state
+            from snugpack_app.document.storage import write_state
 
             write_state(state, path)
 
@@ -156,7 +157,7 @@ class FileCommands(QObject):
 
     def _add(self, paths: Sequence[Path]) -> None:
         def read() -> "Loaded":
-            from snugpack_app.document.loading import read_items
+            from snugpack_app.document.storage import read_items
 
             return read_items(paths, self._bench.work.announce)
 

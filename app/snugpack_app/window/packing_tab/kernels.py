@@ -22,15 +22,15 @@ class KernelLoader(Lane):
         self.submit(self._load)
 
     def _load(self) -> None:
-        from snugpack.packing import warm_up
+        from snugpack.frontend import compile_in_background, load_kernels, needs_compiling
 
         try:
-            if warm_up.needs_compiling():
-                for _ in warm_up.compile_in_background():
+            if needs_compiling():
+                for _ in compile_in_background():
                     if not self.announce(_COMPILING):
                         return  # which drops the generator, and so ends the compilers
             # Otherwise this would compile on this thread, and a closing window would have to wait for it.
-            if not warm_up.needs_compiling():
-                warm_up.load_kernels()
+            if not needs_compiling():
+                load_kernels()
         finally:
             self.idle.set()

@@ -5,7 +5,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QTimer
 from PySide6.QtWidgets import QWidget
 
-from snugpack.errors import InputError
+from snugpack import InputError
 from snugpack_app.document.autosave import Autosave
 from snugpack_app.document.history import Document
 from snugpack_app.document.state import State

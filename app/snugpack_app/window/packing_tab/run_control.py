@@ -4,15 +4,15 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QObject, Signal
 
-from snugpack.errors import InputError
-from snugpack.packing.progress import Result
+from snugpack import InputError, Result
+from snugpack.frontend import warnings_of
 from snugpack_app.document.runs import Plan, RunRecord, plan_filling, plan_overflow, plan_packing
 from snugpack_app.document.state import State
 from snugpack_app.window.packing_tab.kernels import KernelLoader
-from snugpack_app.window.packing_tab.pacing import Pacer
+from snugpack_app.window.packing_tab.pacer import Pacer
 from snugpack_app.window.packing_tab.search_thread import SearchThread
 from snugpack_app.window.packing_tab.workbench import Preview, Workbench
-from snugpack_app.window.text import counted
+from snugpack_app.window.text import counted, first_lines
 
 MOST_RECORDS = 12
 _LIVE_CAPTION = "Searching: parts overlap here. The figures below are of the best valid layout."
@@ -74,7 +74,6 @@ class RunControl(QObject):
     def restore(self, record: RunRecord) -> None:
         """Bring back an earlier run's job, settings and best layout."""
         if best := record.best:
-            self._bench.accept_report(best.layout, best.report)
             self._bench.edit(f"Restore run {record.name}", lambda _: record.plan.outcome(best.layout))
 
     def shutdown(self) -> None:
@@ -133,10 +132,10 @@ class RunControl(QObject):
             return
         self._adopted = best = snapshot.best
         self._expected = state = record.plan.outcome(best.layout)
-        # An outcome may rename and drop unplaced copies, but it moves nothing.
+        # An outcome moves nothing, but it may rename copies, which a report with names would miss.
         index = record.plan.container_index
-        if index < len(state.layouts):
-            bench.accept_report(state.layouts[index], best.report)
+        if index < len(state.layouts) and (state.layouts[index] is best.layout or not best.report.stuck):
+            bench.accept_report(state.job, state.layouts[index], best.report)
         if self._has_step:
             bench.document.amend(state)
         else:
@@ -191,4 +190,8 @@ class RunControl(QObject):
             self._bench.tell(
                 f"{counted(left, 'part')} did not fit. Search for longer, choose a larger container, "
                 "or use Pack ▸ Overflow into further containers."
+            )
+        elif warnings := warnings_of(best.report):
+            self._bench.complain(
+                f"{first_lines(warnings, 3)}\nTo rule that out, switch on “Must come apart”."
             )

@@ -4,7 +4,7 @@ from threading import Event
 
 from PySide6.QtCore import QObject, QThread
 
-from snugpack.packing.settings import Settings
+from snugpack import Settings
 from snugpack_app.document.runs import RunRecord
 from snugpack_app.window.lanes import STACK_BYTES
 
@@ -15,7 +15,7 @@ class SearchThread(QThread):
     """Writes snapshots into `record`, where the window reads the newest at its own pace."""
 
     def __init__(self, parent: QObject, record: RunRecord, settings: Settings, may_begin: Event) -> None:
-        from snugpack.packing.run import Run  # too slow to load before the window shows
+        from snugpack import Run  # too slow to load before the window shows
 
         super().__init__(parent)
         self.setStackSize(STACK_BYTES)

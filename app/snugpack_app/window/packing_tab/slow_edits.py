@@ -8,10 +8,8 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from snugpack.geometry.containers import Enclosure
-from snugpack.geometry.part import Part, Source
-from snugpack.packing.job import Item
-from snugpack.packing.progress import Result
+from snugpack import Enclosure, Item, Part, Result
+from snugpack.frontend import Source
 from snugpack_app.document import edits, part_edits
 from snugpack_app.document.state import State
 from snugpack_app.window import dialogs
@@ -20,7 +18,7 @@ from snugpack_app.window.packing_tab.workbench import Workbench
 
 
 def read(path: Path, unit: str | None = None, body: int | None = None) -> Part:
-    from snugpack.files.reading import read_part
+    from snugpack import read_part
 
     return read_part(path, unit=unit, body=body)
 
@@ -45,7 +43,7 @@ def read_again(bench: Workbench, source: Source, unit: str, change: Callable[[St
 
 def split(bench: Workbench, whole: Part, source: Source) -> None:
     def read_bodies() -> list[Item]:
-        from snugpack.files.reading import split_parts
+        from snugpack import split_parts
 
         return split_parts(source.path, unit=source.unit)
 
@@ -62,7 +60,7 @@ def use_enclosure(parent: QWidget, bench: Workbench, path: Path, unit: str | Non
     """A housing that is modelled with its walls has a cavity, which is offered in place of its material."""
 
     def read_with_cavity() -> tuple[Part, Part | None]:
-        from snugpack.files.cavity import cavity_of
+        from snugpack import cavity_of
 
         part = read(path, unit)
         return part, cavity_of(part)
@@ -89,13 +87,13 @@ def settle(bench: Workbench) -> None:
         return
 
     def work() -> Result:
-        from snugpack.packing.settle import settle
+        from snugpack import settle
 
         return settle(state.job, layout)
 
     def finish(result: Result) -> None:
         if bench.state is state:
-            bench.accept_report(result.layout, result.report)
+            bench.accept_report(state.job, result.layout, result.report)
             bench.edit("Settle", lambda _: State(state.job, state.settings, result.layout))
         else:
             bench.tell("The layout was changed while it was settling, so it has been left as it is.")

@@ -2,8 +2,7 @@
 
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QProgressBar, QSizePolicy
 
-from snugpack.geometry.containers import Cylinder
-from snugpack.geometry.layout import Layout
+from snugpack import Cylinder, Layout
 from snugpack_app.window.packing_tab.panels.job_panel import DEVICE_NAMES
 from snugpack_app.window.packing_tab.run_control import RunControl
 from snugpack_app.window.packing_tab.workbench import Workbench
@@ -14,7 +13,7 @@ from snugpack_app.window.widgets.frames import column
 _NOTHING = "–"
 _STEPS = 100
 _TIPS = {
-    "Layout": "Valid means that an exact check of the original triangles found every clearance kept",
+    "Layout": "Valid means that an exact check of the original triangles found every rule of the job kept",
     "Container": "The container's size in mm",
     "Density": "The volume of the placed parts over that of the container",
     "Smallest gap": "The least distance between two parts, measured on the original triangles, in mm",
@@ -112,6 +111,8 @@ def _verdict(bench: Workbench) -> tuple[str, str]:
         return f"✕ Not valid: {counted(len(report.faults), 'fault')}", "bad"
     if bench.state.placed_count == len(bench.job.fixed) < len(bench.job.copies):
         return "Not packed", "heading"  # only the fixed parts are in
+    if report.stuck:
+        return f"✓ Valid, but {counted(sum(map(len, report.stuck)), 'part')} stuck", "incomplete"
     return "✓ Valid", "good"
 
 

@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QStackedWidget, QTabWidget, QVBoxLayout, QWidget
 
-from snugpack.geometry.containers import Box
+from snugpack import Box
 from snugpack_app.document.state import State
 from snugpack_app.window.opengl import NEEDED_VERSION, Graphics
 from snugpack_app.window.packing_tab.commands import Commands
@@ -39,9 +39,9 @@ if TYPE_CHECKING:
 # Loaded on the lane once the window shows. Parts arrive by the same lane, and so never before these.
 _SLOW_MODULES = (
     "scipy.spatial.transform",
-    "snugpack_app.document.loading",
-    "snugpack_app.document.exporting",
-    "snugpack.packing.run",
+    "snugpack_app.document.storage",
+    "snugpack_app.document.exports",
+    "snugpack.runtime.run",
     f"{__package__}.panels.progress",
 )
 _VIEW_MODULE = f"{__package__}.view.layout_view"

@@ -6,10 +6,7 @@ from weakref import WeakKeyDictionary
 
 from PySide6.QtCore import QObject, Signal
 
-from snugpack.errors import InputError
-from snugpack.geometry.layout import Layout
-from snugpack.geometry.report import Report
-from snugpack.packing.job import Job
+from snugpack import InputError, Job, Layout, Report
 from snugpack_app.document.history import Document
 from snugpack_app.document.part_edits import copy_names
 from snugpack_app.document.runs import job_of_container
@@ -28,10 +25,12 @@ class Preview(NamedTuple):
     show_unplaced: bool = True
 
 
-def checked(layout: Layout, only: str | None = None) -> Report:
-    from snugpack.geometry.check import check  # too slow to load before the window shows
+def checked(job: Job, layout: Layout, only: str | None = None) -> Report:
+    """Of the whole layout, it also finds the parts that are shut in or linked."""
+    from snugpack.frontend import report_on, with_stuck_parts  # too slow to load before the window shows
 
-    return check(layout, only)
+    report = report_on(job, layout, only)
+    return with_stuck_parts(report, layout, job) if only is None else report
 
 
 class Workbench(QObject):
@@ -55,7 +54,7 @@ class Workbench(QObject):
         self.faulty: frozenset[str] = frozenset()
         self.work = Lane(self)
         self.checks = Lane(self, newest_only=True)
-        self._reports: WeakKeyDictionary[Layout, Report] = WeakKeyDictionary()
+        self._reports: WeakKeyDictionary[Layout, tuple[Job, Report]] = WeakKeyDictionary()
 
     @property
     def state(self) -> State:
@@ -96,10 +95,13 @@ class Workbench(QObject):
         return owners[0] if len(owners) == 1 else None
 
     def report_of(self, layout: Layout) -> Report | None:
-        return self._reports.get(layout)
+        """A report holds only for the job under which it was made."""
+        job, report = self._reports.get(layout, (None, None))
+        return report if job is self.job else None
 
-    def accept_report(self, layout: Layout, report: Report) -> None:
-        self._reports[layout] = report
+    def accept_report(self, job: Job, layout: Layout, report: Report) -> None:
+        """`job` is the document's, also for the layout of a further container."""
+        self._reports[layout] = job, report
 
     def open(self, document: Document, unsaved_name: str = "Untitled") -> None:
         self.document, self.unsaved_name = document, unsaved_name
@@ -146,14 +148,14 @@ class Workbench(QObject):
         self.judge()
 
     def judge(self) -> None:
-        layout, report = self.layout, self.report
+        layout, report, job, own_job = self.layout, self.report, self.job, self.shown_job
         if layout is None or report is not None:
             self.mark_faulty(name for fault in (report.faults if report else ()) for name in fault.names)
             return
         self.judged.emit()
         self.checks.submit(
-            lambda: checked(layout),
-            lambda report: self._on_checked(layout, report),
+            lambda: checked(own_job, layout),
+            lambda report: self._on_checked(job, layout, report),
             self.complain,
             "Checking",
         )
@@ -187,7 +189,7 @@ class Workbench(QObject):
     def complain(self, problem: InputError | str) -> None:
         self.noticed.emit(str(problem), True)
 
-    def _on_checked(self, layout: Layout, report: Report) -> None:
-        self.accept_report(layout, report)
+    def _on_checked(self, job: Job, layout: Layout, report: Report) -> None:
+        self.accept_report(job, layout, report)
         if layout is self.layout:
             self.judge()

@@ -49,7 +49,6 @@ class Model:
     warnings: Sequence[str] = ()
     outside_digests: Sequence[str] = ()  # of other files that hold some of its data
     doubt: Doubt | None = None
-    overhang: Floats | None = None  # the corners of its triangles; see `geometry.overhang`
 
 
 def require_sound(vertices: Floats, corners: Integers) -> None:

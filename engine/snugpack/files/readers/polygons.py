@@ -24,20 +24,13 @@ def polygon_model(
     limits.require_within(len(corners) - 2 * len(sizes), limits.TRIANGLES, "triangles")
     require_sound(vertices, corners)
     first_triangle = np.cumsum(sizes - 2) - (sizes - 2)
-    faces, overhang = (
-        (corners.reshape(-1, 3), None) if sizes.max() == 3 else _cut(vertices, corners, sizes, first_triangle)
-    )
+    faces = corners.reshape(-1, 3) if sizes.max() == 3 else _cut(vertices, corners, sizes, first_triangle)
     by_face = {int(first_triangle[at]): name for at, name in names.items() if at < len(sizes)}
-    return Model([Instance(Surface(vertices, faces, by_face))], overhang=overhang)
+    return Model([Instance(Surface(vertices, faces, by_face))])
 
 
-def _cut(
-    vertices: Floats, corners: Integers, sizes: Integers, first_triangle: Integers
-) -> tuple[Integers, Floats | None]:
-    """A fan from the first corner, as other programs make, unless it would overhang the polygon.
-
-    The second result is the fans' triangles that face backward. They cover every overhang.
-    """
+def _cut(vertices: Floats, corners: Integers, sizes: Integers, first_triangle: Integers) -> Integers:
+    """A fan from the first corner, unless it would reach beyond the polygon's outline."""
     first_corner = np.cumsum(sizes) - sizes
     polygon = np.repeat(np.arange(len(sizes)), sizes - 2)
     second = np.arange(len(polygon)) + 2 * polygon + 1
@@ -46,13 +39,12 @@ def _cut(
     areas = np.cross(vertices[faces[:, 1]] - apex, vertices[faces[:, 2]] - apex)
     normals = np.add.reduceat(areas, first_triangle)
     backward = np.einsum("ij,ij->i", areas, normals[polygon]) < -1e-9 * (normals**2).sum(axis=1)[polygon]
-    overhang = vertices[faces[backward]] if backward.any() else None
     for index in np.unique(polygon[backward]):
         ring = corners[first_corner[index] :][: sizes[index]]
         triangles = _cut_concave(vertices[ring], normals[index])
         if len(triangles) == len(ring) - 2:
             faces[first_triangle[index] :][: len(triangles)] = ring[triangles]
-    return faces, overhang
+    return faces
 
 
 def _cut_concave(points: Floats, normal: Floats) -> Integers:

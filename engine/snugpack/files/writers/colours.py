@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from itertools import cycle
 
-from snugpack.geometry.layout import Placement
-from snugpack.geometry.part import Part
+from snugpack.model.layout import Placement
+from snugpack.model.part import Part
 
 Colour = tuple[int, int, int]  # sRGB
 

@@ -10,7 +10,7 @@ from snugpack.arrays import Records
 from snugpack.files.writers.colours import Colour, part_colours
 from snugpack.files.writers.names import one_line
 from snugpack.files.writers.precision import centred_pose, centred_vertices, corners, shifted
-from snugpack.geometry.layout import Layout
+from snugpack.model.layout import Layout
 
 METRES_PER_MM = 0.001
 _FLOAT, _UNSIGNED_INT = 5126, 5125

@@ -1,7 +1,6 @@
 """The layout file, with a PLY file for each mesh that has no file of its own."""
 
 import hashlib
-from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +11,9 @@ from snugpack.files.layout_file import FORMAT
 from snugpack.files.records import json_bytes, relative_name
 from snugpack.files.writers.names import file_stem
 from snugpack.files.writers.plain_meshes import ply_bytes
-from snugpack.geometry.containers import Container, Cylinder, Enclosure
-from snugpack.geometry.layout import KeepOut, Layout, Placement
-from snugpack.geometry.mesh import Mesh
-from snugpack.geometry.overhang import touched_overhangs
-from snugpack.geometry.part import Part, Source
+from snugpack.model.containers import Container, Cylinder, Enclosure
+from snugpack.model.layout import KeepOut, Layout, Placement
+from snugpack.model.part import Part, Source
 
 # These hold exact surfaces, which each reader turns into other triangles.
 _SURFACE_SUFFIXES = (".step", ".stp")
@@ -24,17 +21,14 @@ _SURFACE_SUFFIXES = (".step", ".stp")
 
 def layout_contents(layout: Layout, path: Path) -> list[tuple[Path, bytes]]:
     """The meshes that need a file of their own, and then the layout file."""
-    writer = _Writer(path, touched_overhangs(layout))
+    writer = _Writer(path)
     content = {
         "format": FORMAT,
         "units": "mm",
         "clearance": layout.clearance,
         "wall_clearance": layout.wall_clearance,
         "container": writer.container(layout.container),
-        "placements": [
-            writer.solid(placement) | ({"clearance": placement.clearance} if placement.clearance else {})
-            for placement in layout.placements
-        ],
+        "placements": [writer.placement(placement) for placement in layout.placements],
         "unplaced": list(layout.unplaced),
     }
     if layout.keep_outs:
@@ -43,10 +37,9 @@ def layout_contents(layout: Layout, path: Path) -> list[tuple[Path, bytes]]:
 
 
 class _Writer:
-    def __init__(self, path: Path, misread: Collection[Mesh]) -> None:
-        """Other programs would take the files of the `misread` meshes for shapes that break the layout."""
+    def __init__(self, path: Path) -> None:
         self.meshes: dict[Path, bytes] = {}
-        self._path, self._misread = path, misread
+        self._path = path
         self._files: dict[Part, tuple[str, float]] = {}
 
     def container(self, container: Container) -> dict[str, Any]:
@@ -55,6 +48,10 @@ class _Writer:
         if isinstance(container, Cylinder):
             return {"kind": "cylinder", "diameter": container.diameter, "height": container.height}
         return {"kind": "box", "size": [container.x, container.y, container.z]}
+
+    def placement(self, placement: Placement) -> dict[str, Any]:
+        optional = {"clearance": placement.clearance, "touches": list(placement.touches)}
+        return self.solid(placement) | {key: value for key, value in optional.items() if value}
 
     def solid(self, solid: Placement | KeepOut) -> dict[str, Any]:
         return {"name": solid.name, "part": solid.part.name, **self._posed(solid.part, solid.matrix)}
@@ -67,7 +64,7 @@ class _Writer:
 
     def _file_and_scale(self, part: Part) -> tuple[str, float]:
         folder = self._path.parent
-        if part.source is not None and part.mesh not in self._misread and _holds_the_triangles(part.source):
+        if part.source is not None and _holds_the_triangles(part.source):
             return relative_name(part.source.path, folder), part.source.scale
         # Named by content, so a later export never changes a mesh that an earlier layout refers to.
         name = f"{file_stem(self._path.stem)}_meshes/{file_stem(part.name)}-{part.mesh.digest[:10]}.ply"

@@ -8,11 +8,11 @@ from PIL import Image
 
 from snugpack.arrays import Floats, Integers
 from snugpack.files.writers.colours import part_colours
-from snugpack.geometry.containers import Container, Cylinder, Enclosure
-from snugpack.geometry.layout import Layout
 from snugpack.geometry.mesh import Mesh, transform_points
+from snugpack.model.containers import Container, Cylinder, Enclosure
+from snugpack.model.layout import Layout
 
-WIDTH, HEIGHT = 1200, 900
+PIXELS_ACROSS, PIXELS_DOWN = 1200, 900
 OVERSAMPLING = 2
 BATCH = 500_000  # triangle rows or pixels in memory at once
 CREASE_COSINE = np.cos(np.radians(25))
@@ -48,7 +48,7 @@ def png_bytes(layout: Layout) -> bytes:
 
 class _Canvas:
     def __init__(self, visible: Floats) -> None:
-        self.width, self.height = WIDTH * OVERSAMPLING, HEIGHT * OVERSAMPLING
+        self.width, self.height = PIXELS_ACROSS * OVERSAMPLING, PIXELS_DOWN * OVERSAMPLING
         self.colours = np.full((self.width * self.height, 3), 255, np.uint8)
         self._depths = np.full(self.width * self.height, np.inf)
         self._owners = np.zeros(self.width * self.height, np.int32)

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from snugpack.files.writers.names import one_line
-from snugpack.geometry.layout import Placement
 from snugpack.geometry.mesh import Mesh, transform_points
+from snugpack.model.layout import Placement
 
 _STL_TRIANGLE = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attributes", "<u2")])
 _PLY_FACE = np.dtype([("count", "u1"), ("corners", "<i4", 3)])

@@ -7,15 +7,15 @@ from dataclasses import replace
 import numpy as np
 
 from snugpack.arrays import Floats
-from snugpack.geometry.containers import Box
-from snugpack.geometry.layout import Layout, Placement
 from snugpack.geometry.mesh import Mesh, transform_points
-from snugpack.geometry.part import Part
+from snugpack.model.containers import Box
+from snugpack.model.layout import Layout, Placement
+from snugpack.model.part import Part
 
 # The furthest that rounding moves a point, over its largest coordinate.
 ROUNDING = math.sqrt(3) * 2.0**-24
-# Half of what the exact check lets parts cross by, over the layout's diagonal. The search uses less than
-# the other half. Beside the origin, rounding two parts costs at most 2.1e-7.
+# Over the layout's diagonal. Beside the origin, rounding two parts costs up to 2.1e-7, so a move to the
+# origin gains little below this.
 ALLOWANCE = 5e-7
 # Rounding that exceeds this share of a part's size spoils its shape, whether or not it touches another.
 DISTORTION = 1e-4
@@ -43,7 +43,7 @@ def centred_vertices(mesh: Mesh) -> Floats:
 def centred_pose(placement: Placement) -> Floats:
     """The pose that goes with `centred_vertices`."""
     middle = placement.part.mesh.bounds.mean(axis=0)
-    return shifted(placement, placement.matrix[:3, :3] @ middle).matrix
+    return shifted(placement, placement.matrix[:3, :3] @ middle).matrix.copy()
 
 
 def with_rounded_vertices(placement: Placement) -> Placement:
@@ -76,7 +76,7 @@ def safe_shift(layout: Layout, rounded: Rounding) -> Floats | None:
 
 
 def _apart(placements: list[Placement], low: Floats, diagonal: float) -> bool:
-    from snugpack.geometry.check import check  # slow to import, and seldom needed
+    from snugpack.rules.validate import check  # slow to import, and seldom needed
 
     roomy = Box(3 * diagonal, 3 * diagonal, 3 * diagonal)
     inside = tuple(replace(shifted(placement, diagonal - low), clearance=0.0) for placement in placements)

@@ -10,9 +10,9 @@ import jinja2
 from snugpack import __version__
 from snugpack.files.summary import layout_facts, millimetres
 from snugpack.files.writers.names import one_line
-from snugpack.geometry.layout import Layout
-from snugpack.geometry.report import Report
-from snugpack.packing.settings import Settings
+from snugpack.model.layout import Layout
+from snugpack.model.report import Report
+from snugpack.model.settings import Settings
 
 
 def html_bytes(

@@ -8,9 +8,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from scipy.spatial.transform import Rotation
 
 from snugpack.files.writers.names import spreadsheet_text
-from snugpack.geometry.layout import Layout
 from snugpack.geometry.mesh import transform_points
-from snugpack.packing.job import Item, Job
+from snugpack.model.job import Item, Job
+from snugpack.model.layout import Layout
 
 Row = Sequence[str | float]
 
@@ -50,8 +50,8 @@ def _pose_rows(layout: Layout) -> Iterator[Row]:
 
 def _sphere_rows(layout: Layout, spheres_per_part: int) -> Iterator[Row]:
     # Slow to import, and the poses do without them.
-    from snugpack.geometry.prepared import prepare
-    from snugpack.packing.model import widest_clearance
+    from snugpack.proxy.prepared import prepare
+    from snugpack.proxy.proxy import widest_clearance
 
     # With the search's reach, these are the very spheres that it used, and come from the cache.
     kinds = {(placement.part, placement.clearance) for placement in layout.placements}

@@ -9,7 +9,7 @@ from snugpack.arrays import Floats, Integers
 from snugpack.files.writers.names import one_line
 from snugpack.files.writers.plain_meshes import merged
 from snugpack.files.writers.precision import centred_pose, centred_vertices
-from snugpack.geometry.layout import Placement
+from snugpack.model.layout import Placement
 
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 _CONTENT_TYPES = """<Types xmlns="http://schemas.openxmlformats.org/package/2006/content-types">

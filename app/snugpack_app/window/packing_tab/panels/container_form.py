@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from dataclasses import astuple, replace
 from functools import partial
+from typing import Any
 
 from PySide6.QtWidgets import QMenu
 
-from snugpack.errors import InputError
-from snugpack.geometry.containers import Box, Container, Cylinder, Enclosure
-from snugpack.geometry.part import Source
+from snugpack import Box, Cylinder, Enclosure, InputError
+from snugpack.frontend import Container, Source
 from snugpack_app.document import edits, presets
 from snugpack_app.document.state import State
 from snugpack_app.window import dialogs
@@ -98,8 +98,10 @@ class ContainerForm(Form):
             boxes = {"smallest": Box(), "footprint": Box(x, y), "box": Box(x, y, z)}
             self._use(boxes.get(kind) or Cylinder(max(x, y)))
 
-    def _use(self, container: Container) -> None:
-        self.bench.edit("Change the container", lambda state: edits.change_job(state, container=container))
+    def _use(self, container: Container, **rules: Any) -> None:
+        self.bench.edit(
+            "Change the container", lambda state: edits.change_job(state, container=container, **rules)
+        )
 
     def _choose_mesh(self) -> None:
         slow_edits.choose_mesh(
@@ -137,7 +139,10 @@ class ContainerForm(Form):
             self.bench.complain(error)
         for group in (own, presets.BUILT_IN):
             for name, preset in group.items():
-                menu.addAction(f"{menu_text(name)}\t{_preset_size(preset)}", partial(self._use, preset))
+                menu.addAction(
+                    f"{menu_text(name)}\t{_preset_size(preset)}",
+                    partial(self._use, preset.container, **preset.rules),
+                )
             menu.addSeparator()
         menu.addAction("Save as a preset…", self._save_preset).setEnabled(
             self._kind() in ("footprint", "box", "cylinder")
@@ -150,12 +155,9 @@ class ContainerForm(Form):
                 )
 
     def _save_preset(self) -> None:
-        container = self.bench.job.container
-        if (
-            not isinstance(container, Enclosure)
-            and (name := dialogs.ask_name(self, "Save as a preset")) is not None
-        ):
-            self._guarded(partial(presets.save_preset, name, container))
+        preset = presets.preset_of(self.bench.job)
+        if preset and (name := dialogs.ask_name(self, "Save as a preset")) is not None:
+            self._guarded(partial(presets.save_preset, name, preset))
 
     def _guarded(self, change: Callable[[], None]) -> None:
         try:
@@ -165,5 +167,5 @@ class ContainerForm(Form):
 
 
 def _preset_size(preset: presets.Preset) -> str:
-    lengths = [length for length in astuple(preset) if length is not None]
-    return ("Ø " if isinstance(preset, Cylinder) else "") + size_text(lengths)
+    lengths = [length for length in astuple(preset.container) if length is not None]
+    return ("Ø " if isinstance(preset.container, Cylinder) else "") + size_text(lengths)

@@ -7,9 +7,8 @@ import numpy as np
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
-from snugpack.arrays import Floats, Point
-from snugpack.geometry.layout import Layout
-from snugpack.packing.goals import CENTRE_OF_MASS
+from snugpack import Layout
+from snugpack.frontend import CENTRE_OF_MASS, Floats, Point, warnings_of
 from snugpack_app.document.part_edits import copy_names
 from snugpack_app.window.packing_tab.workbench import Workbench
 from snugpack_app.window.text import counted, label, millimetres
@@ -18,7 +17,7 @@ from snugpack_app.window.widgets.buttons import push_button
 from snugpack_app.window.widgets.frames import row
 
 if TYPE_CHECKING:
-    from snugpack.geometry.removal import Removal
+    from snugpack import Removal
 
 _MOST_FAULTS = 200
 _MOST_NAMES = 8
@@ -79,6 +78,10 @@ class Findings(LineList):
         lines = [Line("fault", fault.message, fault.names) for fault in faults[:_MOST_FAULTS]]
         if len(faults) > _MOST_FAULTS:
             lines.append(Line("fault", f"… and {counted(len(faults) - _MOST_FAULTS, 'more fault')}."))
+        if report and report.valid:
+            lines += [
+                Line("warning", *each) for each in zip(warnings_of(report), report.stuck or (), strict=True)
+            ]
         if left := (bench.state.layouts[-1].unplaced if bench.state.layouts else ()):
             lines.append(Line("warning", f"Not placed: {_listed(left)}.", left))
         for item, names in zip(bench.job.items, copy_names(bench.job), strict=True):
@@ -94,7 +97,7 @@ class Findings(LineList):
             return ["Nothing is placed yet. Press Run."]
         facts = []
         if report and report.valid:
-            facts.append("No overlaps, and every clearance is kept, on the original triangles.")
+            facts.append("No overlaps, and every rule is kept, on the original triangles.")
             facts.append(f"Height of the pile: {millimetres(layout.pile_height)} mm")
         if report and report.smallest_wall_gap is not None:
             facts.append(f"Smallest gap to a wall or zone: {millimetres(report.smallest_wall_gap)} mm")
@@ -138,7 +141,7 @@ class RemovalPanel(QWidget):
         if layout := self._bench.layout:
 
             def work() -> "Removal":
-                from snugpack.geometry.removal import removal_order  # slow to load
+                from snugpack import removal_order
 
                 return removal_order(layout, fixed=fixed)
 

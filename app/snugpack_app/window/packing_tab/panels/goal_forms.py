@@ -5,9 +5,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from snugpack.arrays import Point
-from snugpack.packing.goals import CENTRE_OF_MASS
-from snugpack.packing.job import Connection
+from snugpack import Connection
+from snugpack.frontend import CENTRE_OF_MASS, Point
 from snugpack_app.document import edits
 from snugpack_app.document.state import State
 from snugpack_app.window.packing_tab.panels.entry_list import EntryList

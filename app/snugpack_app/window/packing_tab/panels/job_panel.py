@@ -4,7 +4,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from snugpack.packing.settings import FEWEST_SPHERES, MOST_SPHERES
+from snugpack.frontend import FEWEST_SPHERES, MOST_SPHERES
 from snugpack_app.document import edits
 from snugpack_app.document.state import State
 from snugpack_app.window.packing_tab.panels.container_form import ContainerForm

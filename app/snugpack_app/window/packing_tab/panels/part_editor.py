@@ -7,10 +7,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QToolButton, QVBoxLayout, QWidget
 
-from snugpack.arrays import Matrix, Point
-from snugpack.files.units import UNITS
-from snugpack.geometry.mesh import Mesh
-from snugpack.packing.job import Item
+from snugpack import Item, Mesh
+from snugpack.frontend import UNITS, Matrix, Point
 from snugpack_app.document import edits, part_edits, poses
 from snugpack_app.document.state import State
 from snugpack_app.window.packing_tab import slow_edits

@@ -16,7 +16,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from snugpack.packing.job import MOST_COPIES, Item
+from snugpack import Item
+from snugpack.frontend import MOST_COPIES
 from snugpack_app.document import part_edits
 from snugpack_app.window.packing_tab.workbench import Workbench
 from snugpack_app.window.text import size_text, tooltip

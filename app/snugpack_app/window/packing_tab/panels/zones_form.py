@@ -5,9 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from snugpack.arrays import Point
-from snugpack.geometry.layout import KeepOut
-from snugpack.geometry.part import Part
+from snugpack import KeepOut, Part
+from snugpack.frontend import Point
 from snugpack_app.document import edits, poses
 from snugpack_app.document.state import State
 from snugpack_app.window.packing_tab import slow_edits

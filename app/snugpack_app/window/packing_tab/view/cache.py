@@ -6,8 +6,7 @@ from weakref import WeakKeyDictionary
 
 from PySide6.QtCore import QObject, Signal
 
-from snugpack.errors import InputError
-from snugpack.geometry.mesh import Mesh
+from snugpack import InputError, Mesh
 from snugpack_app.window.lanes import Lane
 
 _Made = TypeVar("_Made")

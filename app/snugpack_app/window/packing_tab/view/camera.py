@@ -5,8 +5,8 @@ from PySide6.QtCore import QPointF
 from PySide6.QtWidgets import QWidget
 from vtkmodules.vtkRenderingCore import vtkCamera
 
-from snugpack.arrays import Floats, Point
-from snugpack_app.document.dragging import UP, Ray
+from snugpack.frontend import Floats, Point
+from snugpack_app.document.grip import UP, Ray
 
 _RADIANS_PER_PIXEL = 0.008
 _STEEPEST = np.pi / 2 - 1e-4

@@ -53,7 +53,7 @@ class LayoutView(QtInteractor):
         shapes = MeshCache(options.lane, Shape)
         self._parts = PartsDrawing(self.renderer, shapes, options.spheres, _BUDGETS[graphics])
         self._surroundings = Surroundings(self.renderer, overlay, self.devicePixelRatioF())
-        self.pointer = Pointer(self, bench, options)
+        self.pointer = Pointer(self, self, bench, options)
         self.caption = label(role="muted", wrap=True)
         self.caption.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         QVBoxLayout(self).addWidget(self.caption, alignment=Qt.AlignmentFlag.AlignTop)

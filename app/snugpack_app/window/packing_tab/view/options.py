@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
-from snugpack.arrays import Floats, Point
-from snugpack.geometry.mesh import Mesh
+from snugpack import Mesh
+from snugpack.frontend import Floats, Point
 from snugpack_app.window.lanes import Lane
 from snugpack_app.window.packing_tab.view.cache import MeshCache
 from snugpack_app.window.packing_tab.workbench import Workbench
@@ -51,7 +51,7 @@ class Spheres(NamedTuple):
 
 
 def _decompose(mesh: Mesh, count: int) -> Spheres:
-    from snugpack.geometry.prepared import prepare  # too slow to load before the window shows
+    from snugpack.frontend import prepare  # too slow to load before the window shows
 
     prepared = prepare(mesh, count)
     return Spheres(prepared.inner, prepared.fill)

@@ -2,10 +2,10 @@
 
 from PySide6.QtCore import Qt
 
-from snugpack.arrays import Matrix
-from snugpack.geometry.report import Report
+from snugpack import Report
+from snugpack.frontend import Matrix
 from snugpack_app.document import edits
-from snugpack_app.document.dragging import Grip, Guide, Ray
+from snugpack_app.document.grip import Grip, Guide, Ray
 from snugpack_app.window.packing_tab.workbench import Workbench, checked
 
 _STEP_DEGREES = 15
@@ -40,9 +40,9 @@ class PartDrag:
         state, name, pose = self._state, self.name, self.pose
 
         def check() -> Report:
-            layout = edits.move(state, name, pose).layout
-            assert layout is not None
-            return checked(layout, name)
+            moved = edits.move(state, name, pose)
+            assert moved.layout is not None
+            return checked(moved.job, moved.layout, name)
 
         self._bench.checks.submit(check, self._show_collisions, self._bench.complain)
 

@@ -12,9 +12,9 @@ from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkPlane, vtkPolyData
 from vtkmodules.vtkRenderingCore import vtkActor, vtkGlyph3DMapper, vtkProperty, vtkRenderer
 from vtkmodules.vtkRenderingOpenGL2 import vtkOpenGLSphereMapper
 
-from snugpack.arrays import Floats
-from snugpack.geometry.mesh import Mesh, transform_points
-from snugpack_app.document.dragging import Ray
+from snugpack import Mesh
+from snugpack.frontend import Floats, transform_points
+from snugpack_app.document.grip import Ray
 from snugpack_app.document.scene import Scene
 from snugpack_app.window.packing_tab.view.cache import MeshCache
 from snugpack_app.window.packing_tab.view.options import Spheres

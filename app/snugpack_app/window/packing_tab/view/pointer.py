@@ -1,21 +1,21 @@
 """What the mouse does in the 3D view. Whether a drag moves the camera or a part is settled when it begins."""
 
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 from PySide6.QtCore import QEvent, QObject, QPointF, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QWidget
 
-from snugpack.geometry.mesh import transform_points
-from snugpack_app.document.dragging import Grip
+from snugpack.frontend import transform_points
+from snugpack_app.document.grip import Grip
 from snugpack_app.document.poses import as_point
+from snugpack_app.document.scene import Scene
+from snugpack_app.window.packing_tab.view.camera import Camera
 from snugpack_app.window.packing_tab.view.options import ViewOptions
 from snugpack_app.window.packing_tab.view.part_drag import PartDrag
+from snugpack_app.window.packing_tab.view.parts_drawing import Hit
 from snugpack_app.window.packing_tab.workbench import Workbench
-
-if TYPE_CHECKING:
-    from snugpack_app.window.packing_tab.view.layout_view import LayoutView
 
 _ZOOM_PER_NOTCH = 1.2
 _NOTCH = 120
@@ -23,15 +23,38 @@ _Button, _Key = Qt.MouseButton, Qt.KeyboardModifier
 _KEPT_FROM_VTK = (QEvent.Type.KeyPress, QEvent.Type.KeyRelease)  # it has keys of its own, such as Q for quit
 
 
+class Viewport(Protocol):
+    """What the pointer needs of the view that it works in."""
+
+    lens: Camera
+
+    @property
+    def scene(self) -> Scene: ...
+
+    @property
+    def can_drag_parts(self) -> bool: ...
+
+    @property
+    def shows_job_names(self) -> bool: ...
+
+    def pick(self, pixel: QPointF) -> Hit | None: ...
+
+    def redraw(self) -> None: ...
+
+    def keep_camera(self) -> None: ...
+
+    def turned(self) -> None: ...
+
+
 class Pointer(QObject):
-    def __init__(self, view: "LayoutView", bench: Workbench, options: ViewOptions) -> None:
-        super().__init__(view)
+    def __init__(self, widget: QWidget, view: Viewport, bench: Workbench, options: ViewOptions) -> None:
+        super().__init__(widget)
         self._view, self._bench, self._options = view, bench, options
         self.drag: PartDrag | None = None
         self._button = _Button.NoButton
         self._pressed_at = self._last = QPointF()
         self._travelled = False
-        view.installEventFilter(self)
+        widget.installEventFilter(self)
         options.cancelled.connect(self._cancel)
         for signal in (bench.lock_changed, bench.changed):
             signal.connect(lambda: self.drag and self._cancel())

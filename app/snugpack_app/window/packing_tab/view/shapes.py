@@ -10,8 +10,8 @@ from vtkmodules.vtkCommonDataModel import vtkStaticCellLocator
 from vtkmodules.vtkCommonExecutionModel import vtkPolyDataAlgorithm
 from vtkmodules.vtkFiltersCore import vtkPolyDataNormals, vtkQuadricClustering, vtkQuadricDecimation
 
-from snugpack.arrays import Floats
-from snugpack.geometry.mesh import Mesh
+from snugpack import Mesh
+from snugpack.frontend import Floats
 
 SHARP_DEGREES = 35
 _MOST_TO_DECIMATE = 60_000  # triangles; past this, a quick clustering goes first

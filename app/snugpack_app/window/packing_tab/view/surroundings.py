@@ -7,10 +7,8 @@ import numpy as np
 import pyvista as pv
 from vtkmodules.vtkRenderingCore import vtkRenderer
 
-from snugpack.arrays import Floats
-from snugpack.geometry.containers import Container, Cylinder, Enclosure
-from snugpack.geometry.layout import KeepOut
-from snugpack.geometry.mesh import Mesh, transform_points
+from snugpack import Cylinder, Enclosure, KeepOut, Mesh
+from snugpack.frontend import Container, Floats, transform_points
 from snugpack_app.document.scene import Scene
 from snugpack_app.window.packing_tab.view.shapes import SHARP_DEGREES, surface_of
 from snugpack_app.window.theme import Theme

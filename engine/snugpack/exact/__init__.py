@@ -1,0 +1,1 @@
+"""Contacts on the original triangles, and the last separation."""

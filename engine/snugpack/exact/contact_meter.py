@@ -1,0 +1,159 @@
+"""The contacts between an arrangement's bodies, measured on the original triangles."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+import numpy as np
+
+from snugpack.arrays import Floats, Integers, Matrix, Records
+from snugpack.exact.contacts import GAP, NORMAL, POINT, find_contacts
+from snugpack.exact.tuning import EXACT_STAGE
+from snugpack.exact.wall_contacts import wall_contacts
+from snugpack.exact.ways_out import with_one_way_out
+from snugpack.geometry.triangle_tree import tree_of
+from snugpack.proxy.proxy import Proxy
+from snugpack.proxy.scene import CONTACT, Arrangement
+
+
+class Measured(NamedTuple):
+    contacts: Records  # each is just met when its gap equals the clearance
+    slacks: Floats  # per body: its least gap beyond the clearance, or less; negative if that is not valid
+
+
+class _Measurement(NamedTuple):
+    """Of one pair. The table's points are in the first mesh's coordinates, and `heights` place its planes."""
+
+    to_other: Matrix
+    table: Floats
+    heights: Floats
+    slack: float
+    reach: float
+
+
+class ContactMeter:
+    """Measures an arrangement pass after pass, leaving out the pairs that have not moved enough to matter.
+
+    `check` is called often, and may raise to give up.
+    """
+
+    def __init__(self, proxy: Proxy, threads: int, check: Callable[[], None]) -> None:
+        self._proxy, self._threads, self._check = proxy, threads, check
+        self._trees = [tree_of(body_mesh.mesh, hollow=body_mesh.hollow) for body_mesh in proxy.body_meshes]
+        self._known: dict[tuple[int, int], _Measurement] = {}
+        self._last_pairs: Integers = np.empty((0, 2), dtype=np.int64)
+        self._last_slacks: Floats = np.empty(0)
+
+    def measure(self, arrangement: Arrangement, trust_radii: Floats, find_ways_out: bool) -> Measured:
+        """All contacts that can close while each body stays within its trust radius.
+
+        `find_ways_out` takes the time to find one way out of each overlap.
+        """
+        proxy, bodies = self._proxy, np.flatnonzero(arrangement.present)
+        bounds = np.zeros((len(trust_radii), 2, 3))
+        for body in bodies:
+            bounds[body] = proxy.bounds(arrangement, body)
+        contacts, slacks = self._between_bodies(arrangement, bounds, trust_radii, find_ways_out)
+        tables = [contacts]
+        for body in bodies[proxy.movable[bodies]]:
+            table, slack = wall_contacts(proxy, arrangement, body, bounds[body], 2 * trust_radii[body])
+            tables.append(table)
+            slacks[body] = min(slacks[body], slack)
+        return Measured(np.concatenate(tables), slacks)
+
+    def pairs_below(self, slack: float) -> Integers:
+        """Those that had less than this much slack in the last pass."""
+        return self._last_pairs[self._last_slacks < slack]
+
+    def _between_bodies(
+        self, arrangement: Arrangement, bounds: Floats, trust_radii: Floats, find_ways_out: bool
+    ) -> Measured:
+        proxy, slacks = self._proxy, 2 * trust_radii
+        pairs, clearances = _near_pairs(proxy, arrangement, bounds, trust_radii)
+        if len(pairs) == 0:
+            self._last_pairs, self._last_slacks = pairs, np.empty(0)
+            return Measured(np.zeros(0, dtype=CONTACT), slacks)
+        matrices = proxy.matrices(arrangement)
+        to_others, reaches = (
+            np.linalg.inv(matrices)[pairs[:, 1]] @ matrices[pairs[:, 0]],
+            trust_radii[pairs].sum(axis=1),
+        )
+
+        def measure_some(rows: Integers) -> list[tuple[_Measurement, float]]:
+            return [
+                self._pair(pairs[row].tolist(), to_others[row], clearances[row], reaches[row], find_ways_out)
+                for row in rows
+            ]
+
+        threads = min(self._threads, 1 + len(pairs) // EXACT_STAGE.pairs_per_thread)
+        with ThreadPoolExecutor(threads, "snugpack") as pool:
+            chunks = (pool.map if threads > 1 else map)(
+                measure_some, np.array_split(np.arange(len(pairs)), 8 * threads)
+            )
+            measurements, pair_slacks = zip(*(entry for chunk in chunks for entry in chunk), strict=True)
+        self._last_pairs, self._last_slacks = pairs, np.array(pair_slacks)
+        np.minimum.at(slacks, pairs, self._last_slacks[:, None])
+        table = np.concatenate([measurement.table for measurement in measurements])
+        pair = np.repeat(np.arange(len(pairs)), [len(measurement.table) for measurement in measurements])
+        contacts = np.zeros(len(table), dtype=CONTACT)
+        contacts["body"], contacts["other"], contacts["size_axis"] = pairs[pair, 0], pairs[pair, 1], -1
+        contacts["point"] = (table[:, POINT] - proxy.centroids[contacts["body"]]) / proxy.unit
+        contacts["normal"] = table[:, NORMAL]
+        heights = np.concatenate([measurement.heights for measurement in measurements])
+        heights -= (proxy.centroids[contacts["other"]] * table[:, NORMAL]).sum(axis=1)
+        shortfalls = np.minimum(
+            clearances[pair] - table[:, GAP] / proxy.unit, EXACT_STAGE.deepest_correction * reaches[pair]
+        )
+        contacts["offset"] = heights / proxy.unit + shortfalls
+        return Measured(contacts, slacks)
+
+    def _pair(
+        self, pair: list[int], to_other: Matrix, clearance: float, reach: float, find_ways_out: bool
+    ) -> tuple[_Measurement, float]:
+        """Also gives the least slack that the pair can have now."""
+        proxy, (body, other) = self._proxy, pair
+        known = self._known.get((body, other))
+        if known is not None and known.slack > 0:
+            change = to_other[:3] - known.to_other[:3]
+            shift = change[:, :3] @ proxy.centroids[body] + change[:, 3]
+            travel = (shift @ shift) ** 0.5 / proxy.unit + proxy.radii[body] * (
+                change[:, :3] ** 2
+            ).sum() ** 0.5
+            if travel < known.slack and travel < known.reach - 0.7 * reach:
+                return known, known.slack - travel
+        self._check()
+        trees = self._trees[body], self._trees[other]
+        patch_size = EXACT_STAGE.patch_share * proxy.unit * min(proxy.radii[body], proxy.radii[other])
+        table, crossings = find_contacts(*trees, to_other, (clearance + reach) * proxy.unit, patch_size)
+        # Sheets have no inside, and flush faces no edge within it: then only the crossings show an overlap.
+        if len(crossings) and (find_ways_out or not (table[:, GAP] < 0).any()):
+            table = with_one_way_out(table, crossings, *trees, to_other, patch_size)
+        heights, slack = table[:, 0], reach
+        if len(table):
+            heights, slack = (
+                (table[:, POINT] * table[:, NORMAL]).sum(axis=1),
+                table[:, GAP].min() / proxy.unit - clearance,
+            )
+            table[:, POINT] = (table[:, POINT] - to_other[:3, 3]) @ to_other[:3, :3]
+        self._known[body, other] = known = _Measurement(to_other, table, heights, slack, reach)
+        return known, slack
+
+
+def _near_pairs(
+    proxy: Proxy, arrangement: Arrangement, bounds: Floats, trust_radii: Floats
+) -> tuple[Integers, Floats]:
+    """The pairs whose boxes come near, with a movable body first, and the clearance that each needs."""
+    records, constants = proxy.scene.bodies, proxy.scene.constants
+    shared = (
+        np.where(records["is_wall"], constants.wall_clearance, constants.clearance) + records["clearance"]
+    )
+    numbers = np.arange(len(records))
+    pairs, clearances = [np.empty((0, 2), dtype=np.int64)], [np.empty(0)]
+    for body in np.flatnonzero(arrangement.present & proxy.movable):
+        needed = shared + records["clearance"][body]
+        apart = np.maximum(bounds[:, 0] - bounds[body, 1], bounds[body, 0] - bounds[:, 1]).max(axis=1)
+        near = arrangement.present & (apart < needed + trust_radii + trust_radii[body])
+        others = np.flatnonzero(near & ((numbers > body) | ~proxy.movable))
+        pairs.append(np.column_stack([np.full(len(others), body), others]))
+        clearances.append(needed[others])
+    return np.concatenate(pairs), np.concatenate(clearances)

@@ -1,0 +1,130 @@
+"""Builds a job and its layouts from the validated fields of a project file."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from snugpack.arrays import Point
+from snugpack.errors import InputError, require_number
+from snugpack.files.parts import read_part
+from snugpack.files.project_schema import ContainerRecord, LayoutRecord, PoseRecord, ProjectRecord, Shape
+from snugpack.files.text import naming
+from snugpack.geometry.mesh import Mesh, rigid_matrix
+from snugpack.model.containers import Box, Container, Cylinder, Enclosure
+from snugpack.model.job import Balance, Connection, Item, Job
+from snugpack.model.layout import KeepOut, Layout, Placement
+from snugpack.model.part import Part
+
+
+class ProjectReader:
+    """`files` says where each file that the project names is. `changed` collects those that have changed."""
+
+    def __init__(self, files: Mapping[str, Path]) -> None:
+        self.changed: list[Path] = []
+        self._files = files
+
+    def job(self, record: ProjectRecord) -> Job:
+        _refuse_repeats("fixed", record.fixed)
+        items = [
+            Item(
+                self._part(entry),
+                entry.count,
+                rotation=entry.rotation,
+                clearance=entry.clearance,
+                mass=entry.mass,
+                priority=entry.priority,
+            )
+            for entry in record.parts
+        ]
+        zones = [(self._part(zone, "keep-out"), zone.matrix or np.eye(4)) for zone in record.keep_outs]
+        balance = record.balance
+        return Job(
+            items,
+            self._container(record.container),
+            clearance=record.clearance,
+            wall_clearance=record.wall_clearance,
+            rotation=record.rotation,
+            fixed={pose.name: np.array(pose.matrix) for pose in record.fixed},
+            keep_outs=[KeepOut(part.name, part, np.array(matrix)) for part, matrix in zones],
+            connections=[
+                Connection(
+                    link.name,
+                    link.first,
+                    _point(link.first_point),
+                    link.second,
+                    _point(link.second_point),
+                    link.weight,
+                )
+                for link in record.connections
+            ],
+            balance=None if balance is None else Balance(_point(balance.target), balance.weight),
+            removable=record.removable,
+        )
+
+    def first_layout(self, record: LayoutRecord, job: Job) -> Layout:
+        layout = self.layout(record, job)
+        placed = {placement.name for placement in layout.placements}
+        return replace(layout, unplaced=tuple(name for name in job.copies if name not in placed))
+
+    def layout(self, record: LayoutRecord, job: Job) -> Layout:
+        """The poses under the job's present rules. A pose whose copy the job lacks is left out."""
+        _refuse_repeats("A layout", record.placements)
+        placements = []
+        for entry in record.placements:
+            if entry.part is not None and entry.part >= len(job.items):
+                raise InputError(
+                    f"{entry.name} refers to part {entry.part}, which the project does not have."
+                )
+            item = job.copies.get(entry.name) if entry.part is None else job.items[entry.part]
+            if item is not None:
+                pose = rigid_matrix(f"The matrix of {entry.name}", entry.matrix)
+                placements.append(Placement(entry.name, item.part, pose, item.clearance))
+        return Layout(
+            job.container if record.container is None else self._container(record.container),
+            tuple(placements),
+            tuple(record.unplaced),
+            job.clearance,
+            job.wall_clearance,
+            tuple(job.keep_outs),
+        )
+
+    def _container(self, record: ContainerRecord) -> Container:
+        if record.diameter is not None:
+            return Cylinder(record.diameter, record.height)
+        if record.mesh is None:
+            return Box(*record.size or ())
+        part = self._part(record.mesh, "enclosure")
+        if record.kind == "mesh":
+            return Enclosure(part)
+        from snugpack.model.housing import cavity_enclosure
+
+        return cavity_enclosure(part)
+
+    def _part(self, shape: Shape, unnamed: str = "part") -> Part:
+        name = shape.name or unnamed
+        if shape.box is not None:
+            for length in shape.box:
+                require_number(f"The size of {name}", length, positive=True)
+            return Part(name, Mesh.box(*shape.box))
+        if shape.file is None:
+            with naming(name):
+                return Part(name, Mesh(np.array(shape.vertices), np.array(shape.faces)))
+        path = self._files[shape.file]
+        part = read_part(path, unit=shape.unit, body=shape.body)
+        if part.source and shape.sha256 not in (None, part.source.digest) and path not in self.changed:
+            self.changed.append(path)
+        return replace(part, name=shape.name or part.name)
+
+
+def _point(values: list[float]) -> Point:
+    x, y, z = values
+    return x, y, z
+
+
+def _refuse_repeats(field: str, poses: Iterable[PoseRecord]) -> None:
+    for name, count in Counter(pose.name for pose in poses).items():
+        if count > 1:
+            raise InputError(f"{field} gives {count} poses for {name}. Keep one.")

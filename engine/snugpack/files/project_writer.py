@@ -1,0 +1,125 @@
+"""Turns a job, its settings and its layouts into the content of a project file."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from snugpack.files.project_schema import FORMAT
+from snugpack.files.records import relative_name
+from snugpack.geometry.mesh import Mesh
+from snugpack.model.containers import Container, Cylinder, Enclosure
+from snugpack.model.job import Item, Job
+from snugpack.model.layout import Layout, Placement
+from snugpack.model.part import Part
+from snugpack.model.settings import Settings
+
+Content = dict[str, Any]
+
+
+def project_content(
+    job: Job, settings: Settings, layout: Layout | None, overflow: Sequence[Layout], folder: Path
+) -> Content:
+    """Paths are written relative to `folder`. Placements of parts that the job no longer has are left out."""
+    return _given(
+        format=FORMAT,
+        units="mm",
+        parts=[_item(item, folder) for item in job.items],
+        container=_container(job.container, folder),
+        clearance=job.clearance,
+        wall_clearance=job.wall_clearance,
+        rotation=job.rotation,
+        removable=job.removable,
+        fixed=[{"name": name, "matrix": pose.tolist()} for name, pose in job.fixed.items()] or None,
+        keep_outs=[
+            _shape(zone.part, folder) | {"name": zone.name, "matrix": zone.matrix.tolist()}
+            for zone in job.keep_outs
+        ]
+        or None,
+        connections=[_goal(link) for link in job.connections] or None,
+        balance=job.balance and _goal(job.balance),
+        settings=_given(**asdict(settings)),
+        layout=layout and _first_layout(layout, job, folder),
+        overflow=[_further_layout(further, job, folder) for further in overflow] or None,
+    )
+
+
+def _given(**fields: Any) -> Content:
+    return {key: value for key, value in fields.items() if value is not None}
+
+
+def _goal(goal: Any) -> Content:
+    return {key: np.asarray(value).tolist() for key, value in asdict(goal).items()}
+
+
+def _item(item: Item, folder: Path) -> Content:
+    rules = _given(
+        name=item.part.name,
+        count=item.count,
+        rotation=item.rotation,
+        clearance=item.clearance or None,
+        mass=item.mass,
+        priority=item.priority or None,
+    )
+    return rules | _shape(item.part, folder)
+
+
+def _shape(part: Part, folder: Path) -> Content:
+    if (source := part.source) is not None:
+        return _given(
+            name=part.name,
+            file=relative_name(source.path, folder),
+            # A file that declares its unit may be saved again in another one.
+            unit=None if source.unit == source.declared_unit else source.unit,
+            body=source.body,
+            sha256=source.digest,
+        )
+    size = part.mesh.bounds[1].tolist()
+    if min(size) > 0 and part.mesh.digest == Mesh.box(*size).digest:
+        return {"name": part.name, "box": size}
+    return {"name": part.name, "vertices": part.mesh.vertices.tolist(), "faces": part.mesh.faces.tolist()}
+
+
+def _container(container: Container, folder: Path) -> Content:
+    if isinstance(container, Enclosure):
+        if container.housing is not None:
+            return {"kind": "cavity", "mesh": _shape(container.housing, folder)}
+        return {"kind": "mesh", "mesh": _shape(container.part, folder)}
+    if isinstance(container, Cylinder):
+        return _given(kind="cylinder", diameter=container.diameter, height=container.height)
+    size = [length for length in (container.x, container.y, container.z) if length is not None]
+    return _given(kind="box", size=size or None)
+
+
+def _own_container(layout: Layout, job: Job, folder: Path) -> Content | None:
+    return None if layout.container == job.container else _container(layout.container, folder)
+
+
+def _pose(placement: Placement) -> Content:
+    return {"name": placement.name, "matrix": placement.matrix.tolist()}
+
+
+def _first_layout(layout: Layout, job: Job, folder: Path) -> Content:
+    return _given(
+        container=_own_container(layout, job, folder),
+        placements=[_pose(placement) for placement in layout.placements if placement.name in job.copies],
+    )
+
+
+def _further_layout(layout: Layout, job: Job, folder: Path) -> Content:
+    """A further container numbers its copies anew, so each placement says which part it is."""
+    indices = {(item.part.name, item.part.mesh.digest): index for index, item in enumerate(job.items)}
+    with_clearance = {(item.part, item.clearance): index for index, item in enumerate(job.items)}
+    placements = []
+    for placement in layout.placements:
+        part = placement.part
+        index = with_clearance.get((part, placement.clearance), indices.get((part.name, part.mesh.digest)))
+        if index is not None:
+            placements.append({"part": index} | _pose(placement))
+    return _given(
+        container=_own_container(layout, job, folder),
+        placements=placements,
+        unplaced=list(layout.unplaced) or None,
+    )

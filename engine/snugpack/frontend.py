@@ -1,0 +1,111 @@
+"""What our own command line and window need beyond the public API. Any release may change it.
+
+They import the library through `snugpack` itself, this module and `optimizers.frontend` alone.
+"""
+
+from typing import TYPE_CHECKING
+
+from snugpack.lazy import lazy_names
+
+if TYPE_CHECKING:
+    from snugpack.arrays import Floats as Floats
+    from snugpack.arrays import Integers as Integers
+    from snugpack.arrays import Matrix as Matrix
+    from snugpack.arrays import Point as Point
+    from snugpack.arrays import Records as Records
+    from snugpack.errors import require_integer as require_integer
+    from snugpack.errors import require_number as require_number
+    from snugpack.files.atomic import write_atomically as write_atomically
+    from snugpack.files.atomic import write_errors as write_errors
+    from snugpack.files.esicup import read_esicup as read_esicup
+    from snugpack.files.export import check_output as check_output
+    from snugpack.files.formats import FORMATS as FORMATS
+    from snugpack.files.formats import PROJECT_SUFFIX as PROJECT_SUFFIX
+    from snugpack.files.formats import format_of as format_of
+    from snugpack.files.layout_file import NotRigidError as NotRigidError
+    from snugpack.files.parts import open_mesh_file as open_mesh_file
+    from snugpack.files.readers.formats import MESH_SUFFIXES as MESH_SUFFIXES
+    from snugpack.files.sources import job_files as job_files
+    from snugpack.files.summary import layout_facts as layout_facts
+    from snugpack.files.summary import millimetres as millimetres
+    from snugpack.files.summary import warnings_of as warnings_of
+    from snugpack.files.text import naming as naming
+    from snugpack.files.text import parse_number as parse_number
+    from snugpack.files.text import read_json as read_json
+    from snugpack.files.units import UNITS as UNITS
+    from snugpack.files.units import known_unit as known_unit
+    from snugpack.files.units import unit_name as unit_name
+    from snugpack.files.writers.colours import PART_COLOURS as PART_COLOURS
+    from snugpack.files.writers.names import one_line as one_line
+    from snugpack.folders import data_folder as data_folder
+    from snugpack.geometry.mesh import rigid_matrix as rigid_matrix
+    from snugpack.geometry.mesh import transform_points as transform_points
+    from snugpack.model.containers import Container as Container
+    from snugpack.model.containers import has_fixed_size as has_fixed_size
+    from snugpack.model.containers import with_sizes as with_sizes
+    from snugpack.model.goals import CENTRE_OF_MASS as CENTRE_OF_MASS
+    from snugpack.model.goals import measure_goals as measure_goals
+    from snugpack.model.housing import cavity_enclosure as cavity_enclosure
+    from snugpack.model.overflow import jobs_of as jobs_of
+    from snugpack.model.part import Source as Source
+    from snugpack.model.settings import DEVICES as DEVICES
+    from snugpack.model.settings import FEWEST_SPHERES as FEWEST_SPHERES
+    from snugpack.model.settings import METHODS as METHODS
+    from snugpack.model.settings import MOST_COPIES as MOST_COPIES
+    from snugpack.model.settings import MOST_SPHERES as MOST_SPHERES
+    from snugpack.model.settings import ROTATIONS as ROTATIONS
+    from snugpack.proxy.prepared import prepare as prepare
+    from snugpack.proxy.proxy import widest_clearance as widest_clearance
+    from snugpack.rules.removable import with_stuck_parts as with_stuck_parts
+    from snugpack.rules.validate import report_on as report_on
+    from snugpack.runtime.bench import ROUND_RELOCATIONS as ROUND_RELOCATIONS
+    from snugpack.runtime.bench import ROUND_STEPS as ROUND_STEPS
+    from snugpack.runtime.bench import Bench as Bench
+    from snugpack.runtime.bench import Measurement as Measurement
+    from snugpack.runtime.devices import backend_makers as backend_makers
+    from snugpack.runtime.warm_up import compile_in_background as compile_in_background
+    from snugpack.runtime.warm_up import load_kernels as load_kernels
+    from snugpack.runtime.warm_up import needs_compiling as needs_compiling
+
+__all__, __getattr__ = lazy_names(
+    __name__,
+    {
+        "arrays": ["Floats", "Integers", "Matrix", "Point", "Records"],
+        "errors": ["require_integer", "require_number"],
+        "files.atomic": ["write_atomically", "write_errors"],
+        "files.esicup": ["read_esicup"],
+        "files.export": ["check_output"],
+        "files.formats": ["FORMATS", "PROJECT_SUFFIX", "format_of"],
+        "files.layout_file": ["NotRigidError"],
+        "files.parts": ["open_mesh_file"],
+        "files.readers.formats": ["MESH_SUFFIXES"],
+        "files.sources": ["job_files"],
+        "files.summary": ["layout_facts", "millimetres", "warnings_of"],
+        "files.text": ["naming", "parse_number", "read_json"],
+        "files.units": ["UNITS", "known_unit", "unit_name"],
+        "files.writers.colours": ["PART_COLOURS"],
+        "files.writers.names": ["one_line"],
+        "folders": ["data_folder"],
+        "geometry.mesh": ["rigid_matrix", "transform_points"],
+        "model.containers": ["Container", "has_fixed_size", "with_sizes"],
+        "model.goals": ["CENTRE_OF_MASS", "measure_goals"],
+        "model.housing": ["cavity_enclosure"],
+        "model.overflow": ["jobs_of"],
+        "model.part": ["Source"],
+        "model.settings": [
+            "DEVICES",
+            "FEWEST_SPHERES",
+            "METHODS",
+            "MOST_COPIES",
+            "MOST_SPHERES",
+            "ROTATIONS",
+        ],
+        "proxy.prepared": ["prepare"],
+        "proxy.proxy": ["widest_clearance"],
+        "rules.removable": ["with_stuck_parts"],
+        "rules.validate": ["report_on"],
+        "runtime.bench": ["Bench", "Measurement", "ROUND_RELOCATIONS", "ROUND_STEPS"],
+        "runtime.devices": ["backend_makers"],
+        "runtime.warm_up": ["compile_in_background", "load_kernels", "needs_compiling"],
+    },
+)

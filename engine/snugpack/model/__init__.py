@@ -1,0 +1,1 @@
+"""What a user states and gets: parts, containers, jobs, settings, layouts and results."""

@@ -1,0 +1,244 @@
+"""Independent descents, described on the host so that the device can run them with fixed shapes.
+
+A batch has groups of movers: one group of all parts, or a group for each candidate pose of one body. Each
+group sees the rest of the arrangement standing still. Movers stay within a trust region, so the pairs that
+may touch are known ahead.
+
+Poses lie in slots: first the movers', group by group, then every body's in the arrangement. Records hold
+arrays on the host, and tensors once they are sent.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from snugpack.arrays import Flags, Floats, Integers
+from snugpack.overlap.gpu.device_scene import flat_spheres
+from snugpack.overlap.tuning import GPU
+from snugpack.proxy.scene import COARSE, FINE, WALL_STIFFNESS, Arrangement, Forces, Scene
+
+
+class Movers(NamedTuple):
+    """A group's variables are lengths: six for each mover, then six of which three stretch the sides."""
+
+    anchors: Any  # groups × movers × 3 × 4: the poses when the variables are zero
+    movable: Any  # groups × movers × 1
+    scales: Any  # groups × (movers + 1) × 6: from variables to shifts and half angles; zero where not allowed
+    trust_used: (
+        Any  # groups × (movers + 1) × 2: the share of its trust radius that a unit of each triple uses
+    )
+    shapes: Any
+    wall_gaps: Any
+
+
+class Background(NamedTuple):
+    poses: Any  # of the bodies that stand still
+    size: Any
+    side_pressures: Any
+    groups: Any  # of each term of the overlap: the pairs, then each mover against the walls
+    weights: Any  # likewise
+
+
+class Penetrations(NamedTuple):
+    """A row is one body's spheres in another's field. The second half is the first, the other way round."""
+
+    own_slots: Any
+    other_slots: Any
+    own_shapes: Any
+    grid_offsets: Any  # with `cells`, from a pose in the other's coordinates to one in its grid's
+    cells: Any
+    last_cells: Any
+    strides: Any
+    corners: Any  # where the eight nodes of the grid's first cell are in the fields
+    cells_per_step: Any
+    gaps: Any
+
+
+class Links(NamedTuple):
+    groups: Any
+    slots: Any  # links × 2
+    points: (
+        Any  # links × 2 × 4 × 1, homogeneous; the second is negated, so that the posed ends sum to the span
+    )
+    pulls: Any
+
+
+class BalanceTerm(NamedTuple):
+    shares: Any  # groups × movers × 1, of the mass that is present
+    rest: Any  # groups × 3: the other bodies' part of the centre of mass, less the target
+
+
+class Switches(NamedTuple):
+    """What the host decides on, so that no step has to ask the device."""
+
+    corner_radius: float
+    wall_stiffness: float
+    is_pressed: bool
+    has_free_sides: bool
+    keep_volume: bool
+    balance_pull: float
+
+
+class Batch(NamedTuple):
+    switches: Switches
+    movers: Movers
+    background: Background
+    penetrations: Penetrations
+    links: Links
+    balance: BalanceTerm
+
+
+class Trial(NamedTuple):
+    """What a batch is asked. The movers count as present."""
+
+    bodies: Integers  # groups × movers; either count is one
+    poses: Floats  # groups × movers × 3 × 4
+    level: int
+    trust_radius: float  # how far any point of a mover may travel, as a share of its radius
+
+
+class Planner:
+    def __init__(self, scene: Scene) -> None:
+        self._scene, self._bodies, self._shapes = scene, scene.bodies, scene.shapes[scene.bodies["shape"]]
+        self._outlines = [flat_spheres(scene, "outline_blocks", level)[:, :3] for level in (COARSE, FINE)]
+        constants, joints = scene.constants, scene.joints[scene.bodies["joints"][:, 0]]
+        shared = np.where(scene.bodies["is_wall"], constants.wall_clearance, constants.clearance / 2)
+        self._paddings = scene.bodies["clearance"] + shared + self._shapes["skin"]
+        turns, shifts = (joints[axes].diagonal(axis1=1, axis2=2) for axes in ("turn_axes", "shift_axes"))
+        half_angles = turns / (2 * GPU.arm * self._shapes["radius"][:, None])
+        self._scales = np.hstack([shifts, half_angles])
+
+    def boxes(self, bodies: Integers, poses: Floats, level: int, margin: float) -> Floats:
+        """Bodies × (lowest, highest) × 3. Two bodies whose boxes are apart have no loss."""
+        points = poses[:, :, :3].astype(np.float32) @ self._outlines[level][self._bodies["shape"][bodies]]
+        boxes = np.stack([points.min(axis=2), points.max(axis=2)], axis=1) + poses[:, None, :, 3]
+        return _widened(boxes, self._paddings[bodies, None] + margin / 2)
+
+    def plan(self, arrangement: Arrangement, forces: Forces, trial: Trial) -> tuple[Batch, Integers]:
+        """The batch, and the two bodies of each of its terms."""
+        scene, (group_count, mover_count), movers = self._scene, trial.bodies.shape, trial.bodies.ravel()
+        slots = np.tile(len(movers) + np.arange(len(scene.bodies)), (group_count, 1))
+        np.put_along_axis(slots, trial.bodies, np.arange(len(movers)).reshape(trial.bodies.shape), axis=1)
+        is_moving = slots < len(movers)
+        present = arrangement.present | is_moving
+        own_slots, others = np.nonzero(self._may_touch(arrangement, forces, trial))
+        groups, owns = own_slots // mover_count, movers[own_slots]
+        is_counted_once = (others > owns) | ~(is_moving[groups, others] & scene.bodies["movable"][others])
+        wanted = is_counted_once & present[groups, others] & scene.bodies["movable"][owns]
+        own_slots, groups, owns, others = own_slots[wanted], groups[wanted], owns[wanted], others[wanted]
+        terms = np.column_stack([np.append(owns, movers), np.append(others, movers)])
+        background = Background(
+            poses=arrangement.poses,
+            size=arrangement.size,
+            side_pressures=forces.pressure * np.array(forces.free_sides),
+            groups=np.append(groups, np.arange(group_count).repeat(mover_count)),
+            weights=forces.weights[terms[:, 0], terms[:, 1]],
+        )
+        switches = Switches(
+            corner_radius=scene.constants.corner_radius,
+            wall_stiffness=WALL_STIFFNESS,
+            is_pressed=forces.pressure > 0,
+            has_free_sides=any(forces.free_sides),
+            keep_volume=forces.keep_volume,
+            balance_pull=float(forces.pressure * scene.constants.balance_weight),
+        )
+        penetrations = self._penetrations(owns, others, own_slots, slots[groups, others], forces.margin)
+        links = self._links(slots, present, forces.pressure)
+        balance = self._balance(arrangement, trial, present, is_moving)
+        return Batch(switches, self._movers(forces, trial), background, penetrations, links, balance), terms
+
+    def _may_touch(self, arrangement: Arrangement, forces: Forces, trial: Trial) -> Flags:
+        """Movers × bodies."""
+        movers, movable = trial.bodies.ravel(), self._bodies["movable"]
+        stretch = np.expm1(GPU.side_trust_share * trial.trust_radius) * np.array(forces.free_sides)
+        travel = (self._shapes["radius"] * movable)[movers, None] * (
+            trial.trust_radius + stretch * (1 + trial.trust_radius)
+        )
+        own = _widened(self.boxes(movers, trial.poses.reshape(-1, 3, 4), trial.level, forces.margin), travel)
+        others = self.boxes(np.arange(len(movable)), arrangement.poses, FINE, forces.margin)
+        if len(trial.bodies) == 1:
+            others[movers] = own
+        # A stretch carries the whole pile past what is fixed.
+        others = _widened(others, np.abs(others).max(axis=1) * stretch * ~movable[:, None])
+        return boxes_meet(own, others)
+
+    def _movers(self, forces: Forces, trial: Trial) -> Movers:
+        (group_count, mover_count), records = trial.bodies.shape, self._bodies[trial.bodies]
+        size_arm, trust_radius = np.sqrt(max(mover_count, 1)), max(trial.trust_radius, 1e-9)
+        scales, trust_used = (
+            np.zeros((group_count, mover_count + 1, 6)),
+            np.zeros((group_count, mover_count + 1, 2)),
+        )
+        scales[:, :-1], scales[:, -1, :3] = self._scales[trial.bodies], np.array(forces.free_sides) / size_arm
+        trust_used[:, :-1] = np.array([1, 1 / GPU.arm]) / (
+            trust_radius * self._shapes["radius"][trial.bodies, None]
+        )
+        trust_used[:, -1] = 1 / (GPU.side_trust_share * trust_radius * size_arm)
+        wall_gaps = records["wall_gap"].reshape(-1, 1, 1)
+        return Movers(
+            trial.poses,
+            records["movable"][..., None],
+            scales,
+            trust_used,
+            records["shape"].ravel(),
+            wall_gaps,
+        )
+
+    def _penetrations(
+        self,
+        firsts: Integers,
+        seconds: Integers,
+        first_slots: Integers,
+        second_slots: Integers,
+        margin: float,
+    ) -> Penetrations:
+        bodies, constants, others = self._bodies, self._scene.constants, np.append(seconds, firsts)
+        shared = np.where(bodies["is_wall"][seconds], constants.wall_clearance, constants.clearance)
+        gaps = bodies["clearance"][firsts] + bodies["clearance"][seconds] + shared + margin
+        nodes, cells = self._shapes["nodes"][others], self._shapes["cell"][others]
+        strides = np.column_stack([nodes[:, 1] * nodes[:, 2], nodes[:, 2], np.ones_like(others)])
+        corners = self._shapes["field_start"][others, None] + strides @ np.indices((2, 2, 2)).reshape(3, 8)
+        grid_offsets = np.zeros((len(others), 3, 4))
+        grid_offsets[:, :, 3] = -self._shapes["field_origin"][others] / cells[:, None]
+        return Penetrations(
+            own_slots=np.append(first_slots, second_slots),
+            other_slots=np.append(second_slots, first_slots),
+            own_shapes=bodies["shape"][np.append(firsts, seconds)],
+            grid_offsets=grid_offsets,
+            cells=cells[:, None, None],
+            last_cells=nodes[:, :, None] - 1.001,
+            strides=strides[:, :, None].astype(float),
+            corners=corners[:, :, None],
+            cells_per_step=self._shapes["cells_per_step"][others, None, None],
+            gaps=(np.tile(gaps, 2) + self._shapes["skin"][others])[:, None, None],
+        )
+
+    def _links(self, slots: Integers, present: Flags, pressure: float) -> Links:
+        groups, chosen = np.nonzero(present[:, self._scene.links["bodies"]].all(axis=2) & (pressure > 0))
+        links = self._scene.links[chosen]
+        points = np.concatenate([links["points"], np.ones((len(links), 2, 1))], axis=2) * [[1], [-1]]
+        return Links(
+            groups, slots[groups[:, None], links["bodies"]], points[..., None], pressure * links["weight"]
+        )
+
+    def _balance(
+        self, arrangement: Arrangement, trial: Trial, present: Flags, is_moving: Flags
+    ) -> BalanceTerm:
+        shares = self._bodies["mass_share"] * present
+        shares /= shares.sum(axis=1, keepdims=True) + 1e-300
+        rest = (shares * ~is_moving) @ arrangement.poses[:, :, 3] - self._scene.constants.balance_target
+        return BalanceTerm(np.take_along_axis(shares, trial.bodies, axis=1)[..., None], rest)
+
+
+def boxes_meet(first: Floats, second: Floats) -> Flags:
+    """Each of the first against each of the second."""
+    meet = np.ones((len(first), len(second)), dtype=bool)
+    for axis in range(3):
+        meet &= (first[:, None, 0, axis] < second[:, 1, axis]) & (
+            second[:, 0, axis] < first[:, None, 1, axis]
+        )
+    return meet
+
+
+def _widened(boxes: Floats, by: Floats) -> Floats:
+    return boxes + by[:, None] * np.array([[-1.0], [1.0]])

@@ -1,1 +1,0 @@
-"""The job, the overlap back ends and the search."""

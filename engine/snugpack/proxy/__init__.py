@@ -1,0 +1,1 @@
+"""What the search sees in place of the triangles: spheres, distance fields and flat arrays."""

@@ -1,0 +1,133 @@
+"""The flat arrays that both back ends read.
+
+A body is a copy of a part, a keep-out zone or the enclosure; a shape is what its copies share. Lengths are in
+units of a typical part's radius, a body's origin is its centroid, and the container starts at the origin.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from snugpack.arrays import Flags, Floats, Integers, Records
+from snugpack.jit.lanes import WIDTH
+
+PROBES = 4 * WIDTH
+WALL_STIFFNESS = 4.0  # a wall meets a few outline points where a part would meet dozens of spheres
+GOAL_ROUNDING = 0.01  # joins each soft goal's length in quadrature, which has no slope at zero otherwise
+
+# Levels of detail. EXACT replaces the spheres by contacts measured on the triangles.
+COARSE, FINE, EXACT = range(3)
+
+SHAPE = np.dtype(
+    [
+        ("field_start", np.int64),
+        ("nodes", np.int64, 3),
+        ("field_origin", np.float64, 3),
+        ("cell", np.float64),
+        ("cells_per_step", np.float64),  # of the field's integers
+        ("skin", np.float64),
+        ("radius", np.float64),  # of the ball around the centroid that holds it
+        ("half_thickness", np.float64),  # of its thickest place
+        ("probes", np.float64, (PROBES, 3)),  # spread through its material; the first few are spread too
+        ("sphere_blocks", np.int64, (2, 2)),  # per level: the first and the end in `Scene.blocks`
+        ("bound_blocks", np.int64, (2, 2)),  # likewise, of a sphere around each of those blocks, in order
+        ("bounds_per_block", np.int64, 2),
+        ("outline_blocks", np.int64, (2, 2)),  # likewise, of the points that meet walls
+        ("stances", np.int64, 2),  # likewise, in `Scene.stances`
+    ],
+    align=True,
+)
+BODY = np.dtype(
+    [
+        ("shape", np.int64),
+        ("joints", np.int64, 2),  # the first and the end in `Scene.joints`; copies under one rule share them
+        ("clearance", np.float64),  # its own; see `Constants`
+        ("wall_gap", np.float64),  # that it keeps to the container
+        ("mass_share", np.float64),
+        ("movable", np.bool_),
+        ("is_wall", np.bool_),  # a keep-out zone or the enclosure
+    ],
+    align=True,
+)
+# See `rules.joint.Joint`. Each set of axes is the matrix that projects a motion onto them.
+JOINT = np.dtype(
+    [
+        ("turn", np.float64, (3, 3)),
+        ("turn_axes", np.float64, (3, 3)),
+        ("shift_axes", np.float64, (3, 3)),
+        ("turn_axis_count", np.int64),
+        ("axis", np.float64, 3),  # if that count is 1
+    ]
+)
+LINK = np.dtype([("bodies", np.int64, 2), ("points", np.float64, (2, 3)), ("weight", np.float64)])
+# Keeps a point of `body` on the outer side of a plane of `other`. For a wall, `other` is -1, and the plane
+# moves out with the container's size along `size_axis`, unless that is -1 too.
+CONTACT = np.dtype(
+    [
+        ("body", np.int64),
+        ("other", np.int64),
+        ("size_axis", np.int64),
+        ("point", np.float64, 3),
+        ("normal", np.float64, 3),
+        ("offset", np.float64),
+    ]
+)
+
+
+class Constants(NamedTuple):
+    """Two bodies keep both their own clearances plus `clearance`, or `wall_clearance` if one is a wall."""
+
+    clearance: float
+    wall_clearance: float
+    corner_radius: float  # of the container's `Section`
+    balance_weight: float
+    balance_target: tuple[float, float, float]
+
+
+class Scene(NamedTuple):
+    """Never changes, so all searches share it."""
+
+    shapes: Records
+    bodies: Records
+    blocks: Floats  # blocks × (x, y, z, radius) × WIDTH; an unused lane has a hugely negative radius
+    fields: Integers
+    stances: Floats
+    joints: Records
+    links: Records
+    constants: Constants
+
+
+class Arrangement(NamedTuple):
+    """What one search changes."""
+
+    poses: Floats  # bodies × 3 × 4
+    size: Floats
+    present: Flags
+
+    def copy(self) -> "Arrangement":
+        return Arrangement(self.poses.copy(), self.size.copy(), self.present.copy())
+
+
+class Forces(NamedTuple):
+    """What a descent minimises: weighted overlap + pressure × (log of the volume + the soft goals)."""
+
+    weights: Floats  # bodies × bodies; the diagonal is against the walls
+    margin: float = 0.0  # added to every clearance between bodies
+    pressure: float = 0.0
+    free_sides: tuple[float, float, float] = (0.0, 0.0, 0.0)  # 1 where the container's size may change
+    keep_volume: bool = False
+
+
+class Overlaps(NamedTuple):
+    """The pairs that overlap. A body paired with itself crosses a wall."""
+
+    pairs: Integers
+    losses: Floats  # per pair, before its weight
+    deepest: float
+    energy: float  # what `Forces` describes
+
+
+def turns_gradually(scene: Scene) -> Flags:
+    """For each body: whether one of its joints has an axis to turn about."""
+    before = np.append(0, np.cumsum(scene.joints["turn_axis_count"]))
+    return np.diff(before[scene.bodies["joints"]])[:, 0] > 0

@@ -1,0 +1,1 @@
+"""Running a job: the budget, the devices, the cluster, and compiling on first use."""

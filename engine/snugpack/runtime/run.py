@@ -1,0 +1,218 @@
+"""A run: a stream of snapshots that can be paused or stopped, and always keeps its best valid layout."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import closing, suppress
+from functools import partial
+
+import numpy as np
+
+from snugpack.model.job import Job
+from snugpack.model.layout import Layout
+from snugpack.model.result import Phase, Result, Snapshot
+from snugpack.model.settings import Settings
+from snugpack.overlap.cpu.backend import CpuBackend
+from snugpack.overlap.tables.builder import build_tables, suits_tables
+from snugpack.proxy.build import build_proxy
+from snugpack.runtime import warm_up
+from snugpack.runtime.clock import Clock
+from snugpack.runtime.cluster import Cluster
+from snugpack.runtime.devices import BackendMaker, backend_makers
+from snugpack.search.budget import Budget, Interrupted
+from snugpack.search.construct.first_layout import SearchStart, start_search
+from snugpack.search.portfolio import PORTFOLIOS
+from snugpack.search.search import Search, Setup
+from snugpack.search.separator import LiveState, Separator
+from snugpack.search.strategies.tables import Tables
+
+_SNAPSHOT_INTERVAL = 0.1  # seconds
+_STOP_GRACE = 0.4  # seconds; a search that is deep in a long step ends on its own after the run has
+_STALE_SECONDS = 1.5
+_COMPILING = "Compiling the packing kernels for this computer. This happens once and takes under a minute."
+
+
+class Run:
+    """Iterate it, once, to do the work. `start` is a layout to continue from; it may overlap.
+
+    `cluster` is the address of a Dask scheduler, whose workers then search beside this computer.
+    """
+
+    def __init__(
+        self,
+        job: Job,
+        settings: Settings | None = None,
+        start: Layout | None = None,
+        *,
+        cluster: str | None = None,
+    ) -> None:
+        self._job, self._settings, self._start = job, settings or Settings(), start
+        self._uses_tables = Tables in PORTFOLIOS[self._settings.method].strategies and suits_tables(job)
+        self._cluster_address = cluster
+        self._cluster: Cluster | None = None
+        self._clock = Clock()
+        self._preparing = "Loading the kernels", 0.0
+        self._prepared: tuple[Setup, SearchStart] | None = None
+        self._separators: dict[int, Separator] = {}
+
+    @property
+    def result(self) -> Result | None:
+        """The best valid layout so far. None until the parts are prepared."""
+        return None if self._prepared is None else self._prepared[1].incumbent.result
+
+    def stop(self) -> None:
+        """Like `pause` and `resume`, this may be called from any thread or a signal handler."""
+        self._clock.stopped = True
+
+    def pause(self) -> None:
+        self._clock.pause()
+
+    def resume(self) -> None:
+        self._clock.resume()
+
+    def __iter__(self) -> Iterator[Snapshot]:
+        if self._prepared is not None:
+            raise RuntimeError(
+                "A run can be iterated only once. Make a new one with start=run.result.layout."
+            )
+        makers = backend_makers(self._settings)
+        if self._cluster_address is not None:
+            self._cluster = Cluster(self._cluster_address)
+        pool = ThreadPoolExecutor(len(makers) + 1, "snugpack")
+        try:
+            yield from self._compile()
+            for _ in self._await([pool.submit(self._prepare, len(makers))]):
+                yield Snapshot(phase="preparing", message=self._preparing[0], progress=self._preparing[1])
+            if self._prepared is not None and len(self._prepared[1].placeable):
+                yield self._snapshot("searching")
+                work = [pool.submit(self._search, *numbered) for numbered in enumerate(makers)]
+                if self._cluster is not None:
+                    work += [pool.submit(self._cluster.search, *self._prepared, self._clock, self._settings)]
+                for _ in self._await(work):
+                    yield self._snapshot("paused" if self._clock.paused else "searching")
+            if self._prepared is not None:
+                self._prepared[1].incumbent.conclude()
+            yield self._snapshot("stopped" if self._clock.stopped else "finished")
+        finally:
+            self.stop()
+            pool.shutdown(wait=False)
+            if self._cluster is not None:
+                self._cluster.close()
+
+    def _compile(self) -> Iterator[Snapshot]:
+        if warm_up.needs_compiling(lookup=self._uses_tables):
+            with closing(warm_up.compile_in_background(lookup=self._uses_tables)) as compiling:
+                for tick, _ in enumerate(compiling):
+                    if self._clock.stopped:
+                        return
+                    yield Snapshot(phase="compiling", message=_COMPILING, progress=tick / (tick + 100))
+
+    def _await(self, work: list[Future[None]]) -> Iterator[None]:
+        while wait(work, _SNAPSHOT_INTERVAL).not_done:
+            if self._clock.stopped or any(job.done() and job.exception() for job in work):
+                wait(work, _STOP_GRACE)
+                break
+            yield
+        for job in work:
+            if job.done():
+                job.result()
+
+    def _prepare(self, threads: int) -> None:
+        def on_part(name: str, share: float) -> None:
+            if self._clock.stopped:
+                raise Interrupted
+            self._preparing = f"Preparing {name}", share
+
+        with suppress(Interrupted):
+            on_part("the kernels", 0.0)
+            warm_up.load_kernels(lookup=self._uses_tables)
+            proxy = build_proxy(self._job, self._settings.spheres, on_part)
+            tables = None
+            if self._uses_tables:
+                on_pairs = partial(on_part, "the pairs of parts")
+                seconds = math.inf if self._settings.iterations else self._settings.time
+                tables = build_tables(proxy, seconds, on_pairs, threads)
+            on_part("a first layout", 1.0)
+            self._clock.restart()
+            start = start_search(proxy, self._clock, self._start)
+            if not self._clock.stopped:  # the stack may have been cut short
+                self._prepared = Setup(proxy, start.placeable, tables), start
+
+    def _search(self, number: int, make_backend: BackendMaker) -> None:
+        assert self._prepared is not None
+        try:
+            self._search_with(number, make_backend)
+        except (RuntimeError, MemoryError, OSError) as error:  # how torch reports a failing device
+            if make_backend is CpuBackend:
+                raise
+            cause = str(error).partition("\n")[0] or type(error).__name__
+            self._prepared[1].incumbent.notify(
+                f"The GPU search failed ({cause}). The run goes on with the CPU."
+            )
+            if number == 0:
+                self._search_with(number, CpuBackend)
+            else:
+                self._separators.pop(number, None)
+
+    def _search_with(self, number: int, make_backend: BackendMaker) -> None:
+        assert self._prepared is not None
+        setup, (incumbent, _, start) = self._prepared
+        backend = make_backend(setup.proxy.scene)
+        if backend is not None:
+            random = np.random.default_rng([self._settings.seed, number])
+            budget = Budget(self._clock, self._settings)
+            search = Search(setup, incumbent, self._settings.method, backend, budget, random)
+            self._separators[number] = search.separator
+            search.run(start)
+
+    def _snapshot(self, phase: Phase) -> Snapshot:
+        if self._prepared is None:
+            return Snapshot(phase=phase, message="Stopped before the first layout")
+        proxy, incumbent = self._prepared[0].proxy, self._prepared[1].incumbent
+        separators = [separator for _, separator in sorted(self._separators.copy().items())]
+        best, latest = incumbent.result, _live_state(separators)
+        assert best is not None
+        ended, seconds = phase in ("finished", "stopped"), self._clock.seconds
+        progress = min((separator.budget.progress for separator in separators), default=0.0)
+        devices = Counter(separator.backend.name for separator in separators)
+        iterations = sum(separator.budget.rounds for separator in separators)
+        perturbations = sum(separator.perturbations for separator in separators)
+        if (cluster := self._cluster) is not None:
+            devices += Counter(cluster=cluster.searches)
+            iterations, perturbations = iterations + cluster.iterations, perturbations + cluster.perturbations
+        return Snapshot(
+            phase=phase,
+            message=phase.capitalize(),
+            progress=1.0 if phase == "finished" else progress,
+            seconds=seconds,
+            seconds_left=None
+            if ended or self._settings.iterations
+            else max(0.0, self._settings.time - seconds),
+            iterations=iterations,
+            perturbations=perturbations,
+            loss=None if latest is None else latest.loss,
+            current=best.layout if ended or latest is None else proxy.layout(latest.arrangement),
+            best=best,
+            device=" + ".join(name if count == 1 else f"{name} × {count}" for name, count in devices.items())
+            or "CPU",
+            notices=incumbent.notices,
+        )
+
+
+def _live_state(separators: list[Separator]) -> LiveState | None:
+    """Of the first search, so that the view follows one pile; of another during a long proof."""
+    live_states = [separator.latest for separator in separators if separator.latest is not None]
+    newest = max((live_state.moment for live_state in live_states), default=0.0)
+    return next(
+        (live_state for live_state in live_states if live_state.moment > newest - _STALE_SECONDS), None
+    )
+
+
+def pack(job: Job, settings: Settings | None = None, start: Layout | None = None) -> Result:
+    """Run a job to its end, and return the best valid layout."""
+    run = Run(job, settings, start)
+    for _ in run:
+        pass
+    assert run.result is not None
+    return run.result

@@ -1,0 +1,75 @@
+"""Resolving a hand-made overlap with as little movement as descent needs."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from snugpack.errors import InputError
+from snugpack.exact.stage import ExactStage
+from snugpack.model.job import Job
+from snugpack.model.layout import Layout
+from snugpack.model.result import Result
+from snugpack.model.settings import Settings
+from snugpack.overlap.cpu.backend import CpuBackend
+from snugpack.proxy.build import build_proxy
+from snugpack.proxy.proxy import Proxy
+from snugpack.proxy.scene import Arrangement
+from snugpack.rules.joint import nearest_turn
+from snugpack.rules.removable import with_stuck_parts
+from snugpack.runtime.clock import Clock
+from snugpack.search.budget import Budget, Interrupted
+from snugpack.search.incumbent import judged
+from snugpack.search.separator import Separator
+
+_MOST_SECONDS = 20.0
+_DESCENT_PATIENCE, _PERTURBING_PATIENCE = 5, 40
+_HALVINGS = 8
+
+
+def settle(job: Job, layout: Layout) -> Result:
+    """The valid layout nearest to `layout`. Open sides of the container give way; fixed parts do not.
+
+    Parts slide apart where they can. Only if they jam is one of them lifted to another place.
+    """
+    settings = Settings(time=_MOST_SECONDS)
+    proxy = build_proxy(job, settings.spheres, lambda name, share: None)
+    start = _with_room(proxy, proxy.arrangement_from(layout))
+    result = judged(proxy, proxy.tightened(start, shift=False), 0.0)
+    budget, random = Budget(Clock(), settings), np.random.default_rng(0)
+    try:
+        for perturb, patience in ((False, _DESCENT_PATIENCE), (True, _PERTURBING_PATIENCE)):
+            if not result.report.valid:
+                separator = Separator(proxy, CpuBackend(proxy.scene), budget, random, perturb)
+                eased = _drawn_back(separator, start, separator.separate(start, patience).arrangement)
+                exact = next(iter(ExactStage(proxy, eased, budget, press=False)), None)
+                result = result if exact is None else judged(proxy, exact, 0.0)
+    except Interrupted:
+        pass
+    if not result.report.valid:
+        raise InputError(
+            "The parts could not be settled: there is too little room. Move some, or pack again."
+        )
+    return replace(result, report=with_stuck_parts(result.report, result.layout, job))
+
+
+def _drawn_back(separator: Separator, start: Arrangement, eased: Arrangement) -> Arrangement:
+    """A descent overshoots. This takes back as much of the way as leaves the parts apart."""
+    too_far_back, far_enough = 0.0, 1.0
+    nearest = eased
+    for _ in range(_HALVINGS):
+        share, trial = (too_far_back + far_enough) / 2, start.copy()
+        for body in np.flatnonzero(separator.proxy.movable & start.present):
+            trial.poses[body] += share * (eased.poses[body] - start.poses[body])
+            trial.poses[body, :, :3] = nearest_turn(separator.proxy.joints[body], trial.poses[body, :, :3])
+        if separator.is_clear(trial):
+            far_enough, nearest = share, trial
+        else:
+            too_far_back = share
+    return nearest
+
+
+def _with_room(proxy: Proxy, arrangement: Arrangement) -> Arrangement:
+    """Open sides are put so far out that nothing meets them."""
+    far = proxy.tightened(arrangement, shift=False).size + 4 * proxy.radii[: proxy.part_count].max()
+    arrangement.size[:] = np.where(np.isinf(proxy.limits), far, proxy.limits)
+    return arrangement

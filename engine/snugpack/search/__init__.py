@@ -1,0 +1,1 @@
+"""GD and SPGD, and the best layout so far."""

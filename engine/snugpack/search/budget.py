@@ -1,0 +1,54 @@
+"""How much of one search's allowance is used."""
+
+from typing import Protocol
+
+from snugpack.model.settings import Settings
+
+
+class Timer(Protocol):
+    """The run's clock, as a search sees it."""
+
+    stopped: bool
+
+    @property
+    def seconds(self) -> float: ...
+
+    def wait_while_paused(self) -> None: ...
+
+
+class Interrupted(Exception):
+    """Unwinds a search when the user stops it or its allowance ends."""
+
+
+class Budget:
+    """One search's allowance, in seconds or, so that a run can repeat exactly, in rounds."""
+
+    def __init__(self, clock: Timer, settings: Settings) -> None:
+        self._clock = clock
+        self.counts_rounds = settings.iterations is not None
+        self.allowance = float(settings.iterations or settings.time)
+        self.deadline = self.allowance
+        self.rounds = 0
+
+    @property
+    def now(self) -> float:
+        return self.rounds if self.counts_rounds else self._clock.seconds
+
+    @property
+    def progress(self) -> float:
+        return min(1.0, self.now / self.allowance)
+
+    def keep_seconds(self, seconds: float) -> None:
+        """Interrupt this long before the allowance ends, unless that is in rounds."""
+        if not self.counts_rounds:
+            self.deadline = self.allowance - seconds
+
+    def check(self) -> None:
+        """Call between pieces of work. It waits out a pause, and raises `Interrupted` at the end."""
+        self._clock.wait_while_paused()
+        if self._clock.stopped or self.now >= self.deadline:
+            raise Interrupted
+
+    def tick(self) -> None:
+        self.check()
+        self.rounds += 1

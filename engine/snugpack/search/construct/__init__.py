@@ -1,0 +1,1 @@
+"""First layouts, made without descent."""

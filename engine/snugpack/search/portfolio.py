@@ -1,0 +1,23 @@
+"""The packing methods, each with its strategies in the order in which they are offered a turn."""
+
+import math
+from typing import NamedTuple
+
+from snugpack.search.strategies.goals import PursueGoals
+from snugpack.search.strategies.insert import Insert
+from snugpack.search.strategies.restart import Restart
+from snugpack.search.strategies.shrink import Stride
+from snugpack.search.strategies.strategy import Strategy
+from snugpack.search.strategies.tables import Tables
+
+
+class Portfolio(NamedTuple):
+    strategies: tuple[type[Strategy], ...]
+    perturbs: bool  # whether its separator moves parts elsewhere
+    patience: float = math.inf  # attempts in a row without a gain, after which the search ends
+
+
+PORTFOLIOS = {
+    "spgd": Portfolio((Insert, PursueGoals, Tables, Restart), perturbs=True),
+    "gd": Portfolio((Insert, Stride), perturbs=False, patience=6),
+}

@@ -1,0 +1,1 @@
+"""Candidate places and orientations for one body."""

@@ -1,0 +1,1 @@
+"""Ways to better an arrangement, one to a file. `search.portfolio` lists them."""

@@ -32,6 +32,10 @@ samples = [
     (str(ROOT / "meshes" / "*.snugpack"), "snugpack_meshes"),
     (str(ROOT / "meshes" / "parts"), "snugpack_meshes/parts"),
 ]
+manual = [
+    (str(ROOT / "docs" / "*.md"), "snugpack_manual"),
+    (str(ROOT / "docs" / "pictures"), "snugpack_manual/pictures"),
+]
 # pyvista imports VTK's modules, and some of its own, by name when they are first used.
 view_modules = [
     *collect_submodules("vtkmodules", lambda name: re.match(r"vtkmodules($|\.(vtk|util|numpy_interface))", name)),
@@ -46,7 +50,7 @@ found = Analysis(
     [str(ROOT / "packaging" / "frozen" / "entry.py")],
     pathex=[str(root) for root in SOURCE_ROOTS],
     hiddenimports=sorted(own_modules) + view_modules,
-    datas=sorted(own_data) + samples + library_data,
+    datas=sorted(own_data) + samples + manual + library_data,
     excludes=contents.COPYLEFT_MODULES + contents.UNUSED_MODULES,
     hooksconfig={"matplotlib": {"backends": "Agg"}},
     # As source, by whose content the compiled kernels are filed.

@@ -20,16 +20,20 @@ if TYPE_CHECKING:
     from snugpack.model.containers import Cylinder as Cylinder
     from snugpack.model.containers import Enclosure as Enclosure
     from snugpack.model.housing import cavity_of as cavity_of
-    from snugpack.model.job import Balance as Balance
-    from snugpack.model.job import Connection as Connection
     from snugpack.model.job import Item as Item
     from snugpack.model.job import Job as Job
     from snugpack.model.layout import KeepOut as KeepOut
     from snugpack.model.layout import Layout as Layout
     from snugpack.model.layout import Placement as Placement
+    from snugpack.model.layout import Route as Route
     from snugpack.model.overflow import filling as filling
     from snugpack.model.overflow import remainder as remainder
     from snugpack.model.part import Part as Part
+    from snugpack.model.relations import Balance as Balance
+    from snugpack.model.relations import Connection as Connection
+    from snugpack.model.relations import Mount as Mount
+    from snugpack.model.relations import Reserved as Reserved
+    from snugpack.model.relations import Spacing as Spacing
     from snugpack.model.report import Fault as Fault
     from snugpack.model.report import Report as Report
     from snugpack.model.result import Result as Result
@@ -56,10 +60,11 @@ __all__, __getattr__ = lazy_names(
         "geometry.mesh": ["Mesh"],
         "model.containers": ["Box", "Cylinder", "Enclosure"],
         "model.housing": ["cavity_of"],
-        "model.job": ["Balance", "Connection", "Item", "Job"],
-        "model.layout": ["KeepOut", "Layout", "Placement"],
+        "model.job": ["Item", "Job"],
+        "model.layout": ["KeepOut", "Layout", "Placement", "Route"],
         "model.overflow": ["filling", "remainder"],
         "model.part": ["Part"],
+        "model.relations": ["Balance", "Connection", "Mount", "Reserved", "Spacing"],
         "model.report": ["Fault", "Report"],
         "model.result": ["Result", "Snapshot"],
         "model.settings": ["Settings"],

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection
 from numbers import Integral, Real
+from typing import Any
 
 
 class InputError(ValueError):
@@ -25,3 +26,16 @@ def require_integer(field: str, value: object, lowest: int, highest: int) -> Non
 def require_choice(field: str, value: object, choices: Collection[str]) -> None:
     if value not in choices:
         raise InputError(f"{field} must be one of {', '.join(choices)}, not {value!r}.")
+
+
+def point_of(field: str, value: Any, *, is_direction: bool = False) -> tuple[float, float, float]:
+    """Three finite numbers. A direction may have any length but zero."""
+    try:
+        x, y, z = (math.nan if isinstance(each, str | bool) else float(each) for each in value)
+    except (TypeError, ValueError):
+        x = y = z = math.nan
+    if not math.isfinite(x + y + z):
+        raise InputError(f"{field} must be three finite numbers, not {value!r}.")
+    if is_direction and math.hypot(x, y, z) < 1e-9:
+        raise InputError(f"{field} is a direction, and cannot be 0, 0, 0.")
+    return x, y, z

@@ -38,26 +38,38 @@ if TYPE_CHECKING:
     from snugpack.files.writers.colours import PART_COLOURS as PART_COLOURS
     from snugpack.files.writers.names import one_line as one_line
     from snugpack.folders import data_folder as data_folder
+    from snugpack.geometry.flat_faces import flat_faces as flat_faces
     from snugpack.geometry.mesh import rigid_matrix as rigid_matrix
     from snugpack.geometry.mesh import transform_points as transform_points
+    from snugpack.geometry.tube import tube_mesh as tube_mesh
     from snugpack.model.containers import Container as Container
     from snugpack.model.containers import has_fixed_size as has_fixed_size
     from snugpack.model.containers import with_sizes as with_sizes
     from snugpack.model.goals import CENTRE_OF_MASS as CENTRE_OF_MASS
     from snugpack.model.goals import measure_goals as measure_goals
     from snugpack.model.housing import cavity_enclosure as cavity_enclosure
+    from snugpack.model.job import host_of as host_of
+    from snugpack.model.job import renamed_copies as renamed_copies
+    from snugpack.model.job import routed as routed
+    from snugpack.model.layout import CONTAINER as CONTAINER
     from snugpack.model.overflow import jobs_of as jobs_of
     from snugpack.model.part import Source as Source
+    from snugpack.model.relations import SURFACES as SURFACES
+    from snugpack.model.relations import ports_of as ports_of
     from snugpack.model.settings import DEVICES as DEVICES
     from snugpack.model.settings import FEWEST_SPHERES as FEWEST_SPHERES
     from snugpack.model.settings import METHODS as METHODS
     from snugpack.model.settings import MOST_COPIES as MOST_COPIES
     from snugpack.model.settings import MOST_SPHERES as MOST_SPHERES
     from snugpack.model.settings import ROTATIONS as ROTATIONS
+    from snugpack.model.settings import SIDES as SIDES
     from snugpack.proxy.prepared import prepare as prepare
     from snugpack.proxy.proxy import widest_clearance as widest_clearance
     from snugpack.rules.removable import with_stuck_parts as with_stuck_parts
+    from snugpack.rules.reserved import reserved_spaces as reserved_spaces
+    from snugpack.rules.seating import seated as seated
     from snugpack.rules.validate import report_on as report_on
+    from snugpack.rules.validate import under_job as under_job
     from snugpack.runtime.bench import ROUND_RELOCATIONS as ROUND_RELOCATIONS
     from snugpack.runtime.bench import ROUND_STEPS as ROUND_STEPS
     from snugpack.runtime.bench import Bench as Bench
@@ -86,12 +98,17 @@ __all__, __getattr__ = lazy_names(
         "files.writers.colours": ["PART_COLOURS"],
         "files.writers.names": ["one_line"],
         "folders": ["data_folder"],
+        "geometry.flat_faces": ["flat_faces"],
         "geometry.mesh": ["rigid_matrix", "transform_points"],
+        "geometry.tube": ["tube_mesh"],
         "model.containers": ["Container", "has_fixed_size", "with_sizes"],
         "model.goals": ["CENTRE_OF_MASS", "measure_goals"],
         "model.housing": ["cavity_enclosure"],
+        "model.job": ["host_of", "renamed_copies", "routed"],
+        "model.layout": ["CONTAINER"],
         "model.overflow": ["jobs_of"],
         "model.part": ["Source"],
+        "model.relations": ["SURFACES", "ports_of"],
         "model.settings": [
             "DEVICES",
             "FEWEST_SPHERES",
@@ -99,11 +116,14 @@ __all__, __getattr__ = lazy_names(
             "MOST_COPIES",
             "MOST_SPHERES",
             "ROTATIONS",
+            "SIDES",
         ],
         "proxy.prepared": ["prepare"],
         "proxy.proxy": ["widest_clearance"],
         "rules.removable": ["with_stuck_parts"],
-        "rules.validate": ["report_on"],
+        "rules.reserved": ["reserved_spaces"],
+        "rules.seating": ["seated"],
+        "rules.validate": ["report_on", "under_job"],
         "runtime.bench": ["Bench", "Measurement", "ROUND_RELOCATIONS", "ROUND_STEPS"],
         "runtime.devices": ["backend_makers"],
         "runtime.warm_up": ["compile_in_background", "load_kernels", "needs_compiling"],

@@ -57,6 +57,24 @@ def whole_number(text: str, option: str) -> int:
     return int(text)
 
 
+def parse_directions(text: str, option: str) -> list[tuple[float, ...]]:
+    """A list with commas between its entries. Each is an axis such as +z, or X:Y:Z."""
+    words = text.lower().replace("−", "-").replace(" ", "").split(",")
+    if len(words) == 3 and not re.search("[xyz:]", text.lower()):  # one direction, written 0,0,1
+        words = [":".join(words)]
+    directions = []
+    for word in words:
+        if axis := re.fullmatch(r"([+-]?)([xyz])", word):
+            directions.append(tuple(float(f"{axis[1]}1") if name == axis[2] else 0.0 for name in "xyz"))
+        elif word.count(":") == 2:
+            directions.append(tuple(parse_number(number, option) for number in word.split(":")))
+        else:
+            raise InputError(
+                f"{option} takes axes such as +z or -y, or X:Y:Z, with commas between; not {text!r}."
+            )
+    return directions
+
+
 def parse_input(text: str) -> Input:
     """FILE, then any of :COUNT, :max, :UNIT and :split. A colon in a path stays part of the path."""
     name, words = text, list[str]()

@@ -1,6 +1,5 @@
 """`snugpack check`"""
 
-from collections.abc import Collection
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -37,7 +36,7 @@ def check_command(ctx: click.Context, file: Path, removal: bool) -> None:
     for number, (job, layout) in enumerate(containers, start=1):
         if len(containers) > 1:
             show_facts([("Container", f"{number} of {len(containers)}")])
-        passed &= _is_valid(job, layout) and (not removal or _comes_apart(layout, job.fixed if job else ()))
+        passed &= _is_valid(job, layout) and (not removal or _comes_apart(job, layout))
     ctx.exit(DONE if passed else NOT_ACHIEVED)
 
 
@@ -73,10 +72,11 @@ def _show_verdict(faults: list[str]) -> None:
     show_facts([("Result", "not valid" if faults else "valid"), *(("Fault", fault) for fault in faults)])
 
 
-def _comes_apart(layout: "Layout", fixed: Collection[str]) -> bool:
+def _comes_apart(job: "Job | None", layout: "Layout") -> bool:
     from snugpack import removal_order
+    from snugpack.frontend import under_job
 
-    removal = removal_order(layout, fixed)
+    removal = removal_order(under_job(job, layout), job.fixed, job.opening) if job else removal_order(layout)
     for number, step in enumerate(removal.steps, start=1):
         direction = ", ".join(f"{round(value, 3) + 0.0:g}" for value in step.direction)
         show_facts([(f"Step {number}", f"{', '.join(step.names)} along ({direction})")])

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from snugpack import Settings
-from snugpack.frontend import DEVICES, FORMATS, METHODS, ROTATIONS
+from snugpack.frontend import DEVICES, FORMATS, METHODS, ROTATIONS, SIDES
 
 _DEFAULTS = Settings()
 
@@ -37,6 +37,16 @@ def _one_of(choices: tuple[str, ...]) -> click.Choice[str]:
 @click.option("--clearance", metavar="MM", help="Least gap between parts.  [default: 0]")
 @click.option("--wall-clearance", metavar="MM", help="Least gap to the walls.  [default: 0]")
 @click.option("--rotation", type=_one_of(ROTATIONS), help="How parts may turn.  [default: free]")
+@click.option(
+    "--up",
+    metavar="DIRECTIONS",
+    help="One of these directions of each part points up: +z, or +z,-z, or 1:0:1.",
+)
+@click.option("--tilt", metavar="DEGREES", help="How far from straight up it may point.  [default: 0]")
+@click.option(
+    "--support", type=_one_of(("floor", "none")), help="floor: one layer, with every part on the floor."
+)
+@click.option("--opening", type=_one_of((*SIDES, "none")), help="The side through which parts leave.")
 @click.option("--removable/--no-removable", default=None, help="Allow only layouts that come apart.")
 @click.option("--overflow", is_flag=True, help="Pack what does not fit into further containers.")
 @click.option("--unit", metavar="UNIT", help="Of the mesh files named here: mm, cm, m, inch, foot or micron.")

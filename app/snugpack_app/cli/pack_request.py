@@ -32,6 +32,7 @@ from snugpack_app.cli.arguments import (
     Output,
     length,
     parse_container,
+    parse_directions,
     parse_input,
     parse_output,
     whole_number,
@@ -53,6 +54,10 @@ class Options:
     clearance: str | None
     wall_clearance: str | None
     rotation: str | None
+    up: str | None
+    tilt: str | None
+    support: str | None
+    opening: str | None
     removable: bool | None
     overflow: bool
     unit: str | None
@@ -87,6 +92,7 @@ def read_request(options: Options) -> Request:
     shape = None if options.container is None else parse_container(options.container)
     unit = None if options.unit is None else unit_name(options.unit, "--unit")
     rules, settings = _rule_changes(options), _setting_changes(options)
+    of_each_part = _part_changes(options)
     _refuse_misfits(inputs, options)
 
     project = _base_project([entry.path for entry in inputs if _is_job(entry)])
@@ -95,6 +101,9 @@ def read_request(options: Options) -> Request:
         if not _is_job(entry):
             items += _read_items(entry, entry.unit or unit, entry.split or options.split)
             filled = len(items) - 1 if entry.fill else filled
+    items = [replace(item, **of_each_part) for item in items] if of_each_part else items
+    if options.tilt is not None and not any(item.up for item in items):
+        raise InputError("--tilt needs --up, which says what should point up.")
     container = _container(shape, unit, project.job.container, options.cavity)
     job = replace(project.job, items=items, container=container, **rules)
     if not has_fixed_size(container) and (options.overflow or filled is not None):
@@ -120,7 +129,16 @@ def _rule_changes(options: Options) -> dict[str, Any]:
     for field in ("clearance", "wall_clearance"):
         if (text := getattr(options, field)) is not None:
             changes[field] = length(text, f"--{field.replace('_', '-')}")
-    return {field: value for field, value in changes.items() if value is not None}
+    changes = {field: value for field, value in changes.items() if value is not None}
+    for field in ("support", "opening"):
+        if (choice := getattr(options, field)) is not None:
+            changes[field] = None if choice == "none" else choice
+    return changes
+
+
+def _part_changes(options: Options) -> dict[str, Any]:
+    changes: dict[str, Any] = {} if options.up is None else {"up": parse_directions(options.up, "--up")}
+    return changes if options.tilt is None else changes | {"tilt": length(options.tilt, "--tilt")}
 
 
 def _setting_changes(options: Options) -> dict[str, Any]:

@@ -25,7 +25,7 @@ from snugpack.files.units import UNITS
 from snugpack.files.writers.names import distinct
 from snugpack.geometry.mesh import Mesh
 from snugpack.model.containers import Box, Container, Cylinder, Enclosure
-from snugpack.model.layout import KeepOut, Layout, Placement
+from snugpack.model.layout import KeepOut, Layout, Placement, Route
 from snugpack.model.part import Part
 
 FORMAT = 1
@@ -54,6 +54,7 @@ def load_layout(path: str | Path) -> Layout:
             record.clearance,
             record.wall_clearance,
             tuple(KeepOut(entry.label, *reader.posed(entry)) for entry in record.keep_outs),
+            tuple(Route(**route.model_dump()) for route in record.routes),
         )
     except InputError as error:
         kind = NotRigidError if isinstance(error, NotRigidError) else InputError
@@ -88,6 +89,12 @@ class _Container(_OpenRecord):
     matrix: Rows | None = None
 
 
+class _Route(_OpenRecord):
+    name: str
+    diameter: float
+    points: list[Triple]
+
+
 class _Layout(_OpenRecord):
     format: Literal[1] = 1
     units: Annotated[Literal["mm"], AnyCase] = "mm"
@@ -97,6 +104,7 @@ class _Layout(_OpenRecord):
     placements: list[_Solid]
     unplaced: list[Any] = Field(default_factory=list)
     keep_outs: list[_Solid] = Field(default_factory=list)
+    routes: list[_Route] = Field(default_factory=list)
 
 
 class _Reader:

@@ -7,16 +7,25 @@ from pathlib import Path
 
 import numpy as np
 
-from snugpack.arrays import Point
+from snugpack.arrays import Matrix, Point
 from snugpack.errors import InputError, require_number
 from snugpack.files.parts import read_part
-from snugpack.files.project_schema import ContainerRecord, LayoutRecord, PoseRecord, ProjectRecord, Shape
+from snugpack.files.project_schema import (
+    ContainerRecord,
+    LayoutRecord,
+    PartRecord,
+    PosedShape,
+    PoseRecord,
+    ProjectRecord,
+    Shape,
+)
 from snugpack.files.text import naming
 from snugpack.geometry.mesh import Mesh, rigid_matrix
 from snugpack.model.containers import Box, Container, Cylinder, Enclosure
-from snugpack.model.job import Balance, Connection, Item, Job
-from snugpack.model.layout import KeepOut, Layout, Placement
+from snugpack.model.job import Item, Job
+from snugpack.model.layout import KeepOut, Layout, Placement, Route
 from snugpack.model.part import Part
+from snugpack.model.relations import SURFACES, Balance, Connection, Mount, Reserved, Spacing
 
 
 class ProjectReader:
@@ -28,41 +37,45 @@ class ProjectReader:
 
     def job(self, record: ProjectRecord) -> Job:
         _refuse_repeats("fixed", record.fixed)
-        items = [
-            Item(
-                self._part(entry),
-                entry.count,
-                rotation=entry.rotation,
-                clearance=entry.clearance,
-                mass=entry.mass,
-                priority=entry.priority,
-            )
-            for entry in record.parts
-        ]
-        zones = [(self._part(zone, "keep-out"), zone.matrix or np.eye(4)) for zone in record.keep_outs]
         balance = record.balance
         return Job(
-            items,
+            [self._item(entry) for entry in record.parts],
             self._container(record.container),
             clearance=record.clearance,
             wall_clearance=record.wall_clearance,
             rotation=record.rotation,
             fixed={pose.name: np.array(pose.matrix) for pose in record.fixed},
-            keep_outs=[KeepOut(part.name, part, np.array(matrix)) for part, matrix in zones],
-            connections=[
-                Connection(
-                    link.name,
-                    link.first,
-                    _point(link.first_point),
-                    link.second,
-                    _point(link.second_point),
-                    link.weight,
-                )
-                for link in record.connections
-            ],
+            keep_outs=[KeepOut(*self._posed(zone, "keep-out")) for zone in record.keep_outs],
+            connections=[Connection(**link.model_dump()) for link in record.connections],
             balance=None if balance is None else Balance(_point(balance.target), balance.weight),
             removable=record.removable,
+            spacings=[Spacing(**spacing.model_dump()) for spacing in record.spacings],
+            support=record.support,
+            opening=record.opening,
         )
+
+    def _item(self, entry: PartRecord) -> Item:
+        part, mount = self._part(entry), None
+        if entry.mount is not None:
+            stated, on = entry.mount, entry.mount.on.strip()
+            with naming(part.name):
+                mount = Mount(
+                    stated.points,
+                    stated.normal,
+                    on.lower() if on.lower() in SURFACES else on,
+                    stated.standoff,
+                )
+        return Item(
+            part,
+            entry.count,
+            **entry.model_dump(include={"rotation", "clearance", "mass", "priority", "up", "tilt"}),
+            mount=mount,
+            reserved=[Reserved(*self._posed(space, "reserved space")) for space in entry.reserved],
+        )
+
+    def _posed(self, shape: PosedShape, unnamed: str) -> tuple[str, Part, Matrix]:
+        part = self._part(shape, unnamed)
+        return part.name, part, np.array(shape.matrix or np.eye(4))
 
     def first_layout(self, record: LayoutRecord, job: Job) -> Layout:
         layout = self.layout(record, job)
@@ -89,6 +102,7 @@ class ProjectReader:
             job.clearance,
             job.wall_clearance,
             tuple(job.keep_outs),
+            tuple(Route(**route.model_dump()) for route in record.routes),
         )
 
     def _container(self, record: ContainerRecord) -> Container:

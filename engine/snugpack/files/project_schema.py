@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from snugpack.files.records import AnyCase, Record, Rows, Triple, Whole
 from snugpack.model.settings import Device, Method, Rotation, Settings
 
-FORMAT = 1
+FORMAT = 2
 _DEFAULTS = Settings()
 
 Corners = Annotated[list[Annotated[Whole, Field(ge=0, lt=2**31)]], Field(min_length=3, max_length=3)]
@@ -35,16 +35,27 @@ class Shape(Record):
         return self
 
 
+class PosedShape(Shape):
+    matrix: Rows | None = None
+
+
+class MountRecord(Record):
+    points: Annotated[list[Triple], Field(min_length=1)]
+    normal: Triple
+    on: str = "any"
+    standoff: float = 0.0
+
+
 class PartRecord(Shape):
     count: Whole = 1
     rotation: Annotated[Rotation, AnyCase] | None = None
     clearance: float = 0.0
     mass: float | None = None
     priority: Whole = 0
-
-
-class KeepOutRecord(Shape):
-    matrix: Rows | None = None
+    up: list[Triple] = Field(default_factory=list)
+    tilt: float = 0.0
+    mount: MountRecord | None = None
+    reserved: list[PosedShape] = Field(default_factory=list)
 
 
 class ContainerRecord(Record):
@@ -74,12 +85,18 @@ class PlacementRecord(PoseRecord):
     part: Annotated[Whole, Field(ge=0)] | None = None  # an index into the parts, where the name does not tell
 
 
+class RouteRecord(Record):
+    name: str
+    diameter: float
+    points: list[Triple]
+
+
 class LayoutRecord(Record):
     container: ContainerRecord | None = None  # None is the job's
     placements: list[PlacementRecord]
-    unplaced: list[str] = Field(
-        default_factory=list
-    )  # of a further container; the first one's follow from the job
+    # Of a further container; the first one's follow from the job.
+    unplaced: list[str] = Field(default_factory=list)
+    routes: list[RouteRecord] = Field(default_factory=list)
 
 
 class ConnectionRecord(Record):
@@ -89,6 +106,17 @@ class ConnectionRecord(Record):
     second: str
     second_point: Triple
     weight: float = 1.0
+    diameter: float | None = None
+    bend_radius: float | None = None
+    first_direction: Triple | None = None
+    second_direction: Triple | None = None
+
+
+class SpacingRecord(Record):
+    first: str
+    second: str
+    least: float = 0.0
+    most: float | None = None
 
 
 class BalanceRecord(Record):
@@ -107,7 +135,7 @@ class SettingsRecord(Record):
 
 
 class ProjectRecord(Record):
-    format: Literal[1]
+    format: Literal[1, 2]  # format 2 only adds fields, so a file of format 1 reads as it is
     units: Annotated[Literal["mm"], AnyCase] = "mm"
     parts: list[PartRecord]
     container: ContainerRecord = ContainerRecord(kind="box")
@@ -116,9 +144,12 @@ class ProjectRecord(Record):
     rotation: Annotated[Rotation, AnyCase] = "free"
     removable: bool = False
     fixed: list[PoseRecord] = Field(default_factory=list)
-    keep_outs: list[KeepOutRecord] = Field(default_factory=list)
+    keep_outs: list[PosedShape] = Field(default_factory=list)
     connections: list[ConnectionRecord] = Field(default_factory=list)
     balance: BalanceRecord | None = None
+    spacings: list[SpacingRecord] = Field(default_factory=list)
+    support: Annotated[str, AnyCase] | None = None
+    opening: Annotated[str, AnyCase] | None = None
     settings: SettingsRecord = SettingsRecord()
     layout: LayoutRecord | None = None
     overflow: list[LayoutRecord] = Field(default_factory=list)
@@ -127,4 +158,9 @@ class ProjectRecord(Record):
         layouts = [layout for layout in (self.layout, *self.overflow) if layout]
         containers = [self.container, *(layout.container for layout in layouts)]
         enclosures = [container.mesh for container in containers if container and container.mesh]
-        return [*self.parts, *self.keep_outs, *enclosures]
+        return [
+            *self.parts,
+            *(space for part in self.parts for space in part.reserved),
+            *self.keep_outs,
+            *enclosures,
+        ]

@@ -12,8 +12,9 @@ from snugpack.files.records import relative_name
 from snugpack.geometry.mesh import Mesh
 from snugpack.model.containers import Container, Cylinder, Enclosure
 from snugpack.model.job import Item, Job
-from snugpack.model.layout import Layout, Placement
+from snugpack.model.layout import KeepOut, Layout, Placement
 from snugpack.model.part import Part
+from snugpack.model.relations import Reserved
 from snugpack.model.settings import Settings
 
 Content = dict[str, Any]
@@ -33,13 +34,12 @@ def project_content(
         rotation=job.rotation,
         removable=job.removable,
         fixed=[{"name": name, "matrix": pose.tolist()} for name, pose in job.fixed.items()] or None,
-        keep_outs=[
-            _shape(zone.part, folder) | {"name": zone.name, "matrix": zone.matrix.tolist()}
-            for zone in job.keep_outs
-        ]
-        or None,
-        connections=[_goal(link) for link in job.connections] or None,
-        balance=job.balance and _goal(job.balance),
+        keep_outs=[_posed_shape(zone, folder) for zone in job.keep_outs] or None,
+        connections=[_plain(link) for link in job.connections] or None,
+        balance=job.balance and _plain(job.balance),
+        spacings=[_plain(spacing) for spacing in job.spacings] or None,
+        support=job.support,
+        opening=job.opening,
         settings=_given(**asdict(settings)),
         layout=layout and _first_layout(layout, job, folder),
         overflow=[_further_layout(further, job, folder) for further in overflow] or None,
@@ -50,8 +50,13 @@ def _given(**fields: Any) -> Content:
     return {key: value for key, value in fields.items() if value is not None}
 
 
-def _goal(goal: Any) -> Content:
-    return {key: np.asarray(value).tolist() for key, value in asdict(goal).items()}
+def _plain(record: Any) -> Content:
+    """A record whose fields are names, numbers and points."""
+    return _given(**{key: np.asarray(value).tolist() for key, value in asdict(record).items()})
+
+
+def _posed_shape(solid: KeepOut | Reserved, folder: Path) -> Content:
+    return _shape(solid.part, folder) | {"name": solid.name, "matrix": solid.matrix.tolist()}
 
 
 def _item(item: Item, folder: Path) -> Content:
@@ -62,6 +67,10 @@ def _item(item: Item, folder: Path) -> Content:
         clearance=item.clearance or None,
         mass=item.mass,
         priority=item.priority or None,
+        up=item.up or None,
+        tilt=item.tilt or None,
+        mount=item.mount and _plain(item.mount),
+        reserved=[_posed_shape(space, folder) for space in item.reserved] or None,
     )
     return rules | _shape(item.part, folder)
 
@@ -105,6 +114,7 @@ def _first_layout(layout: Layout, job: Job, folder: Path) -> Content:
     return _given(
         container=_own_container(layout, job, folder),
         placements=[_pose(placement) for placement in layout.placements if placement.name in job.copies],
+        routes=[_plain(route) for route in layout.routes] or None,
     )
 
 
@@ -122,4 +132,5 @@ def _further_layout(layout: Layout, job: Job, folder: Path) -> Content:
         container=_own_container(layout, job, folder),
         placements=placements,
         unplaced=list(layout.unplaced) or None,
+        routes=[_plain(route) for route in layout.routes] or None,
     )

@@ -6,17 +6,20 @@ from pathlib import Path
 from snugpack.model.containers import Container, Enclosure
 from snugpack.model.job import Item, Job
 from snugpack.model.layout import KeepOut, Layout, Placement
+from snugpack.model.relations import Reserved
 
 
 def job_files(job: Job) -> list[Path]:
-    return _files(job.container, [*job.items, *job.keep_outs])
+    return _files(
+        job.container, [*job.items, *(space for item in job.items for space in item.reserved), *job.keep_outs]
+    )
 
 
 def layout_files(layout: Layout) -> list[Path]:
     return _files(layout.container, [*layout.placements, *layout.keep_outs])
 
 
-def _files(container: Container, contents: Iterable[Item | Placement | KeepOut]) -> list[Path]:
+def _files(container: Container, contents: Iterable[Item | Placement | KeepOut | Reserved]) -> list[Path]:
     walls = [container.part, container.housing] if isinstance(container, Enclosure) else []
     parts = [*(entry.part for entry in contents), *walls]
     return list(dict.fromkeys(part.source.path for part in parts if part and part.source))

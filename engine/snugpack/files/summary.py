@@ -31,7 +31,16 @@ def layout_facts(
         if gap is not None:
             facts.append((label, millimetres(round(gap, 6) + 0.0)))
     facts += [("Warning", warning) for warning in warnings_of(report)]
-    return facts + [("Goal", f"{name}: {millimetres(value)}") for name, value in (goals or {}).items()]
+    routes = {route.name: route for route in layout.routes}
+    for name, route in routes.items():
+        facts.append(
+            (
+                "Route",
+                f"{name}: cut {millimetres(round(route.length, 1))}, {millimetres(route.diameter)} thick",
+            )
+        )
+    others = {name: value for name, value in (goals or {}).items() if name not in routes}
+    return facts + [("Goal", f"{name}: {millimetres(value)}") for name, value in others.items()]
 
 
 def warnings_of(report: Report) -> list[str]:

@@ -18,15 +18,21 @@ class Disassembly:
     """`take_apart` fills `moves` and `stuck`. Sets of parts are flags, one for each solid.
 
     Each surface is first moved inward by `inset`, so that parts which touch can slide. `check` is called
-    often, and may raise to give up.
+    often, and may raise to give up. `hosts` has the solid on which each is mounted, or -1: no host leaves
+    before its riders.
     """
 
     def __init__(
-        self, solids: Sequence[PosedMesh], bounds: Floats, inset: float, check: Callable[[], None]
+        self,
+        solids: Sequence[PosedMesh],
+        bounds: Floats,
+        hosts: Integers,
+        inset: float,
+        check: Callable[[], None],
     ) -> None:
         self.moves: list[tuple[Integers, Floats]] = []  # the parts that leave as one, and their direction
         self.stuck: list[Integers] = []
-        self._solids, self._check = solids, check
+        self._solids, self._hosts, self._check = solids, hosts, check
         self._lows, self._highs = bounds[:, 0], bounds[:, 1]
         self._assembly = assembly_of(solids, inset)
         self._highest_first = np.argsort(-self._highs[:, 2], kind="stable")
@@ -36,7 +42,8 @@ class Disassembly:
     def take_apart(self, parts: Flags, staying: Flags) -> None:
         present = parts.copy()
         while (loose := present & ~staying).any():
-            order = self._highest_first[loose[self._highest_first]].tolist()
+            bare = loose & ~self._hosts_of(present)
+            order = self._highest_first[bare[self._highest_first]].tolist()
             is_blocked = (present[self._axis_blockers] & (self._axis_blockers >= 0)).all(axis=1)
             unblocked = [part for part in order if not is_blocked[part]]
             if not (
@@ -93,16 +100,32 @@ class Disassembly:
         )
         for direction in directions_among(self._chosen(present)):
             self._check()
-            free = present & ~pushed_along(self._assembly, held, present, -direction)
+            free = present & ~self._closure(held, present, -direction, self._hosts_of)
             if free.any():
                 reach = np.where(free, (self._lows + self._highs) @ direction, -np.inf)
-                group = pushed_along(self._assembly, self._only(int(reach.argmax())), free, direction)
+                group = self._closure(self._only(int(reach.argmax())), free, direction, self._riders_of)
                 present &= ~group
                 self.moves.append((np.flatnonzero(group), direction))
                 if group.sum() > 1:
                     self.take_apart(group, np.zeros_like(group))
                 return True
         return False
+
+    def _closure(
+        self, parts: Flags, present: Flags, direction: Floats, tied: Callable[[Flags], Flags]
+    ) -> Flags:
+        """These parts, all that they push along, and all that are tied to any of them."""
+        while True:
+            pushed = pushed_along(self._assembly, parts, present, direction)
+            parts = pushed | (tied(pushed) & present)
+            if (parts == pushed).all():
+                return parts
+
+    def _hosts_of(self, parts: Flags) -> Flags:
+        return np.isin(np.arange(len(parts)), self._hosts[parts])
+
+    def _riders_of(self, parts: Flags) -> Flags:
+        return parts[self._hosts] & (self._hosts >= 0)
 
     def _only(self, part: int) -> Flags:
         return np.arange(len(self._solids)) == part

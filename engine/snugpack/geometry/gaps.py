@@ -31,16 +31,18 @@ def signed_gap(first: PosedMesh, second: PosedMesh, bound: float, tolerance: flo
     meets, depth = gap <= 2 * tolerance, 0.0
     for own, other, to_other in ((first, trees[1], to_second), (second, trees[0], np.linalg.inv(to_second))):
         points = own.mesh.vertices if own.hollow else _material_probes(own.mesh)
-        depth = max(depth, _deepest(transform_points(to_other, points), other))
+        depth = max(depth, deepest_in(transform_points(to_other, points), other))
         if meets:  # finely meshed faces can cross at so flat an angle that no two triangles show it
-            depth = max(depth, _deepest(transform_points(to_other, own.mesh.vertices), other, _MOST_VERTICES))
+            depth = max(
+                depth, deepest_in(transform_points(to_other, own.mesh.vertices), other, _MOST_VERTICES)
+            )
     if meets and depth <= tolerance:
         sides = _faces_across(first.mesh), _faces_across(second.mesh)
         depth = crossing_depth(trees[0], sides[0], trees[1], sides[1], to_second, tolerance)
     return -float(depth) if depth > tolerance else float(gap)
 
 
-def _deepest(points: Floats, tree: TriangleTree, most: int | None = None) -> float:
+def deepest_in(points: Floats, tree: TriangleTree, most: int | None = None) -> float:
     """How deep the deepest of the points lies in the solid."""
     if not tree.hollow:
         points = points[(np.abs(points - tree.boxes[0, :3]) <= tree.boxes[0, 3:]).all(axis=1)]

@@ -16,7 +16,7 @@ from snugpack.geometry.triangles import (
 )
 from snugpack.jit.decorators import inlined, kernel, routine
 from snugpack.jit.numba_extras import node_stack
-from snugpack.jit.vectors import Vector, cross, dot, scaled, subtract, unit, vector_of
+from snugpack.jit.vectors import Vector, cross, dot, scaled, store_vector, subtract, unit, vector_of
 
 # Near an axis, so that it meets few boxes, but irrational, so that it meets no edge of a regular mesh.
 _PROBE_RAY: Any = tuple(
@@ -124,6 +124,14 @@ def distances_to_mesh(tree: TriangleTree, points: Floats) -> Floats:
     for index in range(len(points)):
         distances[index] = closest_on_mesh(tree, vector_of(points[index]), math.inf)[0]
     return distances
+
+
+@kernel
+def nearest_points(tree: TriangleTree, points: Floats) -> Floats:
+    nearest = np.empty((len(points), 3))
+    for index in range(len(points)):
+        store_vector(nearest[index], closest_on_mesh(tree, vector_of(points[index]), math.inf)[1])
+    return nearest
 
 
 @kernel

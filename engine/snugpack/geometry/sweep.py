@@ -53,6 +53,7 @@ class Assembly(NamedTuple):
 def assembly_of(solids: Sequence[PosedMesh], inset: float) -> Assembly:
     """`inset` is how far each surface is moved inward, in mm."""
     meshes = {solid.mesh.digest: solid.mesh for solid in solids}
+    insets = {solid.mesh.digest: -inset if solid.hollow else inset for solid in solids}
     trees = [tree_of(mesh) for mesh in meshes.values()]
     sizes = np.array(
         [(2 * len(mesh.faces) - 1, len(mesh.faces), len(mesh.vertices)) for mesh in meshes.values()]
@@ -64,7 +65,9 @@ def assembly_of(solids: Sequence[PosedMesh], inset: float) -> Assembly:
         boxes=np.concatenate([tree.boxes for tree in trees]),
         links=np.concatenate([tree.links for tree in trees]),
         faces=np.concatenate([mesh.faces for mesh in meshes.values()]),
-        vertices=np.concatenate([mesh.vertices + inset * inward_shifts(mesh) for mesh in meshes.values()]),
+        vertices=np.concatenate(
+            [mesh.vertices + insets[key] * inward_shifts(mesh) for key, mesh in meshes.items()]
+        ),
         margin=inset * LONGEST_SHIFT,
     )
 

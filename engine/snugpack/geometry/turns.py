@@ -33,3 +33,8 @@ def square_frame(up: Floats) -> Floats:
 def angle_between(first: Floats, second: Floats) -> float:
     """In radians, from one rotation to another."""
     return 2 * math.asin(min(1.0, float(np.linalg.norm(first - second)) / math.sqrt(8)))
+
+
+def angle_of(first: Floats, second: Floats) -> float:
+    """In radians, between two directions of length 1."""
+    return 2 * math.asin(min(1.0, math.dist(first, second) / 2))

@@ -3,12 +3,17 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from snugpack.arrays import Floats
 from snugpack.errors import InputError, require_number
+from snugpack.geometry.mesh import Mesh
+from snugpack.geometry.tube import tube_mesh
 from snugpack.model.part import Part
+
+_PRISM_SIDES = 256
 
 
 @dataclass(frozen=True)
@@ -87,6 +92,26 @@ def has_fixed_size(container: Container) -> bool:
 def corner_radius(container: Container) -> float:
     """Of its `Section`. An enclosure's is that of its bounding box."""
     return container.diameter / 2 if isinstance(container, Cylinder) else 0.0
+
+
+@lru_cache(maxsize=8)
+def walls_of(container: Container, *, around: bool = False) -> Mesh:
+    """The free space of a container that has all its sizes, as a mesh.
+
+    A cylinder becomes a prism within it, or `around` it.
+    """
+    if isinstance(container, Enclosure):
+        return container.part.mesh
+    if isinstance(container, Box):
+        return Mesh.box(*container.bounds[1])
+    radius, height = container.diameter / 2, container.bounds[1, 2]
+    width = container.diameter / (math.cos(math.pi / _PRISM_SIDES) if around else 1)
+    return tube_mesh(np.array([[radius, radius, 0], [radius, radius, height]]), width, _PRISM_SIDES)
+
+
+def side_direction(side: str) -> Floats:
+    """Outward, for a side such as "+z"."""
+    return np.eye(3)["xyz".index(side[1])] * (1 if side[0] == "+" else -1)
 
 
 def with_sizes(container: Container, size: Sequence[float]) -> Container:

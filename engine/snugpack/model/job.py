@@ -2,18 +2,18 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
-
-import numpy as np
+from typing import Any
 
 from snugpack.arrays import Matrix, Point
-from snugpack.errors import InputError, require_choice, require_integer, require_number
+from snugpack.errors import InputError, point_of, require_choice, require_integer, require_number
 from snugpack.geometry.mesh import rigid_matrix
 from snugpack.model.containers import Box, Container
-from snugpack.model.layout import KeepOut
+from snugpack.model.layout import CONTAINER, KeepOut
 from snugpack.model.part import Part
-from snugpack.model.settings import MOST_COPIES, ROTATIONS, Rotation
+from snugpack.model.relations import SURFACES, Balance, Connection, Mount, Reserved, Spacing
+from snugpack.model.settings import MOST_COPIES, ROTATIONS, SIDES, SUPPORTS, Rotation
 
 LOWEST_PRIORITY, HIGHEST_PRIORITY = -1_000, 1_000
 
@@ -29,6 +29,10 @@ class Item:
     clearance: float = 0.0  # added to the job's, towards parts and walls
     mass: float | None = None  # grams per copy; None counts 1 g/cm³
     priority: int = 0  # when not all fit, higher goes in first
+    up: Sequence[Point] = ()  # directions in the part's coordinates, one of which must point along +Z
+    tilt: float = 0.0  # degrees by which it may miss
+    mount: Mount | None = None
+    reserved: Sequence[Reserved] = ()
 
     def __post_init__(self) -> None:
         name = self.part.name
@@ -39,41 +43,16 @@ class Item:
             require_choice(f"The rotation of {name}", self.rotation, ROTATIONS)
         if self.mass is not None:
             require_number(f"The mass of {name}", self.mass, positive=True)
+        ups = (point_of(f"Each up direction of {name}", each, is_direction=True) for each in self.up)
+        object.__setattr__(self, "up", tuple(ups))
+        object.__setattr__(self, "reserved", tuple(self.reserved))
+        require_number(f"The tilt of {name}", self.tilt)
+        if self.tilt > 180:
+            raise InputError(f"The tilt of {name} must be 180° at most, not {self.tilt:g}.")
 
     @property
     def grams(self) -> float:
         return self.part.mesh.volume / 1000 if self.mass is None else self.mass
-
-
-@dataclass(frozen=True)
-class Connection:
-    """A hose or cable that should be short. It joins points, in mesh coordinates, on two named copies."""
-
-    name: str
-    first: str
-    first_point: Point
-    second: str
-    second_point: Point
-    weight: float = 1.0
-
-    def __post_init__(self) -> None:
-        require_number(f"The weight of {self.name}", self.weight)
-        _require_point(f"The first point of {self.name}", self.first_point)
-        _require_point(f"The second point of {self.name}", self.second_point)
-        if self.first == self.second:
-            raise InputError(f"{self.name} joins {self.first} to itself. Choose two different parts.")
-
-
-@dataclass(frozen=True)
-class Balance:
-    """The centre of mass should be near `target`, in the container's coordinates."""
-
-    target: Point
-    weight: float = 1.0
-
-    def __post_init__(self) -> None:
-        _require_point("The centre of mass target", self.target)
-        require_number("The weight of the centre of mass", self.weight)
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,9 +70,12 @@ class Job:
     connections: Sequence[Connection] = ()
     balance: Balance | None = None
     removable: bool = False  # allow only layouts that come apart by straight moves
+    spacings: Sequence[Spacing] = ()
+    support: str | None = None  # "floor": one layer, with every part on the floor
+    opening: str | None = None  # the side through which parts leave, such as "+z"; the other walls then count
 
     def __post_init__(self) -> None:
-        for name in ("items", "keep_outs", "connections"):
+        for name in ("items", "keep_outs", "connections", "spacings"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
         poses = {name: rigid_matrix(f"The fixed pose of {name}", pose) for name, pose in self.fixed.items()}
         object.__setattr__(self, "fixed", poses)
@@ -102,13 +84,36 @@ class Job:
         require_choice("rotation", self.rotation, ROTATIONS)
         if self.removable not in (True, False):
             raise InputError(f"removable must be true or false, not {self.removable!r}.")
+        if self.support is not None:
+            require_choice("support", self.support, SUPPORTS)
+        if self.opening is not None:
+            require_choice("opening", self.opening, SIDES)
         if (total := sum(item.count for item in self.items)) > MOST_COPIES:
             raise InputError(f"The job has {total:,} parts; the limit is {MOST_COPIES:,}.")
+        self._require_known_names()
+        for name, item in self.copies.items():
+            chain = [name]
+            while (host := host_of(item)) not in (None, CONTAINER) and chain.count(chain[-1]) == 1:
+                chain.append(host)
+                item = self.copies[host]
+            if chain.count(chain[-1]) > 1:
+                circle = chain[chain.index(chain[-1]) :]
+                raise InputError(f"The mounts go round in a circle: {' is on '.join(circle)}.")
+
+    def _require_known_names(self) -> None:
         references = [("A fixed pose", name) for name in self.fixed]
-        references += [(link.name, end) for link in self.connections for end in (link.first, link.second)]
-        for owner, name in references:
+        references += [("A spacing", end) for each in self.spacings for end in (each.first, each.second)]
+        others = [(link.name, end) for link in self.connections for end in (link.first, link.second)]
+        others += [(f"The mount of {item.part.name}", host_of(item) or CONTAINER) for item in self.items]
+        for owner, name in references + [other for other in others if other[1] != CONTAINER]:
             if name not in self.copies:
                 raise InputError(f"{owner} refers to {name!r}, but the job has no part of that name.")
+        names = Counter(link.name for link in self.connections)
+        for link in routed(self):
+            if names[link.name] > 1:
+                raise InputError(
+                    f"Two connections are called {link.name}. A routed one needs a name of its own."
+                )
 
     @cached_property
     def copies(self) -> Mapping[str, Item]:
@@ -122,10 +127,38 @@ class Job:
         return copies
 
 
-def _require_point(field: str, point: Point) -> None:
-    try:
-        usable = np.shape(point) == (3,) and np.isfinite(point).all()
-    except (TypeError, ValueError):
-        usable = False
-    if not usable:
-        raise InputError(f"{field} must be three finite numbers, not {point!r}.")
+def host_of(item: Item) -> str | None:
+    """The copy on which it is mounted, or CONTAINER."""
+    if item.mount is None:
+        return None
+    return CONTAINER if item.mount.on in SURFACES else item.mount.on
+
+
+def routed(job: Job) -> list[Connection]:
+    return [connection for connection in job.connections if connection.diameter is not None]
+
+
+def renamed_copies(job: Job, items: Sequence[Item], names: Mapping[str, str]) -> Job:
+    """The job with other items. `names` maps each copy that stays from its old name to its new one.
+
+    Fixed poses, connections, spacings and mounts follow. Those that refer to a lost copy are dropped.
+    """
+    names = {**names, CONTAINER: CONTAINER}
+
+    def remounted(item: Item) -> Item:
+        host = host_of(item)
+        if item.mount is None or host is None or names.get(host) == host:
+            return item
+        return replace(item, mount=replace(item.mount, on=names[host]) if host in names else None)
+
+    def followed(pairs: Sequence[Any]) -> list[Any]:
+        kept = (pair for pair in pairs if pair.first in names and pair.second in names)
+        return [replace(pair, first=names[pair.first], second=names[pair.second]) for pair in kept]
+
+    return replace(
+        job,
+        items=[remounted(item) for item in items],
+        fixed={names[name]: pose for name, pose in job.fixed.items() if name in names},
+        connections=followed(job.connections),
+        spacings=followed(job.spacings),
+    )

@@ -56,6 +56,33 @@ class KeepOut:
 
 
 @dataclass(frozen=True, eq=False)
+class Route:
+    """A connection's tube. `points` is its centre line, from the first end to the second."""
+
+    name: str
+    diameter: float
+    points: Floats
+
+    def __post_init__(self) -> None:
+        require_number(f"The diameter of {self.name}", self.diameter, positive=True)
+        try:
+            points = np.array(self.points, dtype=np.float64)
+        except (TypeError, ValueError):
+            points = np.empty(0)
+        if points.shape[1:] != (3,) or len(points) < 2 or not np.isfinite(points).all():
+            raise InputError(
+                f"The route of {self.name} needs two or more points, each of three finite numbers."
+            )
+        points.flags.writeable = False
+        object.__setattr__(self, "points", points)
+
+    @cached_property
+    def length(self) -> float:
+        """To cut, in mm."""
+        return float(np.linalg.norm(np.diff(self.points, axis=0), axis=1).sum())
+
+
+@dataclass(frozen=True, eq=False)
 class Layout:
     """Where everything is. A layout claims nothing: `validate` says whether it is valid."""
 
@@ -65,6 +92,7 @@ class Layout:
     clearance: float = 0.0
     wall_clearance: float = 0.0
     keep_outs: tuple[KeepOut, ...] = ()
+    routes: tuple[Route, ...] = ()
 
     def __post_init__(self) -> None:
         if not has_fixed_size(self.container):
@@ -92,3 +120,8 @@ class Layout:
 
 def posed_mesh(solid: Placement | KeepOut) -> PosedMesh:
     return PosedMesh(solid.part.mesh, solid.matrix)
+
+
+def poses_of(layout: Layout) -> dict[str, Matrix]:
+    """Of each placed copy, and of the container."""
+    return {placement.name: placement.matrix for placement in layout.placements} | {CONTAINER: np.eye(4)}

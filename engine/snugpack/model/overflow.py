@@ -6,7 +6,7 @@ from itertools import groupby
 
 from snugpack.errors import InputError
 from snugpack.model.containers import has_fixed_size
-from snugpack.model.job import LOWEST_PRIORITY, Job
+from snugpack.model.job import LOWEST_PRIORITY, Job, host_of, renamed_copies
 from snugpack.model.layout import Layout
 from snugpack.model.settings import MOST_COPIES
 
@@ -37,16 +37,12 @@ def remainder(job: Job, layout: Layout) -> Job | None:
     left = {name: item for name, item in job.copies.items() if name not in placed}
     if not left:
         return None
-    runs = groupby(left.values())
-    items = [replace(item, count=len(list(copies))) for item, copies in runs]
-    rest = replace(job, items=items, fixed={}, connections=())
-    renamed = dict(zip(left, rest.copies, strict=True))
-    connections = [
-        replace(link, first=renamed[link.first], second=renamed[link.second])
-        for link in job.connections
-        if link.first in left and link.second in left
-    ]
-    return replace(rest, connections=connections)
+    for name, item in left.items():
+        if (host := host_of(item)) in placed:
+            raise InputError(f"{name} is mounted on {host}, and so cannot go into a further container.")
+    items = [replace(item, count=len(list(copies))) for item, copies in groupby(left.values())]
+    renumbered = Job([replace(item, mount=None) for item in items]).copies
+    return renamed_copies(replace(job, fixed={}), items, dict(zip(left, renumbered, strict=True)))
 
 
 def jobs_of(job: Job, layouts: Sequence[Layout]) -> list[Job]:

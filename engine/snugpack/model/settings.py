@@ -11,6 +11,8 @@ Rotation = Literal["free", "quarter", "z", "none"]
 METHODS: tuple[str, ...] = get_args(Method)
 DEVICES: tuple[str, ...] = get_args(Device)
 ROTATIONS: tuple[str, ...] = get_args(Rotation)
+SUPPORTS = ("floor",)
+SIDES = ("+x", "-x", "+y", "-y", "+z", "-z")
 MOST_COPIES = 5_000  # the search keeps a weight for every pair
 FEWEST_SPHERES, MOST_SPHERES = 64, 20_000
 

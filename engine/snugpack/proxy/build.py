@@ -6,6 +6,7 @@ from snugpack.errors import InputError
 from snugpack.model.job import Job
 from snugpack.proxy.prepared import prepare
 from snugpack.proxy.proxy import Proxy, body_meshes_of, widest_clearance
+from snugpack.rules.catalogue import refuse_conflicts
 from snugpack.rules.validate import validate
 
 
@@ -13,6 +14,7 @@ def build_proxy(job: Job, spheres: int, on_part: Callable[[str, float], None]) -
     """`on_part` hears each distinct part's name and the share that is done, and may raise to give up."""
     if not job.items:
         raise InputError("The job has no parts. Add at least one.")
+    refuse_conflicts(job)
     names = [item.part.name for item in job.copies.values()] + [zone.name for zone in job.keep_outs]
     distinct = {
         body_mesh.key: (body_mesh, name)

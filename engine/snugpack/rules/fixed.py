@@ -17,11 +17,10 @@ class Fixed(Rule):
     name = "fixed"
 
     def job_faults(self, job: Job, audit: Audit) -> Iterator[Fault]:
-        placements = {placement.name: placement for placement in audit.layout.placements}
         for name, pose in job.fixed.items():
-            if audit.only not in (None, name):
+            if not audit.concerns(name):
                 continue
-            if (placement := placements.get(name)) is None:
+            if (placement := audit.placed.get(name)) is None:
                 yield self.fault([name], f"{name} is fixed, but is not placed", 1)
             elif not np.array_equal(placement.matrix, pose):
                 moves = transform_points(placement.matrix - pose, placement.part.mesh.vertices)

@@ -6,15 +6,22 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from snugpack.arrays import Flags, Integers, Point
+from snugpack.arrays import Flags, Floats, Integers, Point
+from snugpack.errors import require_choice
 from snugpack.geometry.disassembly import Disassembly
+from snugpack.geometry.mesh import Mesh, PosedMesh
+from snugpack.geometry.triangle_tree import outward_faces
+from snugpack.geometry.vector_arrays import area_normals, unit_rows
+from snugpack.model.containers import Cylinder, side_direction, walls_of
 from snugpack.model.job import Job
 from snugpack.model.layout import Layout, posed_mesh
 from snugpack.model.names import stuck_text
 from snugpack.model.report import Fault, Report
+from snugpack.model.settings import SIDES
 from snugpack.rules.rule import Audit, Rule
 from snugpack.rules.tolerance import tolerance_of
 
+_LID_DEPTH = 1e-4  # of the container's; a cavity's lid is flat only to rounding
 _SECONDS_FOR_A_WARNING = 1.0  # for the whole test, where the job does not ask for it
 
 
@@ -38,17 +45,27 @@ class Removable(Rule):
     def job_faults(self, job: Job, audit: Audit) -> Iterator[Fault]:
         # Parts that overlap hold each other anyway, and this is by far the slowest rule.
         if job.removable and not audit.faults and audit.only is None:
-            audit.stuck = removal_order(audit.layout, job.fixed).stuck
+            audit.stuck = removal_order(audit.layout, job.fixed, job.opening).stuck
+            way = f" through its {job.opening} side" if job.opening else ""
             for group in audit.stuck:
-                yield self.fault(group, f"{stuck_text(group)}, but the job must come apart", len(group))
+                yield self.fault(group, f"{stuck_text(group)}, but the job must come apart{way}", len(group))
+
+    def conflicts(self, job: Job) -> Iterator[str]:
+        if isinstance(job.container, Cylinder) and job.opening not in (None, "+z", "-z"):
+            yield f"a cylinder opens at +z or -z, and not at {job.opening}"
 
 
-def removal_order(layout: Layout, fixed: Collection[str] = ()) -> Removal:
-    """The container's walls and keep-out zones count as absent. Copies named in `fixed` stay, in the way."""
+def removal_order(layout: Layout, fixed: Collection[str] = (), opening: str | None = None) -> Removal:
+    """Copies named in `fixed` stay, in the way. Keep-out zones and routes count as absent.
+
+    So do the container's walls, unless `opening` names the one side that is open, such as "+z".
+    """
+    if opening is not None:
+        require_choice("opening", opening, SIDES)
     if not layout.placements:
         return Removal((), ())
-    disassembly = _disassembly(layout, lambda: None)
-    disassembly.take_apart(*_parts_and_staying(layout, fixed))
+    disassembly = _disassembly(layout, opening, lambda: None)
+    disassembly.take_apart(*_parts_and_staying(layout, fixed, opening))
     # Adding zero clears the sign of -0.0.
     steps = (Step(_names(layout, parts), tuple((way + 0.0).tolist())) for parts, way in disassembly.moves)
     return Removal(tuple(steps), tuple(_names(layout, parts) for parts in disassembly.stuck))
@@ -63,26 +80,52 @@ def with_stuck_parts(report: Report, layout: Layout, job: Job | None = None) -> 
         if time.monotonic() > deadline:
             raise TimeoutError
 
-    disassembly = _disassembly(layout, check)
+    fixed, opening = (job.fixed, job.opening) if job else ((), None)
+    disassembly = _disassembly(layout, opening, check)
     deadline = time.monotonic() + _SECONDS_FOR_A_WARNING
     try:
-        disassembly.take_apart(*_parts_and_staying(layout, job.fixed if job else ()))
+        disassembly.take_apart(*_parts_and_staying(layout, fixed, opening))
     except TimeoutError:
         disassembly.lock_pairs()
     return replace(report, stuck=tuple(_names(layout, parts) for parts in disassembly.stuck))
 
 
-def _disassembly(layout: Layout, check: Callable[[], None]) -> Disassembly:
+def _disassembly(layout: Layout, opening: str | None, check: Callable[[], None]) -> Disassembly:
     # As much as the validator lets parts cross, so that whatever it accepts can slide.
     inset = max(tolerance_of(placement.part.mesh, placement.bounds) for placement in layout.placements)
-    bounds = np.array([placement.bounds for placement in layout.placements])
-    return Disassembly([posed_mesh(placement) for placement in layout.placements], bounds, inset, check)
+    solids, bounds = (
+        [posed_mesh(each) for each in layout.placements],
+        [each.bounds for each in layout.placements],
+    )
+    numbers = {placement.name: number for number, placement in enumerate(layout.placements)}
+    hosts = [
+        next((numbers[name] for name in each.touches if name in numbers), -1) for each in layout.placements
+    ]
+    if opening is not None:
+        walls = _without_lid(walls_of(layout.container, around=True), side_direction(opening))
+        solids, bounds, hosts = (
+            [*solids, PosedMesh(walls, np.eye(4), True)],
+            [*bounds, walls.bounds],
+            [*hosts, -1],
+        )
+    return Disassembly(solids, np.array(bounds), np.array(hosts), inset, check)
 
 
-def _parts_and_staying(layout: Layout, fixed: Collection[str]) -> tuple[Flags, Flags]:
-    staying = np.array([placement.name in fixed for placement in layout.placements])
+def _without_lid(walls: Mesh, outward: Floats) -> Mesh:
+    """The lid is the outermost flat face on that side or, if there is none, all that looks that way."""
+    faces = outward_faces(walls)
+    heights = walls.vertices[faces] @ outward
+    is_lid = heights.min(axis=1) > heights.max() - _LID_DEPTH * np.ptp(heights)
+    if not is_lid.any():
+        is_lid = unit_rows(area_normals(walls.vertices[faces])) @ outward > 1e-6
+    return Mesh(walls.vertices, faces[~is_lid])
+
+
+def _parts_and_staying(layout: Layout, fixed: Collection[str], opening: str | None) -> tuple[Flags, Flags]:
+    """The walls come last, and stay."""
+    staying = np.array([placement.name in fixed for placement in layout.placements] + [True] * bool(opening))
     return np.ones_like(staying), staying
 
 
 def _names(layout: Layout, parts: Integers) -> tuple[str, ...]:
-    return tuple(layout.placements[part].name for part in parts)
+    return tuple(layout.placements[part].name for part in parts if part < len(layout.placements))

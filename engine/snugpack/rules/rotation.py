@@ -2,12 +2,17 @@
 
 import math
 from collections.abc import Iterator
+from functools import lru_cache
 
-from snugpack.geometry.turns import QUARTER_TURNS, UP, angle_between
-from snugpack.model.job import Job
+import numpy as np
+
+from snugpack.arrays import Point
+from snugpack.geometry.turns import QUARTER_TURNS, UP, angle_between, square_frame
+from snugpack.geometry.vector_arrays import unit_rows
+from snugpack.model.job import Item, Job
 from snugpack.model.report import Fault
-from snugpack.rules.joint import NO_AXES, Joint, nearest_turn
-from snugpack.rules.rule import ANGLE_TOLERANCE, Audit, Rule
+from snugpack.rules.joint import ANGLE_TOLERANCE, NO_AXES, Joint, nearest_turn
+from snugpack.rules.rule import Audit, Rule
 
 _JOINTS = {
     "free": [Joint()],
@@ -24,8 +29,8 @@ class Turning(Rule):
     def job_faults(self, job: Job, audit: Audit) -> Iterator[Fault]:
         for placement in audit.examined:
             name, turn = placement.name, placement.matrix[:3, :3]
-            if name not in job.fixed and (rule := job.copies[name].rotation or job.rotation) != "free":
-                miss = math.degrees(angle_between(turn, nearest_turn(_JOINTS[rule], turn)))
+            if name not in job.fixed and (rule := _rule_of(job, job.copies[name])) != "free":
+                miss = math.degrees(angle_between(turn, nearest_turn(self.restrict(job, name, []), turn)))
                 if miss > ANGLE_TOLERANCE:
                     message = (
                         f"{name} is {miss:.3g}° from {_MEANINGS[rule]}, against its rotation rule ({rule})"
@@ -34,4 +39,21 @@ class Turning(Rule):
 
     def restrict(self, job: Job, name: str, joints: list[Joint]) -> list[Joint]:
         """It comes first of the rules that narrow the joints."""
-        return _JOINTS[job.copies[name].rotation or job.rotation]
+        item = job.copies[name]
+        return _joints(_rule_of(job, item), tuple(item.up))
+
+
+def _rule_of(job: Job, item: Item) -> str:
+    """With `up`, that rule says which axis is upright."""
+    rule = item.rotation or job.rotation
+    return "free" if rule == "z" and item.up else rule
+
+
+@lru_cache(maxsize=256)
+def _joints(rule: str, ups: tuple[Point, ...]) -> list[Joint]:
+    """Quarter turns also count from each up direction that lies at a slant in the file."""
+    slanted = [
+        up for up in unit_rows(np.reshape(ups, (-1, 3))) if np.abs(up).max() < 1 - 1e-9 and rule == "quarter"
+    ]
+    spins = QUARTER_TURNS[QUARTER_TURNS[:, 2, 2] == 1]
+    return _JOINTS[rule] + [Joint(spin @ square_frame(up), NO_AXES) for up in slanted for spin in spins]

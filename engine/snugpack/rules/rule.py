@@ -1,16 +1,42 @@
 """What a rule is, and what it is given to judge."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
+from snugpack.arrays import Floats, Matrix
+from snugpack.geometry.mesh import Mesh
 from snugpack.model.job import Job
 from snugpack.model.layout import Layout, Placement
 from snugpack.model.report import Fault
+from snugpack.rules.hold import Hold
 from snugpack.rules.joint import Joint
 
-ANGLE_TOLERANCE = 0.01  # degrees
+
+class Limit(NamedTuple):
+    """Keeps a point of a copy on the outer side of a plane: normal · point ≥ offset, in mm.
+
+    The point is in the copy's coordinates, and the plane in those of `other`, a copy or the container.
+    """
+
+    name: str
+    point: Floats
+    other: str
+    normal: Floats
+    offset: float
+    is_direction: bool = False  # the point is an arrow, which turns with the copy but does not shift
+
+
+class Attachment(NamedTuple):
+    """Room that moves with a copy, or stands in the container. Other parts stay out of it."""
+
+    owner: str
+    mesh: Mesh
+    matrix: Matrix  # to the owner's coordinates
+    layer: str  # attachments of one layer may overlap each other
+    is_required: bool  # by the validator; otherwise it only guides the search, and also keeps out of zones
 
 
 @dataclass(eq=False)
@@ -29,6 +55,13 @@ class Audit:
     smallest_gap: float = math.inf
     smallest_wall_gap: float = math.inf
     stuck: tuple[tuple[str, ...], ...] | None = None
+
+    @cached_property
+    def placed(self) -> dict[str, Placement]:
+        return {placement.name: placement for placement in self.layout.placements}
+
+    def concerns(self, *names: str) -> bool:
+        return self.only is None or self.only in names
 
     @cached_property
     def examined(self) -> list[Placement]:
@@ -55,6 +88,25 @@ class Rule:
     def restrict(self, job: Job, name: str, joints: list[Joint]) -> list[Joint]:
         """What is left of this copy's joints."""
         return joints
+
+    def hold(self, job: Job, name: str) -> Hold | None:
+        """The faces on which this copy must sit, if any."""
+        return None
+
+    def gaps(self, job: Job) -> Iterable[tuple[str, str, float]]:
+        """Pairs of copies that must keep more than their clearance."""
+        return ()
+
+    def attachments(self, job: Job) -> Iterable[Attachment]:
+        return ()
+
+    def limits(self, job: Job, poses: Mapping[str, Matrix]) -> Iterable[Limit]:
+        """What holds the copies to this rule near these poses. The search asks again as they move."""
+        return ()
+
+    def conflicts(self, job: Job) -> Iterable[str]:
+        """Why no layout can keep this rule, as far as that is known before a search."""
+        return ()
 
     def fault(self, names: Iterable[str], message: str, amount: float) -> Fault:
         return Fault(tuple(names), message, self.name, float(amount))

@@ -5,6 +5,7 @@ import math
 from snugpack.arrays import Floats
 from snugpack.geometry.mesh import Mesh
 
+LANDING = 1e-3  # mm by which a foot may miss its face, or a route its port
 TOLERANCE = 1e-6  # of a part's diagonal
 _SHARE_OF_A_DETAIL = 1e-2  # the most that it takes of a thin part's thickness, or of a small clearance
 _LEAST_SHARE = 1e-3  # of the usual tolerance, for a flat sheet; double precision is far finer still

@@ -33,6 +33,11 @@ def layout_contents(layout: Layout, path: Path) -> list[tuple[Path, bytes]]:
     }
     if layout.keep_outs:
         content["keep_outs"] = [writer.solid(zone) for zone in layout.keep_outs]
+    if layout.routes:
+        content["routes"] = [
+            {"name": route.name, "diameter": route.diameter, "points": route.points.tolist()}
+            for route in layout.routes
+        ]
     return [*writer.meshes.items(), (path, json_bytes(content))]
 
 

@@ -1,0 +1,127 @@
+"""A mesh's flat faces, on which parts can be mounted, and the faces of its hull on which it can lie."""
+
+import math
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from snugpack.arrays import Floats
+from snugpack.geometry.hull import hull_vertices
+from snugpack.geometry.mesh import Mesh
+from snugpack.geometry.triangle_tree import outward_faces
+from snugpack.geometry.turns import UP, square_frame, turn_about
+from snugpack.geometry.vector_arrays import area_normals, unit_rows
+
+_MOST_PLANES = 64  # the largest are kept
+_COPLANAR = 4e-4  # mm; a mount must land within a micrometre
+_MOST_RESTS = 12
+_FIRM = math.tan(math.radians(5))  # a part that a smaller tilt would topple lies there only if it must
+
+_faces: WeakKeyDictionary[Mesh, list["FlatFace"]] = WeakKeyDictionary()
+_rests: WeakKeyDictionary[Mesh, Floats] = WeakKeyDictionary()
+
+
+@dataclass(frozen=True, eq=False)
+class FlatFace:
+    """All the triangles in one plane that look one way. It may have holes, and several pieces."""
+
+    frame: Floats  # rows: two directions in the plane, the first along its longest side, and the normal
+    offset: float  # of the plane, along the normal
+    sides: Floats  # of its outline in that frame, as sides × 2 × 2, with the face on their left
+    area: float
+
+    @property
+    def normal(self) -> Floats:
+        """Away from the material."""
+        return self.frame[2]
+
+    def reversed(self) -> "FlatFace":
+        """Looking the other way."""
+        return FlatFace(
+            self.frame * [[1], [-1], [-1]], -self.offset, self.sides[:, ::-1] * [1, -1], self.area
+        )
+
+    def from_sides(self, points: Floats) -> Floats:
+        """To points of the plane, … × 2, from the nearest place on each side: … × sides × 2."""
+        starts, spans = self.sides[:, 0], self.sides[:, 1] - self.sides[:, 0]
+        offsets = points[..., None, :] - starts
+        shares = ((offsets * spans).sum(axis=-1) / (spans * spans).sum(axis=-1)).clip(0, 1)
+        return offsets - shares[..., None] * spans
+
+    def depths(self, points: Floats) -> Floats:
+        """How far points of the plane are from its outline: negative outside."""
+        (x, y), (next_x, next_y) = self.sides.transpose(1, 2, 0)
+        own_x, own_y = points[..., :1], points[..., 1:]
+        is_left = (next_x - x) * (own_y - y) > (next_y - y) * (own_x - x)
+        crossings = (((y <= own_y) != (next_y <= own_y)) & (is_left == (next_y > y))).sum(axis=-1)
+        return np.linalg.norm(self.from_sides(points), axis=-1).min(axis=-1) * np.where(crossings % 2, 1, -1)
+
+
+def flat_faces(mesh: Mesh) -> list[FlatFace]:
+    """Largest first."""
+    if mesh not in _faces:
+        corners = mesh.vertices[outward_faces(mesh)]
+        normals = area_normals(corners)
+        areas, normals = np.linalg.norm(normals, axis=1), unit_rows(normals)
+        faces: list[FlatFace] = []
+        while len(faces) < _MOST_PLANES and areas.max() > 0:
+            largest = areas.argmax()
+            normal, offset = normals[largest], float(normals[largest] @ corners[largest, 0])
+            members = np.flatnonzero((normals @ normal > 0.9999) & (areas > 0))
+            members = members[np.abs(corners[members] @ normal - offset).max(axis=1) <= _COPLANAR]
+            faces += _merged(corners[members], normal, offset)
+            areas[members] = areas[largest] = 0
+        _faces[mesh] = sorted(faces, key=lambda face: -face.area)
+    return _faces[mesh]
+
+
+def _merged(corners: Floats, normal: Floats, offset: float) -> list[FlatFace]:
+    from manifold3d import CrossSection
+
+    frame = square_frame(normal)
+    region = CrossSection(list(np.ascontiguousarray(corners @ frame[:2].T))).simplify(_COPLANAR / 4)
+    if region.is_empty():
+        return []
+    sides = np.concatenate(
+        [np.stack([ring, np.roll(ring, -1, axis=0)], axis=1) for ring in region.to_polygons()]
+    )
+    spans = sides[:, 1] - sides[:, 0]
+    x, y = spans[np.linalg.norm(spans, axis=1).argmax()]
+    spin = turn_about(UP, -round(math.atan2(y, x) / (math.pi / 2), 6) * math.pi / 2)
+    return [FlatFace(spin @ frame, offset, sides @ spin[:2, :2].T, region.area())]
+
+
+def footing(points: Floats, centroid: Floats, down: Floats) -> float:
+    """How far the centroid lies within what touches the floor, seen from above. Negative if it topples."""
+    from scipy.spatial import ConvexHull
+
+    heights, size = points @ down, float(np.ptp(points, axis=0).max())
+    touching = (points[heights > heights.max() - 1e-4 * size] - centroid) @ square_frame(down)[:2].T
+    # A tiny triangle round each point gives a line or a single point a hull too.
+    blurred = (touching[:, None] + 1e-6 * size * np.array([[1, 0], [-1, 1], [-1, -1]])).reshape(-1, 2)
+    return float(-ConvexHull(blurred).equations[:, 2].max())
+
+
+def stable_rests(mesh: Mesh) -> Floats:
+    """The directions that point down when it lies still on a floor, with the largest footing first."""
+    if mesh not in _rests:
+        from scipy.spatial import ConvexHull
+
+        points = hull_vertices(mesh)
+        hull = ConvexHull(points - mesh.centroid, qhull_options="QJ")
+        corners = points[hull.simplices]
+        normals = area_normals(corners)
+        normals *= np.sign((normals * hull.equations[:, :3]).sum(axis=1))[:, None]
+        # A stable face has the triangle under the centroid, or one beside it that lies as flat.
+        below = mesh.centroid - corners
+        turns = (np.cross(below, np.roll(below, 1, axis=1)) * normals[:, None]).sum(axis=2)
+        slack = 1e-9 * (normals**2).sum(axis=1, keepdims=True)
+        is_under = ((turns >= -slack).all(axis=1) | (turns <= slack).all(axis=1)) & (slack[:, 0] > 0)
+        downs = unit_rows(normals[is_under][np.argsort(-slack[is_under, 0])][: 20 * _MOST_RESTS])
+        downs = downs[np.sort(np.unique(downs.round(3) + 0.0, axis=0, return_index=True)[1])]
+        footings = np.array([footing(points, mesh.centroid, down) for down in downs])
+        firmness = footings / np.maximum(((points - mesh.centroid) @ downs.T).max(axis=0), 1e-9)
+        order = np.argsort(-footings, kind="stable")
+        _rests[mesh] = downs[order[firmness[order] >= min(_FIRM, firmness.max())]][:_MOST_RESTS]
+    return _rests[mesh]

@@ -1,0 +1,239 @@
+"""A part's feet land on a flat face of the container or of another part, on which it slides and spins."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from snugpack.arrays import Floats, Matrix
+from snugpack.geometry.flat_faces import FlatFace, flat_faces
+from snugpack.geometry.mesh import Mesh, transform_points
+from snugpack.geometry.point_queries import distances_to_mesh
+from snugpack.geometry.triangle_tree import outward_faces, tree_of
+from snugpack.geometry.turns import UP, angle_of, turn_about
+from snugpack.geometry.vector_arrays import area_normals, unit_rows
+from snugpack.model.containers import Enclosure, side_direction, walls_of, with_sizes
+from snugpack.model.job import Item, Job, host_of
+from snugpack.model.layout import CONTAINER, poses_of
+from snugpack.model.relations import Mount
+from snugpack.model.report import Fault
+from snugpack.rules.hold import FAR_SIDE, Hold, container_faces
+from snugpack.rules.joint import ANGLE_TOLERANCE, NO_AXES, Joint
+from snugpack.rules.rotation import Turning
+from snugpack.rules.rule import Audit, Limit, Rule
+from snugpack.rules.tolerance import LANDING, tolerance_of
+from snugpack.rules.upright import Upright
+
+_LIMITS_PER_FOOT = 4  # the nearest sides of its face
+_DRAWS_TO_FIND_ROOM = 400  # for each seat, before a mount is refused
+_MEANINGS = {"floor": "the floor", "wall": "a wall", "any": "the container"}
+
+_holds: WeakKeyDictionary[Job, dict[Item, Hold]] = WeakKeyDictionary()
+
+
+class Mounted(Rule):
+    name = "mount"
+
+    def job_faults(self, job: Job, audit: Audit) -> Iterator[Fault]:
+        poses = poses_of(audit.layout)
+        for name, placement in audit.placed.items():
+            mount, host = job.copies[name].mount, host_of(job.copies[name])
+            if mount is None or host is None or not audit.concerns(name, host):
+                continue
+            target, names = _MEANINGS.get(mount.on, mount.on), [name] if host == CONTAINER else [name, host]
+            if host not in poses:
+                yield self.fault([name], f"{name} is mounted on {host}, which is not placed", 1)
+                continue
+            normal = placement.matrix[:3, :3] @ unit_rows(np.array(mount.normal))
+            if angle := _facing_miss(mount.on, normal):
+                yield self.fault(names, f"The mount of {name} is {angle:.3g}° from facing {target}", angle)
+                continue
+            to_host = np.linalg.solve(poses[host], placement.matrix)
+            mesh = (
+                walls_of(audit.layout.container, around=True)
+                if host == CONTAINER
+                else job.copies[host].part.mesh
+            )
+            # The container's mesh is that of its free space, so its faces look the way that the mount does.
+            facing = poses[host][:3, :3].T @ normal * (1 if host == CONTAINER else -1)
+            miss = _landing_miss(mesh, facing, transform_points(to_host, _feet_of(mount)))
+            if miss == math.inf:
+                yield self.fault(names, f"The mount of {name} faces no flat face of {target}", 1)
+            elif miss > LANDING:
+                yield self.fault(names, f"The mount of {name} is {miss:.3g} mm off {target}", miss)
+
+    def touches(self, job: Job, name: str) -> tuple[str, ...]:
+        host = host_of(job.copies[name])
+        return () if host is None else (host,)
+
+    def hold(self, job: Job, name: str) -> Hold | None:
+        item, known = job.copies[name], _holds.setdefault(job, {})
+        if item.mount is None or (host := host_of(item)) is None:
+            return None
+        if item not in known:
+            faces = (
+                _container_faces(job, item.mount.on)
+                if host == CONTAINER
+                else flat_faces(job.copies[host].part.mesh)
+            )
+            is_on_walls = host == CONTAINER and not isinstance(job.container, Enclosure)
+            hold = Hold(
+                host, faces, is_on_walls, unit_rows(np.array(item.mount.normal)), _feet_of(item.mount)
+            )
+            known[item] = replace(hold, faces=[face for face in faces if _has_room(hold, face)])
+        return known[item]
+
+    def restrict(self, job: Job, name: str, joints: list[Joint]) -> list[Joint]:
+        """A host keeps to the turns in which its riders can keep their own rules."""
+        for rider, item in job.copies.items() if any(each.mount for each in job.items) else ():
+            if host_of(item) != name or (hold := self.hold(job, rider)) is None:
+                continue
+            own = self._joints(job, rider)
+            freedom = max((len(joint.turn_axes) for joint in own), default=3)
+            if freedom < 3:
+                ups = np.vstack([np.eye(3), *(face.normal for face in hold.faces[:3])])
+                stances = [
+                    each for joint in joints for each in _stances(joint, np.vstack([ups, -ups]), freedom)
+                ]
+                joints = [joint for joint in stances if hold.seats(own, _pose(joint.turn))]
+        return joints
+
+    def limits(self, job: Job, poses: Mapping[str, Matrix]) -> Iterator[Limit]:
+        for name, pose in poses.items():
+            hold = self.hold(job, name) if name in job.copies and name not in job.fixed else None
+            if hold is not None and not hold.is_on_walls and hold.host in poses:
+                yield from _foot_limits(name, hold, np.linalg.solve(poses[hold.host], pose))
+
+    def conflicts(self, job: Job) -> Iterator[str]:
+        for name, item in job.copies.items():
+            if item.mount is None or (hold := self.hold(job, name)) is None:
+                continue
+            if name in job.fixed:
+                if hold.host != CONTAINER and hold.host not in job.fixed:
+                    yield f"{name} is fixed and mounted on {hold.host}, which must then be fixed too"
+                continue
+            target, normal = (
+                _MEANINGS.get(item.mount.on, item.mount.on),
+                unit_rows(np.array(item.mount.normal)),
+            )
+            heights = _feet_of(item.mount) @ normal
+            solids = [(item.part.mesh, np.eye(4)), *((each.part.mesh, each.matrix) for each in item.reserved)]
+            reach = max((transform_points(matrix, mesh.vertices) @ normal).max() for mesh, matrix in solids)
+            if np.ptp(heights) > LANDING / 2:
+                yield (
+                    f"the points of the mount of {name} do not lie in one plane that is square to its normal"
+                )
+            elif hold.is_on_walls and reach - heights[0] > tolerance_of(
+                item.part.mesh, item.part.mesh.bounds
+            ):
+                yield (
+                    f"{name} reaches {reach - heights[0]:.3g} mm beyond its mount, into {target}; give "
+                    "it a standoff"
+                )
+            elif not hold.faces:
+                yield f"{target} has no flat face that is large enough for the mount of {name}"
+            elif not any(
+                hold.seats(self._joints(job, name), pose) for pose in self._host_poses(job, hold.host)
+            ):
+                yield f"{name} cannot be mounted on {target} in any turn that their rules allow"
+
+    def _joints(self, job: Job, name: str) -> list[Joint]:
+        joints: list[Joint] = []
+        for rule in (Turning(), Upright(), self):
+            joints = rule.restrict(job, name, joints)
+        return joints
+
+    def _host_poses(self, job: Job, host: str) -> list[Matrix]:
+        if host == CONTAINER or host in job.fixed:
+            return [job.fixed.get(host, np.eye(4))]
+        return [_pose(joint.turn) for joint in self._joints(job, host)]
+
+
+def _pose(turn: Floats) -> Matrix:
+    pose = np.eye(4)
+    pose[:3, :3] = turn
+    return pose
+
+
+def _feet_of(mount: Mount) -> Floats:
+    return np.array(mount.points) + mount.standoff * unit_rows(np.array(mount.normal))
+
+
+def _facing_miss(on: str, normal: Floats) -> float:
+    """In degrees; 0 if it is within the tolerance."""
+    from_down = math.degrees(angle_of(normal, -UP))
+    miss = {"floor": from_down, "wall": abs(from_down - 90)}.get(on, 0.0)
+    return miss if miss > ANGLE_TOLERANCE else 0.0
+
+
+def _landing_miss(mesh: Mesh, facing: Floats, feet: Floats) -> float:
+    """From the furthest foot to the triangles that look this way."""
+    faces = outward_faces(mesh)
+    faces = faces[
+        unit_rows(area_normals(mesh.vertices[faces])) @ facing > math.cos(math.radians(5 * ANGLE_TOLERANCE))
+    ]
+    return (
+        float(distances_to_mesh(tree_of(Mesh(mesh.vertices, faces)), feet).max()) if len(faces) else math.inf
+    )
+
+
+def _container_faces(job: Job, on: str) -> list[FlatFace]:
+    """Nothing is mounted on the lid, which comes off."""
+    faces = [
+        face
+        for face in container_faces(job.container)
+        if not _facing_miss("floor" if job.support else on, -face.normal)
+    ]
+    if job.opening is None:
+        return faces
+    outward, reach = side_direction(job.opening), with_sizes(job.container, [FAR_SIDE] * 3).bounds
+    return [
+        face
+        for face in faces
+        if face.normal @ outward > -0.999 or -face.offset < (reach @ outward).max() - LANDING
+    ]
+
+
+def _has_room(hold: Hold, face: FlatFace) -> bool:
+    """Whether all feet can land on it, at some spin."""
+    seat = replace(hold, faces=[face]).seats([Joint()], np.eye(4))[0]
+    random = np.random.default_rng(0)
+    return any(
+        len(hold.draw_poses(seat, np.eye(4), random, count, False)) for count in (16, _DRAWS_TO_FIND_ROOM)
+    )
+
+
+def _stances(joint: Joint, ups: Floats, freedom: int) -> list[Joint]:
+    """The joint, narrowed to as few axes as a rider has: upright in several ways, or in quarter turns."""
+    if len(joint.turn_axes) == 3:
+        distinct = ups[np.sort(np.unique(ups.round(6) + 0.0, axis=0, return_index=True)[1])]
+        return [each for up in distinct for each in _stances(joint.pointing(up, UP)[0], ups, freedom)]
+    if len(joint.turn_axes) <= freedom:
+        return [replace(joint, lean=0.0)]
+    spins = (turn_about(joint.turn_axes[0], quarters * math.pi / 2) for quarters in range(4))
+    return [replace(joint, turn=spin @ joint.turn, turn_axes=NO_AXES, lean=0.0) for spin in spins]
+
+
+def _foot_limits(name: str, hold: Hold, to_host: Matrix) -> Iterator[Limit]:
+    """Each foot stays on its side of the nearest sides of the outline, or goes back over the nearest."""
+    assert hold.feet is not None
+    assert hold.normal is not None
+    feet, facing = transform_points(to_host, hold.feet), -to_host[:3, :3] @ hold.normal
+    face = min(
+        hold.faces,
+        key=lambda face: abs(feet[0] @ face.normal - face.offset) + 1e6 * (1 - face.normal @ facing),
+    )
+    feet = feet @ face.frame[:2].T
+    ways, is_on_it = face.from_sides(feet), face.depths(feet) >= 0
+    inward = unit_rows(face.sides[:, 1] - face.sides[:, 0])[:, ::-1] * [-1, 1]
+    for foot, flat, own_ways, is_on in zip(hold.feet, feet, ways, is_on_it, strict=True):
+        distances = np.linalg.norm(own_ways, axis=1)
+        for side in np.argsort(distances)[: _LIMITS_PER_FOOT if is_on else 1]:
+            normal = (
+                inward[side]
+                if distances[side] < LANDING
+                else own_ways[side] / distances[side] * (1 if is_on else -1)
+            )
+            yield Limit(name, foot, hold.host, normal @ face.frame[:2], normal @ (flat - own_ways[side]))

@@ -39,6 +39,7 @@ if TYPE_CHECKING:
     from snugpack.model.result import Result as Result
     from snugpack.model.result import Snapshot as Snapshot
     from snugpack.model.settings import Settings as Settings
+    from snugpack.routing.router import reroute as reroute
     from snugpack.rules.removable import Removal as Removal
     from snugpack.rules.removable import removal_order as removal_order
     from snugpack.rules.validate import check as check
@@ -68,6 +69,7 @@ __all__, __getattr__ = lazy_names(
         "model.report": ["Fault", "Report"],
         "model.result": ["Result", "Snapshot"],
         "model.settings": ["Settings"],
+        "routing.router": ["reroute"],
         "rules.removable": ["Removal", "removal_order"],
         "rules.validate": ["check", "validate"],
         "runtime.run": ["Run", "pack"],

@@ -63,8 +63,8 @@ if TYPE_CHECKING:
     from snugpack.model.settings import MOST_SPHERES as MOST_SPHERES
     from snugpack.model.settings import ROTATIONS as ROTATIONS
     from snugpack.model.settings import SIDES as SIDES
+    from snugpack.proxy.bodies import widest_clearance as widest_clearance
     from snugpack.proxy.prepared import prepare as prepare
-    from snugpack.proxy.proxy import widest_clearance as widest_clearance
     from snugpack.rules.removable import with_stuck_parts as with_stuck_parts
     from snugpack.rules.reserved import reserved_spaces as reserved_spaces
     from snugpack.rules.seating import seated as seated
@@ -119,7 +119,7 @@ __all__, __getattr__ = lazy_names(
             "SIDES",
         ],
         "proxy.prepared": ["prepare"],
-        "proxy.proxy": ["widest_clearance"],
+        "proxy.bodies": ["widest_clearance"],
         "rules.removable": ["with_stuck_parts"],
         "rules.reserved": ["reserved_spaces"],
         "rules.seating": ["seated"],

@@ -12,8 +12,11 @@ from snugpack.exact.tuning import EXACT_STAGE
 from snugpack.exact.wall_contacts import wall_contacts
 from snugpack.exact.ways_out import with_one_way_out
 from snugpack.geometry.triangle_tree import tree_of
+from snugpack.proxy.limits import slacks_of
 from snugpack.proxy.proxy import Proxy
-from snugpack.proxy.scene import CONTACT, Arrangement
+from snugpack.proxy.scene import CONTACT, EXACT, Arrangement
+from snugpack.proxy.ties import facings, pair_gaps
+from snugpack.rules.tolerance import LANDING
 
 
 class Measured(NamedTuple):
@@ -54,8 +57,10 @@ class ContactMeter:
         for body in bodies:
             bounds[body] = proxy.bounds(arrangement, body)
         contacts, slacks = self._between_bodies(arrangement, bounds, trust_radii, find_ways_out)
-        tables = [contacts]
-        for body in bodies[proxy.movable[bodies]]:
+        limits = proxy.rule_limits.near(arrangement)
+        tables = [contacts, limits]
+        np.minimum.at(slacks, limits["body"], slacks_of(limits, arrangement))
+        for body in bodies[proxy.scene.bodies["movable"][bodies]]:
             table, slack = wall_contacts(proxy, arrangement, body, bounds[body], 2 * trust_radii[body])
             tables.append(table)
             slacks[body] = min(slacks[body], slack)
@@ -73,11 +78,10 @@ class ContactMeter:
         if len(pairs) == 0:
             self._last_pairs, self._last_slacks = pairs, np.empty(0)
             return Measured(np.zeros(0, dtype=CONTACT), slacks)
-        matrices = proxy.matrices(arrangement)
-        to_others, reaches = (
-            np.linalg.inv(matrices)[pairs[:, 1]] @ matrices[pairs[:, 0]],
-            trust_radii[pairs].sum(axis=1),
-        )
+        matrices, seats = proxy.matrices(arrangement), _seat_directions(proxy, arrangement, pairs)
+        lifted = matrices[pairs[:, 0]]
+        lifted[:, :3, 3] -= LANDING * seats  # faces that lie flush would show crossings by rounding
+        to_others, reaches = np.linalg.inv(matrices)[pairs[:, 1]] @ lifted, trust_radii[pairs].sum(axis=1)
 
         def measure_some(rows: Integers) -> list[tuple[_Measurement, float]]:
             return [
@@ -105,6 +109,9 @@ class ContactMeter:
             clearances[pair] - table[:, GAP] / proxy.unit, EXACT_STAGE.deepest_correction * reaches[pair]
         )
         contacts["offset"] = heights / proxy.unit + shortfalls
+        if seats.any():  # no motion can change these, so they would only hold up the descent
+            seats = np.einsum("pji,pj->pi", matrices[pairs[:, 1], :3, :3], seats)[pair]
+            contacts = contacts[((contacts["normal"] * seats).sum(axis=1) > -0.999) | (shortfalls > 0)]
         return Measured(contacts, slacks)
 
     def _pair(
@@ -143,17 +150,24 @@ def _near_pairs(
     proxy: Proxy, arrangement: Arrangement, bounds: Floats, trust_radii: Floats
 ) -> tuple[Integers, Floats]:
     """The pairs whose boxes come near, with a movable body first, and the clearance that each needs."""
-    records, constants = proxy.scene.bodies, proxy.scene.constants
-    shared = (
-        np.where(records["is_wall"], constants.wall_clearance, constants.clearance) + records["clearance"]
-    )
-    numbers = np.arange(len(records))
-    pairs, clearances = [np.empty((0, 2), dtype=np.int64)], [np.empty(0)]
-    for body in np.flatnonzero(arrangement.present & proxy.movable):
-        needed = shared + records["clearance"][body]
+    records, constants, ties = proxy.scene.bodies, proxy.scene.constants, proxy.scene.ties
+    widest = max(constants.wall_clearance, constants.clearance) / 2 + records["clearance"] + ties["reach"]
+    numbers, paddings = np.arange(len(records)), widest + trust_radii
+    listed = [np.empty((0, 2), dtype=np.int64)]
+    for body in np.flatnonzero(arrangement.present & records["movable"]):
         apart = np.maximum(bounds[:, 0] - bounds[body, 1], bounds[body, 0] - bounds[:, 1]).max(axis=1)
-        near = arrangement.present & (apart < needed + trust_radii + trust_radii[body])
-        others = np.flatnonzero(near & ((numbers > body) | ~proxy.movable))
-        pairs.append(np.column_stack([np.full(len(others), body), others]))
-        clearances.append(needed[others])
-    return np.concatenate(pairs), np.concatenate(clearances)
+        near = arrangement.present & (apart < paddings + paddings[body])
+        others = np.flatnonzero(near & ((numbers > body) | ~records["movable"]))
+        listed.append(np.column_stack([np.full(len(others), body), others]))
+    pairs = np.concatenate(listed)
+    clearances = pair_gaps(proxy.scene, pairs[:, 0], pairs[:, 1], 0.0, EXACT)
+    return pairs[clearances > -np.inf], clearances[clearances > -np.inf]
+
+
+def _seat_directions(proxy: Proxy, arrangement: Arrangement, pairs: Integers) -> Floats:
+    """From the first of each pair to the second, where one sits on the other; zero elsewhere."""
+    parts = np.where(proxy.roles[pairs] == "room", proxy.parents[pairs], pairs)
+    towards = facings(proxy.scene, parts, arrangement.poses[parts])
+    hosts = proxy.parents[parts]
+    sits = (hosts == pairs[:, ::-1]) | ((hosts < 0) & (proxy.roles[pairs[:, ::-1]] == "enclosure"))
+    return towards[:, 0] * sits[:, :1] - towards[:, 1] * sits[:, 1:]

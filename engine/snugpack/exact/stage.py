@@ -32,7 +32,8 @@ class Allowance(Protocol):
 class ExactStage:
     """Iterating it gives valid arrangements near the first, each better than the last, and maybe none.
 
-    Without `press`, the container keeps its size and the parts move no more than they must.
+    Without `press`, the container keeps its size and the parts move no more than they must. Routes
+    are left as they are, to be found again. `turning` is as in `Forces`.
     """
 
     def __init__(
@@ -43,20 +44,27 @@ class ExactStage:
         *,
         press: bool = True,
         threads: int = 1,
+        turning: Integers | None = None,
     ) -> None:
         self._proxy, self._arrangement, self._budget, self._press = proxy, arrangement.copy(), budget, press
+        self._forces = Forces(
+            np.ones((1, 1), dtype=np.float32), turning=proxy.turning if turning is None else turning
+        )
+        self._present = arrangement.present
+        self._arrangement.present[proxy.is_guide] = False
         self._backend, self._meter = CpuBackend(proxy.scene), ContactMeter(proxy, threads, budget.check)
         self._slacks: Floats = np.zeros(len(proxy.body_meshes))
 
     @property
     def culprits(self) -> Integers:
         """The bodies that kept the last pass furthest from being valid."""
-        return np.flatnonzero(self._slacks < self._slacks.min() / 2)
+        return np.flatnonzero(self._proxy.passed_to_parts(self._slacks < self._slacks.min() / 2))
 
     @property
     def crossing_bodies(self) -> Integers:
         """The smaller movable body of each pair that the last pass left far from apart."""
         proxy, pairs = self._proxy, self._meter.pairs_below(min(self._slacks.min() / 10, 0.0))
+        pairs = np.where(proxy.roles[pairs] == "room", proxy.parents[pairs], pairs)
         bulks = np.where(proxy.movable, proxy.bulks, np.inf)
         return np.unique(pairs[np.arange(len(pairs)), bulks[pairs].argmin(axis=1)])
 
@@ -68,7 +76,7 @@ class ExactStage:
             for body, radius in zip(proxy.body_meshes, proxy.radii, strict=True)
         ]
         rounding = 0.3 * np.array(tolerances) / proxy.unit
-        best_score, gap = np.inf, EXACT_STAGE.first_gap
+        best_score, gap = np.inf, EXACT_STAGE.first_gap if self._press else EXACT_STAGE.first_unpressed_gap
         failures: list[float] = []  # the worst slack of each invalid pass since the last valid one
         for _ in range(EXACT_STAGE.most_passes):
             self._budget.tick()
@@ -86,7 +94,9 @@ class ExactStage:
             ) < 0.7 * max(failures[2 : -EXACT_STAGE.patience]):
                 return
             if not failures:
-                tight = proxy.tightened(arrangement, shift=self._press)
+                tight = arrangement._replace(present=self._present).copy()
+                proxy.attach(tight)
+                tight = proxy.tightened(tight, shift=self._press)
                 gain = best_score - proxy.score(tight)
                 if gain > 0:
                     best_score = proxy.score(tight)
@@ -103,7 +113,7 @@ class ExactStage:
     def _descend(self, gap: float, pressure_per_part: float) -> None:
         proxy, arrangement = self._proxy, self._arrangement
         free_sides = proxy.free_sides if self._press else (0.0, 0.0, 0.0)
-        loose = Forces(np.ones((1, 1), dtype=np.float32), free_sides=free_sides)
+        loose = self._forces._replace(free_sides=free_sides)
         pressed = loose._replace(margin=gap, pressure=float(pressure_per_part * arrangement.present.sum()))
         if self._backend.descend_on_contacts(arrangement, pressed, EXACT_STAGE.steps_per_pass) > 0.9 * gap:
             self._budget.check()

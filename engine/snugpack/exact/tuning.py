@@ -7,6 +7,7 @@ class ExactTuning(NamedTuple):
     """From spheres that are apart to triangles that are."""
 
     first_gap: float = 2.5e-3  # absorbs the error of treating each contact as a plane
+    first_unpressed_gap: float = 1e-3  # nothing would close it again, and it takes room from the routes
     last_gap: float = 4e-5  # narrower gains nothing that can be measured
     trust_per_gap: float = 3.0  # a body's trust radius, in gaps
     mending_trust_per_gap: float = 1.5  # likewise, after passes have failed

@@ -6,6 +6,7 @@ from snugpack.arrays import Floats, Integers, Records
 from snugpack.exact.tuning import EXACT_STAGE
 from snugpack.proxy.proxy import Proxy
 from snugpack.proxy.scene import CONTACT, Arrangement
+from snugpack.proxy.ties import facings
 
 
 def wall_contacts(
@@ -13,7 +14,8 @@ def wall_contacts(
 ) -> tuple[Records, float]:
     """Those within `reach`, and the least gap beyond the clearance.
 
-    A free side cannot be breached, since it will be moved to fit; its limit can.
+    A free side cannot be breached, since it will be moved to fit, unless parts are mounted on it. Its limit
+    can. The wall that the body sits on is left out.
     """
     pose, size, clearance = arrangement.poses[body], arrangement.size, proxy.scene.bodies["wall_gap"][body]
     near, section = clearance + reach, proxy.section(size)
@@ -28,8 +30,9 @@ def wall_contacts(
         if proxy.free_sides[axis]:
             walls.append((-inward, size[axis] - places[:, axis], axis))
     tables, slack = [np.zeros(0, dtype=CONTACT)], reach
+    seat = facings(proxy.scene, np.array(body), pose) if proxy.scene.ties["is_on_walls"][body] else None
     for normals, distances, size_axis in walls:
-        if distances.min() > near:
+        if distances.min() > near or (seat is not None and np.min(normals @ seat) < -0.5):
             continue
         vertices = _thinned(
             proxy.hulls[body], distances, near, proxy.radii[body] / EXACT_STAGE.patches_per_wall
@@ -43,7 +46,7 @@ def wall_contacts(
         )
         contacts["offset"] = heights - distances[vertices] + clearance
         tables.append(contacts)
-        slack = min(slack, distances.min() - clearance) if size_axis < 0 else slack
+        slack = min(slack, distances.min() - clearance) if size_axis < 0 or proxy.is_mounted.any() else slack
     return np.concatenate(tables), slack
 
 

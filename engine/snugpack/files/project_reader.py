@@ -57,14 +57,10 @@ class ProjectReader:
     def _item(self, entry: PartRecord) -> Item:
         part, mount = self._part(entry), None
         if entry.mount is not None:
-            stated, on = entry.mount, entry.mount.on.strip()
+            stated, on = entry.mount.model_dump(), entry.mount.on.strip()
+            stated["on"] = on.lower() if on.lower() in SURFACES else on
             with naming(part.name):
-                mount = Mount(
-                    stated.points,
-                    stated.normal,
-                    on.lower() if on.lower() in SURFACES else on,
-                    stated.standoff,
-                )
+                mount = Mount(**stated)
         return Item(
             part,
             entry.count,

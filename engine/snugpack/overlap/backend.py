@@ -36,5 +36,6 @@ class Backend(Protocol):
     ) -> Flags:
         """Give each body the best of its candidates if that is no worse than where it is; say which took one.
 
-        `candidates` is bodies × count × 3 × 4. An absent body always takes one, and becomes present.
+        `candidates` is bodies × count × 3 × 4. An absent body always takes one, and becomes present with its
+        rooms. All that a body carries goes with it.
         """

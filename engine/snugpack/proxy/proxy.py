@@ -1,89 +1,56 @@
 """A job as the search sees it, and the way back from an arrangement to a layout in millimetres."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from itertools import chain, repeat
-from typing import Any
 
 import numpy as np
 
-from snugpack.arrays import Floats, Matrix
-from snugpack.geometry.mesh import Mesh
+from snugpack.arrays import Floats, Integers
 from snugpack.geometry.section import Section
-from snugpack.jit.lanes import WIDTH
-from snugpack.model.containers import Enclosure, corner_radius, with_sizes
-from snugpack.model.job import Item, Job
+from snugpack.model.containers import with_sizes
+from snugpack.model.job import Job
 from snugpack.model.layout import CONTAINER, Layout, Placement
+from snugpack.proxy.bodies import Bodies
+from snugpack.proxy.chains import Chains
+from snugpack.proxy.limits import LimitTables
 from snugpack.proxy.prepared import PreparedPart
-from snugpack.proxy.scene import BODY, JOINT, LINK, PROBES, SHAPE, Arrangement, Constants, Scene
-from snugpack.proxy.sphere_blocks import BlockStore
-from snugpack.proxy.tuning import SPHERES
-from snugpack.rules.catalogue import joints_of, touches_of
-from snugpack.rules.joint import NO_AXES, Joint, nearest_turn
+from snugpack.proxy.scene import (
+    ANY_TURN,
+    JOINT_TURN,
+    NO_TURN,
+    Arrangement,
+)
+from snugpack.proxy.scene_builder import build_scene
+from snugpack.proxy.ties import carried_along, depths_of, facings, with_container
+from snugpack.rules.joint import nearest_turn
 
 
-@dataclass(frozen=True, eq=False)
-class BodyMesh:
-    """A mesh in the role of a solid, or of the hollow that an enclosure leaves."""
-
-    mesh: Mesh
-    hollow: bool = False
-
-    @property
-    def key(self) -> tuple[str, bool]:
-        return self.mesh.digest, self.hollow
-
-
-def body_meshes_of(job: Job) -> list[BodyMesh]:
-    """One for each body: the copies, then the keep-out zones, then the enclosure."""
-    body_meshes = [BodyMesh(item.part.mesh) for item in job.copies.values()]
-    body_meshes += [BodyMesh(zone.part.mesh) for zone in job.keep_outs]
-    if isinstance(job.container, Enclosure):
-        body_meshes.append(BodyMesh(job.container.part.mesh, hollow=True))
-    return body_meshes
-
-
-def widest_clearance(job: Job) -> float:
-    own = max(item.clearance for item in job.items)
-    return max(job.clearance + 2 * own, job.wall_clearance + own)
-
-
-class Proxy:
-    """Lists here have an entry for each body, or for each of the `part_count` copies that lead them."""
-
+class Proxy(Bodies):
     def __init__(self, job: Job, prepared_by_key: Mapping[tuple[str, bool], PreparedPart]) -> None:
-        self.job = job
-        self.names = list(job.copies)
-        self.items: list[Item] = list(job.copies.values())
-        self.part_count = len(self.names)
-        self.body_meshes = body_meshes_of(job)
-        self.prepared = [prepared_by_key[body_mesh.key] for body_mesh in self.body_meshes]
-        self.centroids = np.array([body_mesh.mesh.centroid for body_mesh in self.body_meshes])
-        extents = np.array([body_mesh.mesh.extents for body_mesh in self.body_meshes[: self.part_count]])
-        self.unit = float(np.linalg.norm(extents, axis=1).mean()) / 2  # mm
-        self.origin = job.container.bounds[0]
-        self.limits = (job.container.bounds[1] - self.origin) / self.unit  # infinite where the search chooses
-        self.capacity = job.container.volume / self.unit**3
-        self.volumes = np.maximum([item.part.mesh.volume / self.unit**3 for item in self.items], 1e-8)
-        # The side of a cube that the parts would fill to a third: soft goals are lengths over this.
-        self.goal_length = float(max(3 * self.volumes.sum(), 1e-6)) ** (1 / 3)
-        hulls = {
-            body_mesh.key: (part.hull - body_mesh.mesh.centroid) / self.unit
-            for body_mesh, part in {
-                body_mesh.key: (body_mesh, part)
-                for body_mesh, part in zip(self.body_meshes, self.prepared, strict=True)
-            }.values()
-        }
-        self.hulls = [hulls[body_mesh.key] for body_mesh in self.body_meshes]
-        self.bulks = np.array(
-            [np.ptp(part.outline @ part.stances[0].T, axis=0).prod() for part in self.prepared]
+        super().__init__(job, prepared_by_key)
+        self.scene = scene = build_scene(self)
+        self.chains, self.rule_limits = Chains(self), LimitTables(self)
+        self.movable = scene.bodies["movable"] & (self.roles == "part")  # where the search likes
+        self.radii = scene.shapes["radius"][scene.bodies["shape"]]
+        self.parents, self.depths = scene.ties["parent"], depths_of(scene)
+        self.is_mounted = np.abs(scene.ties["normal"]).sum(axis=1) > 0
+        self.is_held = self.is_mounted | (scene.ties["down"][:, 2] < 0)
+        # An engineer bolts parts in square, so those spin freely only if they do not fit otherwise.
+        self.turning = np.where(self.is_mounted, NO_TURN, JOINT_TURN).astype(np.int8)
+        self.turning[: self.part_count][
+            [joints[0].lean > 0 for joints in self.joints] & ~self.is_mounted[: self.part_count]
+        ] = ANY_TURN
+        # A constructor may place these as it likes, so long as it keeps to their joints and to the floor.
+        self.is_plain = self.movable & ~self.is_mounted
+        self.is_plain[self.parents[self.parents >= 0]] = False
+        self.is_plain[scene.pair_rules["body"][scene.pair_rules["least"] > 0]] = False
+        self.is_plain[self.rule_limits.tethers["body"]] = False
+        # What is bolted into a housing gains nothing from being piled low.
+        is_installed = bool(np.isfinite(self.capacity) and (self.is_mounted.any() or self.chains.links))
+        self.free_sides = (1.0, 1.0, 1.0) if self.is_smallest_box else (0.0, 0.0, float(not is_installed))
+        self._rooms = np.flatnonzero((self.roles == "room") & (self.parents >= 0))
+        self._rooms_on_owners = np.array(
+            [self.pose_from(room, self.body_meshes[room].matrix, self.parents[room]) for room in self._rooms]
         )
-        self.priority_levels = np.unique([-item.priority for item in self.items], return_inverse=True)[1]
-        self.joints = [joints_of(job, name) for name in self.names]
-        self.touches = [touches_of(job, name) for name in self.names]
-        self.scene = self._build_scene()
-        self.movable = self.scene.bodies["movable"]
-        self.radii = self.scene.shapes["radius"][self.scene.bodies["shape"]]
 
     @property
     def is_smallest_box(self) -> bool:
@@ -93,57 +60,77 @@ class Proxy:
     def has_goals(self) -> bool:
         return bool(self.scene.links["weight"].any() or self.scene.constants.balance_weight)
 
-    @property
-    def free_sides(self) -> tuple[float, float, float]:
-        return (1.0, 1.0, 1.0) if self.is_smallest_box else (0.0, 0.0, 1.0)
-
     def section(self, size: Floats) -> Section:
         return Section(size[:2], self.scene.constants.corner_radius)
 
-    def pose_from(self, body: int, matrix: Matrix) -> Floats:
-        turn = matrix[:3, :3]
-        return np.column_stack(
-            [turn, (turn @ self.centroids[body] + matrix[:3, 3] - self.origin) / self.unit]
-        )
-
-    def spheres_of(self, body: int) -> tuple[Floats, Floats]:
-        """The inner and the surface ones, around the body's origin."""
-        part, origin = self.prepared[body], np.append(self.centroids[body], 0.0)
-        inner = part.inner - origin
-        # Inner spheres touch the surface, so the grid's error must not make them stick out.
-        inner[:, 3] = np.maximum(inner[:, 3] * 0.97 - part.field.cell / 2, 0)
-        return inner / self.unit, (part.surface - origin) / self.unit
-
-    def matrices(self, arrangement: Arrangement) -> Floats:
-        """Each body's pose from its mesh's coordinates to the container's, in mm."""
-        turns = arrangement.poses[:, :, :3]
-        matrices = np.tile(np.eye(4), (len(turns), 1, 1))
-        matrices[:, :3, :3] = turns
-        centres = arrangement.poses[:, :, 3] * self.unit + self.origin
-        matrices[:, :3, 3] = centres - np.einsum("bij,bj->bi", turns, self.centroids)
-        return matrices
-
     def empty_arrangement(self) -> Arrangement:
         """Only what cannot move is present. Open sides have a placeholder length."""
-        poses = np.tile(np.eye(3, 4), (len(self.body_meshes), 1, 1))
-        fixed = [self.job.fixed.get(name) for name in self.names] + [
-            zone.matrix for zone in self.job.keep_outs
-        ]
-        for body, matrix in enumerate([*fixed, np.eye(4)][: len(poses)]):
-            if matrix is not None:
-                poses[body] = self.pose_from(body, matrix)
-        return Arrangement(poses, np.where(np.isinf(self.limits), 1.0, self.limits), ~self.movable)
+        scene = self.scene
+        poses = np.pad(scene.joints["turn"][scene.bodies["joints"][:, 0]], ((0, 0), (0, 0), (0, 1)))
+        for body in np.flatnonzero(~scene.bodies["movable"]):
+            poses[body] = self.pose_from(body, self.body_meshes[body].matrix)
+        empty = Arrangement(
+            poses, np.where(np.isinf(self.limits), 1.0, self.limits), ~scene.bodies["movable"]
+        )
+        self.attach(empty)
+        return empty
+
+    def attach(self, arrangement: Arrangement) -> None:
+        """Put each room where its owner is, and take it out with its owner."""
+        if len(self._rooms):
+            owners = self.parents[self._rooms]
+            arrangement.poses[self._rooms] = carried_along(
+                self._rooms_on_owners, np.eye(3, 4), arrangement.poses[owners]
+            )
+            arrangement.present[self._rooms] = arrangement.present[owners]
+            self.chains.follow_owners(arrangement)
+
+    def move(self, arrangement: Arrangement, body: int | np.integer, pose: Floats) -> None:
+        """With all that it carries."""
+        carried = self.carried_by(body)
+        arrangement.poses[carried] = carried_along(arrangement.poses[carried], arrangement.poses[body], pose)
+        arrangement.poses[body] = pose
+
+    def take_out(self, arrangement: Arrangement, body: int | np.integer) -> None:
+        """With all that it carries."""
+        arrangement.present[np.append(body, self.carried_by(body))] = False
+        self.chains.follow_owners(arrangement)
+
+    def carried_by(self, body: int | np.integer) -> Integers:
+        return self.scene.carried[slice(*self.scene.ties["carried"][body])]
+
+    def passed_to_parts(self, amounts: Floats | Integers) -> Floats:
+        """For each body that the search can move: its own amount, and those of all that it carries."""
+        ranges = self.scene.ties["carried"]
+        if len(self.scene.carried):
+            amounts = amounts + np.diff(np.append(0, amounts[self.scene.carried].cumsum())[ranges])[
+                :, 0
+            ].clip(0)
+        return amounts * self.movable
 
     def arrangement_from(self, layout: Layout) -> Arrangement:
-        """The placements that the job knows by name, turned to obey their rules. Fixed copies stay put."""
-        arrangement = self.empty_arrangement()
-        bodies = {name: body for body, name in enumerate(self.names)}
-        for placement in layout.placements:
-            body = bodies.get(placement.name)
-            if body is not None and self.movable[body]:
-                pose = self.pose_from(body, placement.matrix)
+        """The placements that the job knows by name, moved to obey their joints. Fixed copies stay put."""
+        arrangement, poses = self.empty_arrangement(), {CONTAINER: np.eye(4), **self.job.fixed}
+        known = [each for each in layout.placements if each.name in self.job.copies]
+        arrangement.size[:] = np.where(np.isinf(self.limits), layout.size / self.unit, self.limits)
+        bounds = self.origin + np.outer((0, 1), arrangement.size * self.unit)
+        for placement in sorted(known, key=lambda each: self.depths[self.numbers[each.name]]):
+            body, matrix = self.numbers[placement.name], placement.matrix
+            hold = self.holds[body]
+            if not self.movable[body] or (hold is not None and hold.host not in poses):
+                continue
+            if hold is None:
+                pose = self.pose_from(body, matrix)
                 pose[:, :3] = nearest_turn(self.joints[body], pose[:, :3])
-                arrangement.poses[body], arrangement.present[body] = pose, True
+                matrix = self.matrix_from(body, pose)
+            else:
+                seats = hold.seats(self.joints[body], poses[hold.host])
+                matrix = hold.nearest_pose(seats, self.prepared[body].hull, matrix, poses[hold.host], bounds)
+                pose = self.pose_from(body, matrix)
+            arrangement.poses[body], arrangement.present[body], poses[placement.name] = pose, True, matrix
+        self.chains.thread(arrangement, {route.name: route.points for route in layout.routes})
+        self.attach(arrangement)
+        self.chains.follow_owners(arrangement)
         return arrangement
 
     def layout(self, arrangement: Arrangement) -> Layout:
@@ -161,7 +148,13 @@ class Proxy:
         )
         container = with_sizes(job.container, (arrangement.size * self.unit).tolist())
         return Layout(
-            container, placements, unplaced, job.clearance, job.wall_clearance, tuple(job.keep_outs)
+            container,
+            placements,
+            unplaced,
+            job.clearance,
+            job.wall_clearance,
+            tuple(job.keep_outs),
+            self.chains.routes(arrangement),
         )
 
     def bounds(self, arrangement: Arrangement, body: int | np.integer) -> Floats:
@@ -170,139 +163,88 @@ class Proxy:
         corners = pose[:, :3] @ self.hulls[body].T
         return np.array([corners.min(axis=1), corners.max(axis=1)]) + pose[:, 3]
 
+    def wall_gaps(self, arrangement: Arrangement, bodies: Integers) -> Floats:
+        """Bodies × (near, far) × 3. A body keeps none to the wall that it sits on."""
+        walls = (
+            facings(self.scene, bodies, arrangement.poses[bodies])
+            * self.scene.ties["is_on_walls"][bodies, None]
+        )
+        return self.scene.bodies["wall_gap"][bodies, None, None] * np.stack(
+            [walls > -0.5, walls < 0.5], axis=1
+        )
+
     def tightened(self, arrangement: Arrangement, *, shift: bool = True) -> Arrangement:
         """A copy whose free sides just hold the parts, which `shift` to the near walls if all can move."""
-        tight, parts = arrangement.copy(), np.flatnonzero(arrangement.present[: self.part_count])
-        if len(parts) == 0:
+        tight, bodies = arrangement.copy(), self.scene.bodies
+        inside = np.flatnonzero(arrangement.present & ~bodies["is_wall"] & (bodies["wall_gap"] >= 0))
+        if len(inside) == 0:
             return tight
-        gaps = self.scene.bodies["wall_gap"][parts, None]
-        bounds = np.array([self.bounds(arrangement, body) for body in parts])
-        slack = (
-            (bounds[:, 0] - gaps).min(axis=0)
-            * self.free_sides
-            * (shift and self.movable.all() and not self.job.balance)
-        )
+        bounds = np.array([self.bounds(arrangement, body) for body in inside])
+        bounds += self.wall_gaps(arrangement, inside) * [[-1], [1]]
+        slack = bounds[:, 0].min(axis=0) * self.free_sides * (shift and self.can_shift)
         tight.poses[:, :, 3] -= slack
-        tight.size[:] = np.where(self.free_sides, (bounds[:, 1] + gaps).max(axis=0) - slack, tight.size)
+        tight.size[:] = np.where(self.free_sides, bounds[:, 1].max(axis=0) - slack, tight.size)
+        self._seat_on_walls(tight)
         return tight
+
+    @property
+    def can_shift(self) -> bool:
+        """Whether the whole pile may move within the container."""
+        is_tied_down = self.job.balance or (self.scene.links["bodies"] < 0).any()
+        return bool(self.scene.bodies["movable"].all() and not is_tied_down)
 
     def stretched(self, arrangement: Arrangement, factor: float, sides: Floats | None = None) -> Arrangement:
         """A copy with its height or volume times `factor`, within the limits.
 
         Parts keep their share of each side. `sides` has a 1 for each to change, if not all the free ones.
         """
-        free_sides, changed = np.array(self.free_sides) if sides is None else sides, arrangement.copy()
-        changed.size[:] = np.minimum(
-            arrangement.size * factor ** (free_sides / free_sides.sum()), self.limits
-        )
-        changed.poses[self.movable, :, 3] *= changed.size / arrangement.size
+        free_sides = np.array(self.free_sides) if sides is None else sides
+        size = np.minimum(arrangement.size * factor ** (free_sides / max(free_sides.sum(), 1)), self.limits)
+        changed = arrangement._replace(size=size).copy()
+        changed.poses[self.scene.bodies["movable"] & (self.parents < 0), :, 3] *= size / arrangement.size
+        for body in np.flatnonzero(self.parents >= 0)[np.argsort(self.depths[self.parents >= 0])]:
+            parent = self.parents[body]
+            changed.poses[body, :, 3] += changed.poses[parent, :, 3] - arrangement.poses[parent, :, 3]
+        self._seat_on_walls(changed)
         return changed
+
+    def resized(self, arrangement: Arrangement, size: Floats) -> Arrangement:
+        """A copy in which only what sits on a far wall has moved."""
+        changed = arrangement._replace(size=size).copy()
+        self._seat_on_walls(changed)
+        return changed
+
+    def seated(self, body: int | np.integer, poses: Floats, size: Floats) -> Floats:
+        """These poses of a body that sits on a wall, shifted onto the wall that each faces."""
+        walls = facings(self.scene, np.full(len(poses), body), poses).round()
+        reaches = (np.einsum("pi,pij->pj", walls, poses[..., :3]) @ self.hulls[body].T).max(axis=1)
+        places = np.where(walls, (walls > 0) * size - walls * reaches[:, None], poses[..., 3])
+        return np.concatenate([poses[..., :3], places[..., None]], axis=2)
+
+    def _seat_on_walls(self, arrangement: Arrangement) -> None:
+        for body in np.flatnonzero(self.scene.ties["is_on_walls"] & arrangement.present):
+            self.move(arrangement, body, self.seated(body, arrangement.poses[[body]], arrangement.size)[0])
 
     def log_size(self, arrangement: Arrangement) -> float:
         """Of the height, or for the smallest box of the volume."""
         return float(np.log(arrangement.size) @ self.free_sides)
 
     def rank(self, arrangement: Arrangement) -> tuple[float, ...]:
-        """Lower is better: the volume left out at each priority, highest first, then the score."""
+        """Lower is better: the volume left out by falling priority, the missing routes, then the score."""
         missing = np.bincount(self.priority_levels, self.volumes * ~arrangement.present[: self.part_count])
-        return *missing.round(9).tolist(), self.score(arrangement)
+        return *missing.round(9).tolist(), self.chains.count_missing(arrangement), self.score(arrangement)
 
     def score(self, arrangement: Arrangement) -> float:
         """The logarithm of the height or volume, plus the weighted lengths of the soft goals."""
         score = self.log_size(arrangement)
         links, constants, poses = self.scene.links, self.scene.constants, arrangement.poses
         if len(links):
-            ends = np.einsum("leij,lej->lei", poses[links["bodies"], :, :3], links["points"])
-            lengths = np.linalg.norm(np.diff(ends + poses[links["bodies"], :, 3], axis=1)[:, 0], axis=1)
-            score += float((links["weight"] * lengths) @ arrangement.present[links["bodies"]].all(axis=1))
+            owners, present = with_container(poses)[links["bodies"]], np.append(arrangement.present, True)
+            ends = np.einsum("leij,lej->lei", owners[..., :3], links["points"]) + owners[..., 3]
+            lengths = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)
+            score += float((links["weight"] * lengths) @ present[links["bodies"]].all(axis=1))
         masses = self.scene.bodies["mass_share"] * arrangement.present
         if constants.balance_weight and masses.any():
             miss = masses @ poses[:, :, 3] / masses.sum() - constants.balance_target
             score += constants.balance_weight * float(np.linalg.norm(miss))
         return score
-
-    def _build_scene(self) -> Scene:
-        first_bodies: dict[tuple[str, bool], int] = {}
-        for body, body_mesh in enumerate(self.body_meshes):
-            first_bodies.setdefault(body_mesh.key, body)
-        shapes, store = np.zeros(len(first_bodies), dtype=SHAPE), BlockStore()
-        distinct = [self.prepared[body] for body in first_bodies.values()]
-        for shape, body in zip(shapes, first_bodies.values(), strict=True):
-            self._describe_shape(shape, body, store)
-        shapes["field_start"] = np.cumsum([0] + [part.field.steps.size for part in distinct])[:-1]
-        stance_ends = np.cumsum([0] + [len(part.stances) for part in distinct])
-        shapes["stances"] = np.column_stack([stance_ends[:-1], stance_ends[1:]])
-        # The spare entry lets the last node be read together with its neighbour.
-        fields = np.concatenate([*(part.field.steps.ravel() for part in distinct), np.zeros(1, np.int16)])
-        stances = np.concatenate([part.stances for part in distinct])
-        bodies = self._describe_bodies({key: shape for shape, key in enumerate(first_bodies)})
-        joints, links = self._describe_joints(bodies), self._describe_links()
-        return Scene(shapes, bodies, store.array(), fields, stances, joints, links, self._constants())
-
-    def _describe_shape(self, shape: Any, body: int, store: BlockStore) -> None:
-        part, centroid, field = self.prepared[body], self.centroids[body], self.prepared[body].field
-        inner, surface = self.spheres_of(body)
-        core = inner[:WIDTH]
-        shape["sphere_blocks"], shape["bound_blocks"], shape["bounds_per_block"] = zip(
-            store.add_bounded(core, surface[: SPHERES.coarse_points]),
-            store.add_bounded(core, np.concatenate([inner[WIDTH:], surface])),
-            strict=True,
-        )
-        first, end = store.add_list(np.pad(part.outline - centroid, ((0, 0), (0, 1))) / self.unit)
-        shape["outline_blocks"] = [(first, min(end, first + SPHERES.coarse_outline_blocks)), (first, end)]
-        shape["probes"] = (np.resize(part.probes, (PROBES, 3)) - centroid) / self.unit
-        shape["half_thickness"] = max(0.0, -field.step * field.steps.min()) / self.unit
-        shape["nodes"], shape["field_origin"] = field.steps.shape, (field.origin - centroid) / self.unit
-        shape["cell"], shape["cells_per_step"] = field.cell / self.unit, field.step / field.cell
-        shape["skin"] = max(0.0, field.skin - self.job.clearance) / self.unit
-        shape["radius"] = np.linalg.norm(self.hulls[body], axis=1).max()
-
-    def _describe_bodies(self, shapes_by_key: Mapping[tuple[str, bool], int]) -> Any:
-        bodies = np.zeros(len(self.body_meshes), dtype=BODY)
-        bodies["shape"] = [shapes_by_key[body_mesh.key] for body_mesh in self.body_meshes]
-        parts, walls = bodies[: self.part_count], bodies[self.part_count :]
-        walls["is_wall"] = True
-        parts["clearance"] = [item.clearance / self.unit for item in self.items]
-        parts["wall_gap"] = parts["clearance"] + self.job.wall_clearance / self.unit
-        parts["wall_gap"] *= [CONTAINER not in touches for touches in self.touches]
-        parts["movable"] = [len(joints[0].shift_axes) > 0 for joints in self.joints]
-        masses = np.array([item.grams for item in self.items])
-        parts["mass_share"] = masses / max(masses.sum(), 1e-300)
-        return bodies
-
-    def _describe_joints(self, bodies: Any) -> Any:
-        """Also gives each body its range of them."""
-        listed: list[Joint] = []
-        starts: dict[tuple[Joint, ...], int] = {}
-        of_a_wall = [Joint(turn_axes=NO_AXES, shift_axes=NO_AXES)]
-        for body, joints in zip(bodies, chain(self.joints, repeat(of_a_wall)), strict=False):
-            start = starts.setdefault(tuple(joints), len(listed))
-            listed += joints if start == len(listed) else []
-            body["joints"] = start, start + len(joints)
-        table = np.zeros(len(listed), dtype=JOINT)
-        for row, joint in zip(table, listed, strict=True):
-            row["turn"], row["turn_axis_count"] = joint.turn, len(joint.turn_axes)
-            row["turn_axes"] = joint.turn_axes.T @ joint.turn_axes
-            row["shift_axes"] = joint.shift_axes.T @ joint.shift_axes
-            row["axis"] = joint.turn_axes.sum(axis=0)
-        return table
-
-    def _describe_links(self) -> Any:
-        links = np.zeros(len(self.job.connections), dtype=LINK)
-        for link, connection in zip(links, self.job.connections, strict=True):
-            link["bodies"] = [self.names.index(connection.first), self.names.index(connection.second)]
-            points = np.array([connection.first_point, connection.second_point])
-            link["points"] = (points - self.centroids[link["bodies"]]) / self.unit
-            link["weight"] = connection.weight / self.goal_length
-        return links
-
-    def _constants(self) -> Constants:
-        job, balance = self.job, self.job.balance
-        x, y, z = ((np.array(balance.target if balance else self.origin) - self.origin) / self.unit).tolist()
-        return Constants(
-            clearance=job.clearance / self.unit,
-            wall_clearance=job.wall_clearance / self.unit,
-            corner_radius=corner_radius(job.container) / self.unit,
-            balance_weight=balance.weight / self.goal_length if balance else 0.0,
-            balance_target=(x, y, z),
-        )

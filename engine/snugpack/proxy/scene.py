@@ -1,7 +1,8 @@
 """The flat arrays that both back ends read.
 
-A body is a copy of a part, a keep-out zone or the enclosure; a shape is what its copies share. Lengths are in
-units of a typical part's radius, a body's origin is its centroid, and the container starts at the origin.
+A body is a copy of a part, a keep-out zone, the enclosure, or room that a rule keeps free; a shape is what
+its copies share. Lengths are in units of a typical part's radius, a body's origin is its centroid, and the
+container starts at the origin.
 """
 
 from typing import NamedTuple
@@ -13,10 +14,13 @@ from snugpack.jit.lanes import WIDTH
 
 PROBES = 4 * WIDTH
 WALL_STIFFNESS = 4.0  # a wall meets a few outline points where a part would meet dozens of spheres
+LIMIT_STIFFNESS = 4.0  # like a wall's
 GOAL_ROUNDING = 0.01  # joins each soft goal's length in quadrature, which has no slope at zero otherwise
 
 # Levels of detail. EXACT replaces the spheres by contacts measured on the triangles.
 COARSE, FINE, EXACT = range(3)
+# About which axes a body turns in a descent: none, its joint's, or all while limits hold it.
+NO_TURN, JOINT_TURN, ANY_TURN = range(3)
 
 SHAPE = np.dtype(
     [
@@ -44,10 +48,37 @@ BODY = np.dtype(
         ("clearance", np.float64),  # its own; see `Constants`
         ("wall_gap", np.float64),  # that it keeps to the container
         ("mass_share", np.float64),
-        ("movable", np.bool_),
+        ("movable", np.bool_),  # by itself, or with its parent
         ("is_wall", np.bool_),  # a keep-out zone or the enclosure
+        ("is_tied", np.bool_),  # otherwise its row of `Scene.ties` says nothing, and need not be read
     ],
     align=True,
+)
+# How a body depends on others. One that sits on a face slides along it and spins about its normal, which is
+# `normal` turned with the body, plus `down`.
+TIE = np.dtype(
+    [
+        ("parent", np.int64),  # that carries it, or -1
+        ("carried", np.int64, 2),  # the first and the end in `Scene.carried`
+        ("pair_rules", np.int64, 2),  # likewise, in `Scene.pair_rules`
+        ("layer", np.int64),  # bodies of one layer pass through each other, unless it is 0
+        ("reach", np.float64),  # half of the widest gap in its pair rules
+        ("normal", np.float64, 3),
+        ("down", np.float64, 3),
+        ("is_on_walls", np.bool_),  # that face is a side of the container's box
+        ("is_room", np.bool_),  # which keeps no clearance; with a parent, it has no motion of its own
+    ],
+    align=True,
+)
+# The gap between two bodies is raised to `least`, then given the margin, then lowered to `most`.
+PAIR_RULE = np.dtype(
+    [
+        ("body", np.int64),
+        ("other", np.int64),
+        ("least", np.float64),
+        ("most", np.float64),  # minus infinity if they may pass through each other
+        ("exact_most", np.float64),  # on the triangles, which need no allowance for the fields' error
+    ]
 )
 # See `rules.joint.Joint`. Each set of axes is the matrix that projects a motion onto them.
 JOINT = np.dtype(
@@ -59,6 +90,7 @@ JOINT = np.dtype(
         ("axis", np.float64, 3),  # if that count is 1
     ]
 )
+# Pulls two points together while both bodies are present. A body of -1 is the container.
 LINK = np.dtype([("bodies", np.int64, 2), ("points", np.float64, (2, 3)), ("weight", np.float64)])
 # Keeps a point of `body` on the outer side of a plane of `other`. For a wall, `other` is -1, and the plane
 # moves out with the container's size along `size_axis`, unless that is -1 too.
@@ -70,7 +102,9 @@ CONTACT = np.dtype(
         ("point", np.float64, 3),
         ("normal", np.float64, 3),
         ("offset", np.float64),
-    ]
+        ("is_direction", np.bool_),  # the point is an arrow, which turns with its body but does not shift
+    ],
+    align=True,
 )
 
 
@@ -94,6 +128,9 @@ class Scene(NamedTuple):
     stances: Floats
     joints: Records
     links: Records
+    ties: Records
+    carried: Integers  # for each body, all that it carries, with parents first
+    pair_rules: Records  # sorted, and each pair both ways round
     constants: Constants
 
 
@@ -116,6 +153,9 @@ class Forces(NamedTuple):
     pressure: float = 0.0
     free_sides: tuple[float, float, float] = (0.0, 0.0, 0.0)  # 1 where the container's size may change
     keep_volume: bool = False
+    limits: Records = np.zeros(0, dtype=CONTACT)  # a breach counts as an overlap of its two bodies
+    turning: Integers = np.zeros(0, dtype=np.int8)  # for each body, or empty for JOINT_TURN throughout
+    is_rigid: bool = False  # a body that is carried has no motion of its own
 
 
 class Overlaps(NamedTuple):

@@ -58,3 +58,9 @@ def refuse_conflicts(job: Job) -> None:
 
 def touches_of(job: Job, name: str) -> tuple[str, ...]:
     return tuple(dict.fromkeys(other for rule in RULES for other in rule.touches(job, name)))
+
+
+def ties_parts(job: Job) -> bool:
+    """Whether a rule binds a copy to anything, beyond what its joints say."""
+    ties = (each for rule in RULES for each in (*rule.attachments(job), *rule.gaps(job), *rule.tethers(job)))
+    return any(True for _ in ties) or any(hold_of(job, name) for name in job.copies)

@@ -41,7 +41,7 @@ class ReservedRoom(Rule):
     def attachments(self, job: Job) -> Iterator[Attachment]:
         for name, item in job.copies.items():
             for space in item.reserved:
-                yield Attachment(name, space.part.mesh, space.matrix, layer="", is_required=True)
+                yield Attachment(name, space.part.mesh, space.matrix, layer="")
 
 
 def reserved_spaces(job: Job, layout: Layout) -> list[tuple[str, Placement]]:

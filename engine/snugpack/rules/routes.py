@@ -104,9 +104,7 @@ class Routes(Rule):
             for port in ports_of(link):
                 pose = np.eye(4)
                 pose[:3, :3], pose[:3, 3] = square_frame(way_out(job, port)).T, port.point
-                yield Attachment(
-                    port.owner, _stub(diameter_of(link), bend_radius_of(link)), pose, link.name, False
-                )
+                yield Attachment(port.owner, _stub(diameter_of(link), bend_radius_of(link)), pose, link.name)
 
     def conflicts(self, job: Job) -> Iterator[str]:
         for link in routed(job):

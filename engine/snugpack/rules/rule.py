@@ -35,8 +35,9 @@ class Attachment(NamedTuple):
     owner: str
     mesh: Mesh
     matrix: Matrix  # to the owner's coordinates
-    layer: str  # attachments of one layer may overlap each other
-    is_required: bool  # by the validator; otherwise it only guides the search, and also keeps out of zones
+    # Attachments of one layer may overlap each other, and those of layer "" the keep-out zones too. Any other
+    # layer is a routed connection's name: the attachment only stands in for its tube until that is found.
+    layer: str
 
 
 @dataclass(eq=False)
@@ -102,6 +103,10 @@ class Rule:
 
     def limits(self, job: Job, poses: Mapping[str, Matrix]) -> Iterable[Limit]:
         """What holds the copies to this rule near these poses. The search asks again as they move."""
+        return ()
+
+    def tethers(self, job: Job) -> Iterable[Limit]:
+        """Looser limits that hold in every pose, and so can guide a copy that is moved far."""
         return ()
 
     def conflicts(self, job: Job) -> Iterable[str]:

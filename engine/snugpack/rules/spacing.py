@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from itertools import permutations
 
 import numpy as np
 
@@ -56,6 +57,15 @@ class Spacings(Rule):
                 on_own = nearest_points(tree_of(own), transform_points(back, on_other))
             towards = unit_rows(on_other - transform_points(there, on_own))[0]
             yield Limit(first, on_own[0], second, towards, float(towards @ on_other[0]) - most)
+
+    def tethers(self, job: Job) -> Iterator[Limit]:
+        """Each one's centroid stays in a box round the other."""
+        for spacing in (each for each in job.spacings if each.most is not None):
+            for name, other in permutations((spacing.first, spacing.second)):
+                own, bounds = job.copies[name].part.mesh, job.copies[other].part.mesh.bounds
+                reach = np.linalg.norm(own.vertices - own.centroid, axis=1).max() + spacing.most
+                for normal in np.vstack([np.eye(3), -np.eye(3)]):
+                    yield Limit(name, own.centroid, other, normal, float((bounds @ normal).min() - reach))
 
     def conflicts(self, job: Job) -> Iterator[str]:
         for spacing in job.spacings:

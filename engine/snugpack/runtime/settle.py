@@ -14,11 +14,14 @@ from snugpack.overlap.cpu.backend import CpuBackend
 from snugpack.proxy.build import build_proxy
 from snugpack.proxy.proxy import Proxy
 from snugpack.proxy.scene import Arrangement
+from snugpack.routing.router import routed_exactly
 from snugpack.rules.joint import nearest_turn
 from snugpack.rules.removable import with_stuck_parts
+from snugpack.rules.routes import Routes
 from snugpack.runtime.clock import Clock
 from snugpack.search.budget import Budget, Interrupted
 from snugpack.search.incumbent import judged
+from snugpack.search.routed import with_routes
 from snugpack.search.separator import Separator
 
 _MOST_SECONDS = 20.0
@@ -35,17 +38,26 @@ def settle(job: Job, layout: Layout) -> Result:
     proxy = build_proxy(job, settings.spheres, lambda name, share: None)
     start = _with_room(proxy, proxy.arrangement_from(layout))
     result = judged(proxy, proxy.tightened(start, shift=False), 0.0)
+    proxy.chains.unthread(start)
     budget, random = Budget(Clock(), settings), np.random.default_rng(0)
     try:
         for perturb, patience in ((False, _DESCENT_PATIENCE), (True, _PERTURBING_PATIENCE)):
             if not result.report.valid:
                 separator = Separator(proxy, CpuBackend(proxy.scene), budget, random, perturb)
                 eased = _drawn_back(separator, start, separator.separate(start, patience).arrangement)
+                if proxy.chains.links and (
+                    routed := with_routes(separator, eased, layout.routes, thorough=True)
+                ):
+                    eased = routed.arrangement
                 exact = next(iter(ExactStage(proxy, eased, budget, press=False)), None)
                 result = result if exact is None else judged(proxy, exact, 0.0)
     except Interrupted:
         pass
     if not result.report.valid:
+        if all(fault.rule == Routes.name for fault in result.report.faults):
+            router = routed_exactly(job, result.layout)
+            causes = [router.blockage(name) for name in router.blocked] or result.report.faults
+            raise InputError(f"{'; '.join(fault.message for fault in causes)}. Move a part, or pack again.")
         raise InputError(
             "The parts could not be settled: there is too little room. Move some, or pack again."
         )
@@ -61,6 +73,8 @@ def _drawn_back(separator: Separator, start: Arrangement, eased: Arrangement) ->
         for body in np.flatnonzero(separator.proxy.movable & start.present):
             trial.poses[body] += share * (eased.poses[body] - start.poses[body])
             trial.poses[body, :, :3] = nearest_turn(separator.proxy.joints[body], trial.poses[body, :, :3])
+        if separator.proxy.is_held.any() or len(separator.proxy.scene.carried):
+            trial = separator.proxy.arrangement_from(separator.proxy.layout(trial))
         if separator.is_clear(trial):
             far_enough, nearest = share, trial
         else:
@@ -70,6 +84,8 @@ def _drawn_back(separator: Separator, start: Arrangement, eased: Arrangement) ->
 
 def _with_room(proxy: Proxy, arrangement: Arrangement) -> Arrangement:
     """Open sides are put so far out that nothing meets them."""
+    if proxy.is_mounted.any():  # its walls carry parts
+        return arrangement
     far = proxy.tightened(arrangement, shift=False).size + 4 * proxy.radii[: proxy.part_count].max()
     arrangement.size[:] = np.where(np.isinf(proxy.limits), far, proxy.limits)
     return arrangement

@@ -25,8 +25,9 @@ from snugpack.overlap.tables import rounds
 from snugpack.overlap.tables.attempt import Attempt
 from snugpack.overlap.tables.builder import build_tables
 from snugpack.proxy import distance_field, spheres
+from snugpack.proxy.bodies import BodyMesh
 from snugpack.proxy.prepared import PreparedPart, build_prepared
-from snugpack.proxy.proxy import BodyMesh, Proxy
+from snugpack.proxy.proxy import Proxy
 from snugpack.proxy.scene import FINE, Forces
 from snugpack.rules.validate import check
 from snugpack.search.sample import candidates

@@ -5,10 +5,12 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from snugpack.model.goals import measure_goals
+from snugpack.model.layout import Layout
 from snugpack.model.report import Fault
 from snugpack.model.result import Result
 from snugpack.proxy.proxy import Proxy
 from snugpack.proxy.scene import Arrangement
+from snugpack.routing.router import routed_exactly
 from snugpack.rules.removable import with_stuck_parts
 from snugpack.rules.validate import report_on
 from snugpack.search.budget import Timer
@@ -40,6 +42,7 @@ class Incumbent:
         self._taken: dict[str, Ranked | None] = {}
         self.seconds_to_check = self.seconds_to_prove = 0.0  # the last time
         self.searches = 0
+        self._blockages: list[str] = []  # why routes were missing from the last arrangement that lacked some
         self.notices: tuple[str, ...] = ()
 
     @property
@@ -81,24 +84,44 @@ class Incumbent:
             if self._leader is ranked:
                 self._leader = None
 
-    def submit(self, arrangement: Arrangement) -> Verdict:
-        """The only way to become the result. One that is no better is accepted unseen, and forgotten."""
-        ranked = Ranked(self._proxy.rank(arrangement), arrangement)
-        if self.proven is not None and ranked.rank >= self.proven.rank:
+    def submit(self, arrangement: Arrangement, allowance: float = 0.0) -> Verdict:
+        """The only way to become the result. One that is no better is accepted unseen, and forgotten.
+
+        It may be worse by `allowance`, in score. If routes are blocked, it is tried without their parts.
+        """
+        proxy, began = self._proxy, self.seconds
+
+        def is_better(rank: tuple[float, ...]) -> bool:
+            return self.proven is None or (*rank[:-1], rank[-1] - allowance) < self.proven.rank
+
+        if not is_better(proxy.rank(arrangement)):
             return Verdict(True)
-        began = self.seconds
-        result = judged(self._proxy, arrangement, began)
+        is_promised = proxy.chains.count_missing(arrangement) == 0
+        arrangement, layout, blocked = _with_exact_routes(proxy, arrangement)
+        if blocked:
+            self._blockages, rest = [fault.message for fault in blocked], arrangement.copy()
+            for fault in blocked:
+                ends = [body for name in fault.names if proxy.movable[body := proxy.numbers[name]]]
+                if ends:
+                    proxy.take_out(
+                        rest, min(ends, key=lambda body: (-proxy.priority_levels[body], proxy.volumes[body]))
+                    )
+            has_shed = (rest.present != arrangement.present)[: proxy.part_count].any()
+            return Verdict(bool(has_shed and self.submit(rest) and not is_promised), blocked)
+        result, ranked = _result_of(proxy, layout, began), Ranked(proxy.rank(arrangement), arrangement)
         self.seconds_to_check = self.seconds - began
         if not result.report.valid:
             return Verdict(False, result.report.faults)
         with self._lock:
-            if self.proven is None or ranked.rank < self.proven.rank:
+            if is_better(ranked.rank):
                 self.result, self.proven = result, ranked
         return Verdict(True)
 
     def conclude(self) -> None:
-        """Have the last result say which of its parts are shut in or linked."""
+        """Have the last result say which of its parts are shut in or linked, and which routes are blocked."""
         if (result := self.result) is not None:
+            for blockage in self._blockages if result.layout.unplaced else ():
+                self.notify(f"{blockage}. Its parts cannot both be placed.")
             report = with_stuck_parts(result.report, result.layout, self._proxy.job)
             with self._lock:
                 self.result = replace(result, report=report) if self.result is result else self.result
@@ -106,5 +129,24 @@ class Incumbent:
 
 def judged(proxy: Proxy, arrangement: Arrangement, seconds: float) -> Result:
     """With the validator's report. Only one that is valid may be handed out."""
-    layout = proxy.layout(arrangement)
+    return _result_of(proxy, _with_exact_routes(proxy, arrangement)[1], seconds)
+
+
+def _result_of(proxy: Proxy, layout: Layout, seconds: float) -> Result:
     return Result(layout, report_on(proxy.job, layout), seconds, measure_goals(proxy.job, layout))
+
+
+def _with_exact_routes(
+    proxy: Proxy, arrangement: Arrangement
+) -> tuple[Arrangement, Layout, tuple[Fault, ...]]:
+    """Each fault is a blocked route. It names the route's ends, and what is in its way."""
+    layout = proxy.layout(arrangement)
+    if not proxy.chains.are_due(arrangement).any():
+        return arrangement, layout, ()
+    router = routed_exactly(proxy.job, layout)
+    layout = router.layout()
+    arrangement = arrangement._replace(
+        size=layout.size / proxy.unit if any(proxy.free_sides) else arrangement.size
+    ).copy()
+    proxy.chains.thread(arrangement, {route.name: route.points for route in layout.routes})
+    return arrangement, layout, tuple(map(router.blockage, router.blocked))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from snugpack.search.strategies.goals import PursueGoals
 from snugpack.search.strategies.insert import Insert
 from snugpack.search.strategies.restart import Restart
+from snugpack.search.strategies.routes import LayRoutes
 from snugpack.search.strategies.shrink import Stride
 from snugpack.search.strategies.strategy import Strategy
 from snugpack.search.strategies.tables import Tables
@@ -18,6 +19,6 @@ class Portfolio(NamedTuple):
 
 
 PORTFOLIOS = {
-    "spgd": Portfolio((Insert, PursueGoals, Tables, Restart), perturbs=True),
-    "gd": Portfolio((Insert, Stride), perturbs=False, patience=6),
+    "spgd": Portfolio((Insert, LayRoutes, PursueGoals, Tables, Restart), perturbs=True),
+    "gd": Portfolio((Insert, LayRoutes, Stride), perturbs=False, patience=6),
 }

@@ -8,9 +8,10 @@ import numpy as np
 from snugpack.arrays import Floats, Integers
 from snugpack.overlap.backend import Backend, Effort
 from snugpack.proxy.proxy import Proxy
-from snugpack.proxy.scene import FINE, Arrangement, Forces, Overlaps, turns_gradually
+from snugpack.proxy.scene import FINE, JOINT_TURN, NO_TURN, Arrangement, Forces, Overlaps, turns_gradually
 from snugpack.search.budget import Budget
 from snugpack.search.sample.candidates import CandidateSampler
+from snugpack.search.sample.seats import SeatSampler
 from snugpack.search.tuning import SEPARATION, SLIDING_PACE, TURNING_PACE
 
 _EFFORT = Effort(harmless_depth=SEPARATION.harmless_depth)
@@ -40,7 +41,8 @@ class LiveState(NamedTuple):
 class Separator:
     """One search's moves. `latest` and `perturbations` are there for whoever watches.
 
-    Where a method takes `reshape`, that lets the box change its proportions at constant volume.
+    Where a method takes `reshape`, that lets the box change its proportions at constant volume. A descent
+    drags routes along, and a perturbation drops them.
     """
 
     def __init__(
@@ -54,11 +56,14 @@ class Separator:
             perturb,
         )
         self.margin = 0.0
+        self.turning = proxy.turning.copy()  # as in `Forces`
+        self.chain_slacks = np.zeros(len(proxy.chains.links))  # see `Chains.limits`
         self.latest: LiveState | None = None
         self.perturbations = 0
         turning = turns_gradually(proxy.scene).any()
         self._pace = TURNING_PACE if turning else SLIDING_PACE
         self._sampler = CandidateSampler(proxy, random, backend.batch_factor)
+        self._seats = SeatSampler(proxy, random)
         self._weights = np.ones((len(proxy.body_meshes),) * 2, dtype=np.float32)
         self._stiffnesses = _stiffnesses(proxy)
 
@@ -122,6 +127,7 @@ class Separator:
 
     def insert(self, arrangement: Arrangement, bodies: Integers, firmness: float = 0.0) -> None:
         """Put these bodies wherever they overlap least. `firmness` is the pull of the soft goals."""
+        bodies = bodies[np.argsort(self.proxy.depths[bodies], kind="stable")]
         arrangement.present[bodies] = False
         forces = self._fresh_forces()._replace(pressure=firmness * SEPARATION.pressure_per_part)
         for start in range(0, len(bodies), SEPARATION.most_moved):
@@ -132,19 +138,18 @@ class Separator:
         """Like `insert`, but away from where they are, however well the spheres fit there."""
         for body in bodies[: SEPARATION.most_moved, None]:
             self.budget.check()
-            candidates = self._sampler.candidates(arrangement, body)
+            self.proxy.chains.unthread(arrangement)
+            candidates = self._candidates(arrangement, body)
             distances = np.linalg.norm(candidates[0, :, :, 3] - arrangement.poses[body, :, 3], axis=1)
             far = candidates.compress(
-                distances >= np.minimum(self.proxy.radii[body], distances.max()), axis=1
+                distances >= np.minimum(self.proxy.radii[body], distances.max(initial=0)), axis=1
             )
             arrangement.present[body] = False
-            self.backend.relocate(arrangement, self._fresh_forces(), body, far, _EFFORT)
+            self.backend.relocate(arrangement, self._tethered(self._fresh_forces()), body, far, _EFFORT)
 
     def is_clear(self, arrangement: Arrangement) -> bool:
-        return (
-            self.backend.descend(arrangement, self._fresh_forces(), FINE, 0).deepest
-            <= SEPARATION.harmless_depth
-        )
+        forces = self._fresh_forces()._replace(limits=self.proxy.rule_limits.near(arrangement))
+        return self.backend.descend(arrangement, forces, FINE, 0).deepest <= SEPARATION.harmless_depth
 
     def show(self, arrangement: Arrangement, loss: float) -> None:
         self.latest = LiveState(time.monotonic(), arrangement.copy(), loss * self.proxy.unit**2)
@@ -152,12 +157,16 @@ class Separator:
     def _fresh_forces(self, reshape: bool = False) -> Forces:
         np.minimum.outer(self._stiffnesses, self._stiffnesses, out=self._weights)
         np.fill_diagonal(self._weights, 1.0)
-        return Forces(self._weights, self.margin, 0.0, (float(reshape),) * 3, reshape)
+        return Forces(self._weights, self.margin, 0.0, (float(reshape),) * 3, reshape, turning=self.turning)
 
     def _descend(self, arrangement: Arrangement, forces: Forces, steps: int, least_gain: float) -> Overlaps:
         per_call = max(self._pace.steps_per_round, SEPARATION.body_steps_per_call // len(self._weights))
+        self.proxy.attach(arrangement)
+        chains = self.proxy.chains.limits(arrangement, self.chain_slacks) if self.proxy.chains.links else None
         for done in range(0, steps, per_call):
             self.budget.tick()
+            limits = self.proxy.rule_limits.near(arrangement)
+            forces = forces._replace(limits=limits if chains is None else np.concatenate([limits, chains]))
             overlaps = self.backend.descend(
                 arrangement, forces, FINE, min(steps - done, per_call), least_gain
             )
@@ -169,12 +178,36 @@ class Separator:
         return self._relocate(arrangement, forces, self._worst_placed(overlaps))
 
     def _relocate(self, arrangement: Arrangement, forces: Forces, bodies: Integers) -> int:
-        accepted = 0
-        for start in range(0, len(bodies), self.backend.bodies_at_once):
-            batch = bodies[start : start + self.backend.bodies_at_once]
-            candidates = self._sampler.candidates(arrangement, batch)
-            accepted += int(self.backend.relocate(arrangement, forces, batch, candidates, _EFFORT).sum())
+        proxy, accepted, forces = self.proxy, 0, self._tethered(forces)
+        proxy.attach(arrangement)
+        if proxy.chains.links:
+            proxy.chains.unthread(arrangement)
+        at_once = 1 if proxy.is_mounted.any() else self.backend.bodies_at_once
+        for start in range(0, len(bodies), at_once):
+            batch = bodies[start : start + at_once]
+            candidates = self._candidates(arrangement, batch)
+            if candidates.shape[1]:
+                accepted += int(self.backend.relocate(arrangement, forces, batch, candidates, _EFFORT).sum())
         return accepted
+
+    def _tethered(self, forces: Forces) -> Forces:
+        """For a move to another place, where only those limits hold. So nothing leans on the way."""
+        return forces._replace(
+            limits=self.proxy.rule_limits.tethers, turning=np.minimum(self.turning, JOINT_TURN)
+        )
+
+    def _candidates(self, arrangement: Arrangement, bodies: Integers) -> Floats:
+        """A mounted body comes alone."""
+        proxy = self.proxy
+        if proxy.is_mounted[bodies[0]]:
+            return self._seats.candidates(arrangement, bodies[0], square=self.turning[bodies[0]] == NO_TURN)[
+                None
+            ]
+        candidates = self._sampler.candidates(arrangement, bodies)
+        for body, poses in zip(bodies, candidates, strict=True):
+            if proxy.is_held[body]:
+                poses[:] = proxy.seated(body, poses, arrangement.size)
+        return candidates
 
     def _reweigh(self, overlaps: Overlaps) -> None:
         """Pairs that keep overlapping gain weight, as in sparrow (github.com/JeroenGar/sparrow)."""
@@ -189,7 +222,9 @@ class Separator:
     def _worst_placed(self, overlaps: Overlaps) -> Integers:
         """A draw of movable bodies, with odds that follow their weighted overlap. Small ones go first."""
         weighted, bulks = overlaps.losses * self._weights[tuple(overlaps.pairs.T)], self.proxy.bulks
-        blame = np.bincount(overlaps.pairs.ravel(), weighted.repeat(2), len(bulks)) * self.proxy.movable
+        blame = self.proxy.passed_to_parts(
+            np.bincount(overlaps.pairs.ravel(), weighted.repeat(2), len(bulks))
+        )
         blamed = np.flatnonzero(blame)
         order = np.argsort(self.random.exponential(size=len(blamed)) * np.sqrt(bulks[blamed]) / blame[blamed])
         count = int(

@@ -74,6 +74,7 @@ class Inserting(NamedTuple):
     time_share: float = 0.85  # of the allowance; parts that are still out then stay out
     patience_for_many: int = 10  # rounds; a batch that fails is halved, so it gives up soon
     patience_for_one: int = 30  # rounds
+    refusals_when_square: int = 4  # of a mounted part, before it may also sit at an angle
 
 
 class Pursuit(NamedTuple):
@@ -83,6 +84,26 @@ class Pursuit(NamedTuple):
     patience: int = 6  # rounds in which the other parts make room
     pulling_steps: int = 50  # of descent, with the goals pulling
     pulling_firmness: float = 10.0  # times the usual pressure
+
+
+class Routing(NamedTuple):
+    """The strategy for routed connections."""
+
+    temperature: float = 0.015  # in score: the usual loss at which a move is still kept, at first
+    worth_routing: float = 0.05  # in score without routes; a move that loses more is dropped
+    worth_pressing: float = 0.2  # in score, likewise after it is routed
+    far_behind: float = 0.06  # in score, from the best of all searches
+    patience: int = 150  # moves without a gain, before going back to that best or starting anew
+    end_of_exploring: float = 0.85  # share of the allowance; the rest goes to the best arrangement
+    chain_slacks: tuple[float, float] = (0.005, 0.06)  # share of their spacing by which beads may shift
+    rigid_share: float = 0.25  # of the routes in a pressing, since one at its tightest bend cannot shorten
+    pulling: tuple[int, float] = (30, 3.0)  # descent steps with the routes pulling, and the firmness
+    easing: tuple[tuple[int, float], ...] = ((15, 0.2), (15, 0.0))  # likewise, to remove the overlap
+    notable_gain: float = 0.003  # in score; pressing ends when it gains less
+    most_pressings: int = 12  # after one move
+    most_tries_for_room: int = 3  # in each, the parts give way to the tubes that they pinch
+    shrinking_share: float = 0.3  # of the moves in a container with an open side
+    shrinking_steps: int = 8  # of such a move
 
 
 class TableSearch(NamedTuple):
@@ -135,6 +156,7 @@ SHRINK = Shrinking()
 RESTART = Restarting()
 INSERT = Inserting()
 GOALS = Pursuit()
+ROUTES = Routing()
 TABLES = TableSearch()
 PROOF = Proving()
 FIRST_LAYOUT = Stacking()

@@ -50,8 +50,8 @@ def _pose_rows(layout: Layout) -> Iterator[Row]:
 
 def _sphere_rows(layout: Layout, spheres_per_part: int) -> Iterator[Row]:
     # Slow to import, and the poses do without them.
+    from snugpack.proxy.bodies import widest_clearance
     from snugpack.proxy.prepared import prepare
-    from snugpack.proxy.proxy import widest_clearance
 
     # With the search's reach, these are the very spheres that it used, and come from the cache.
     kinds = {(placement.part, placement.clearance) for placement in layout.placements}

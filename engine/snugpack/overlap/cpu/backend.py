@@ -1,19 +1,22 @@
-"""The numba back end's side of the interface in `packing.backend`."""
+"""The numba back end's side of the interface in `overlap.backend`."""
 
 import math
 
 import numpy as np
 
 from snugpack.arrays import Flags, Floats, Integers, Records
-from snugpack.jit.decorators import inlined, kernel
+from snugpack.jit.decorators import inlined, kernel, routine
 from snugpack.jit.numba_extras import by_reference, variable
 from snugpack.jit.turnstile import leave_python, queue_for_python
 from snugpack.jit.vectors import pose_of, store_pose
 from snugpack.overlap.backend import Effort
+from snugpack.overlap.cpu.context import Context
 from snugpack.overlap.cpu.descent import descend
-from snugpack.overlap.cpu.energy import Context, energy_of, update_all_boxes, update_box
+from snugpack.overlap.cpu.energy import energy_of, update_all_boxes, update_box
+from snugpack.overlap.cpu.ties import place_family
 from snugpack.overlap.cpu.workspace import make_workspace
 from snugpack.proxy.scene import COARSE, EXACT, FINE, Arrangement, Forces, Overlaps, Scene
+from snugpack.proxy.ties import parents_first
 
 
 class CpuBackend:
@@ -26,7 +29,7 @@ class CpuBackend:
     def __init__(self, scene: Scene) -> None:
         self._scene = scene
         self._work = make_workspace(scene)
-        self._is_part = ~scene.bodies["is_wall"]
+        self._movers = parents_first(scene)
 
     def gradients(self, arrangement: Arrangement, forces: Forces, level: int) -> tuple[float, Floats, Floats]:
         energy = self.descend(arrangement, forces, level, 0).energy
@@ -37,7 +40,7 @@ class CpuBackend:
         self, arrangement: Arrangement, forces: Forces, level: int, steps: int, least_gain: float = 0.0
     ) -> Overlaps:
         work = self._work
-        movers = np.flatnonzero(arrangement.present & self._is_part)
+        movers = self._movers[arrangement.present[self._movers]]
         energy = descend_all(
             Context(self._scene, arrangement, forces, work), movers, level, steps, least_gain
         )
@@ -58,7 +61,7 @@ class CpuBackend:
     def relocate(
         self, arrangement: Arrangement, forces: Forces, bodies: Integers, candidates: Floats, effort: Effort
     ) -> Flags:
-        held = forces._replace(free_sides=(0.0, 0.0, 0.0))
+        held = forces._replace(free_sides=(0.0, 0.0, 0.0), is_rigid=True)
         return relocate_bodies(
             Context(self._scene, arrangement, held, self._work), bodies, candidates, effort
         )
@@ -90,6 +93,18 @@ def _keep_if_among_best(scores: Floats, poses: Floats, score: float, pose: Float
     store_pose(poses[place], pose_of(pose))
 
 
+@routine
+def _list_family(context: Context, body: int, family: Integers) -> int:
+    """Lists and counts the body, its own rooms, and all else that it carries and that is present."""
+    scene, arrangement, _, _ = context
+    family[0], count = body, 1
+    for member in scene.carried[scene.ties[body].carried[0] : scene.ties[body].carried[1]]:
+        if arrangement.present[member] or (scene.ties[member].is_room and scene.ties[member].parent == body):
+            family[count] = member
+            count += 1
+    return count
+
+
 @kernel
 def relocate_bodies(given: Context, bodies: Integers, candidates: Floats, effort: Effort) -> Flags:
     leave_python()
@@ -101,33 +116,35 @@ def relocate_bodies(given: Context, bodies: Integers, candidates: Floats, effort
     accepted = np.zeros(len(bodies), dtype=np.bool_)
     shortlist_scores, shortlist = np.empty(effort.shortlist), np.empty((effort.shortlist, 3, 4))
     finalist_scores, finalists = np.empty(effort.finalists), np.empty((effort.finalists, 3, 4))
+    listed = np.empty(len(poses), dtype=np.int64)
     update_all_boxes(context)
     for turn, body in enumerate(bodies):
-        alone = bodies[turn : turn + 1]
+        family = listed[: _list_family(context, body, listed)]
         best_energy = math.inf
         if given.arrangement.present[body]:
-            best_energy = descend(context, alone, fine, effort.own_steps, effort.least_gain)
+            best_energy = descend(context, family, fine, effort.own_steps, effort.least_gain)
             if work.tally[1] <= effort.harmless_depth:
                 continue
-        given.arrangement.present[body] = True
         best_pose = pose_of(poses[body])
         shortlist_scores[:] = finalist_scores[:] = math.inf
-        work.moving[body] = 1
+        for member in family:
+            given.arrangement.present[member], work.moving[member] = True, 1
         for candidate in candidates[turn]:
-            store_pose(poses[body], pose_of(candidate))
-            score = energy_of(context, alone, coarse, shortlist_scores[-1])
+            place_family(poses, family, pose_of(candidate))
+            score = energy_of(context, family, coarse, shortlist_scores[-1])
             _keep_if_among_best(shortlist_scores, shortlist, score, candidate)
         for place in range(min(effort.shortlist, candidates.shape[1])):
-            store_pose(poses[body], pose_of(shortlist[place]))
-            score = descend(context, alone, coarse, effort.coarse_steps, effort.least_gain)
+            place_family(poses, family, pose_of(shortlist[place]))
+            score = descend(context, family, coarse, effort.coarse_steps, effort.least_gain)
             _keep_if_among_best(finalist_scores, finalists, score, poses[body])
         for place in range(effort.finalists):
             if finalist_scores[place] <= best_energy:
-                store_pose(poses[body], pose_of(finalists[place]))
-                score = descend(context, alone, fine, effort.fine_steps, effort.least_gain)
+                place_family(poses, family, pose_of(finalists[place]))
+                score = descend(context, family, fine, effort.fine_steps, effort.least_gain)
                 if score <= best_energy:
                     best_energy, best_pose, accepted[turn] = score, pose_of(poses[body]), True
-        store_pose(poses[body], best_pose)
-        update_box(context, body, fine)
+        place_family(poses, family, best_pose)
+        for member in family:
+            update_box(context, member, fine)
     queue_for_python()
     return accepted

@@ -2,6 +2,7 @@
 
 The variables are six per mover, then the logarithm of each side. Movers keep their share of a side as it
 changes, so that the whole pile shrinks at once. All are scaled to lengths, and one step size suits them.
+A mover with a parent first makes its own motion, and is then carried. Parents come first among the movers.
 """
 
 import math
@@ -9,17 +10,21 @@ import math
 from snugpack.arrays import Floats, Integers
 from snugpack.jit.decorators import inlined, routine
 from snugpack.jit.vectors import (
+    ZERO,
     add,
     chained,
+    composed,
     pose_of,
+    relative,
     scaled,
     store_pose,
+    subtract,
     turn_by,
-    turn_of,
-    turned,
     vector_of,
 )
-from snugpack.overlap.cpu.energy import Context, energy_of
+from snugpack.overlap.cpu.context import Context
+from snugpack.overlap.cpu.energy import energy_of
+from snugpack.overlap.cpu.ties import allowed_motion, stretch_pivot
 from snugpack.overlap.tuning import CPU
 
 _NO_OVERLAP = 1e-22
@@ -71,15 +76,22 @@ def _gather_gradient(context: Context, movers: Integers, gradient: Floats) -> No
     for axis in range(3):
         gradient[sides + axis] = work.gradients[-1, axis] * arrangement.size[axis]
     for place, body in enumerate(movers):
-        joint = scene.joints[scene.bodies[body].joints[0]]
-        shift_gradient = turned(turn_of(joint.shift_axes), vector_of(work.gradients[body]))
-        turn_gradient = turned(turn_of(joint.turn_axes), vector_of(work.gradients[body, 3:]))
+        pose, push = pose_of(arrangement.poses[body]), vector_of(work.gradients[body])
+        shift_gradient, turn_gradient = allowed_motion(
+            context, body, pose[0], push, vector_of(work.gradients[body, 3:])
+        )
+        stretched = pose[1] if scene.bodies[body].movable else ZERO
+        if scene.bodies[body].is_tied:
+            has_parent = scene.ties[body].parent >= 0
+            stretched = (
+                ZERO if has_parent else add(stretched, stretch_pivot(scene, body, pose, arrangement.size))
+            )
         for axis in range(3):
             gradient[6 * place + axis] = shift_gradient[axis] * work.preconditioner[body]
             gradient[6 * place + 3 + axis] = (
                 turn_gradient[axis] * work.preconditioner[body] / (CPU.arm * _radius(context, body))
             )
-            gradient[sides + axis] += shift_gradient[axis] * arrangement.poses[body, axis, 3]
+            gradient[sides + axis] += push[axis] * stretched[axis]
     mean = (gradient[sides] + gradient[sides + 1] + gradient[sides + 2]) / 3 if forces.keep_volume else 0.0
     for axis in range(3):
         gradient[sides + axis] = (
@@ -99,14 +111,29 @@ def _move(context: Context, movers: Integers, direction: Floats, step: float, sa
             arrangement.size[axis] = saved_size[axis] * stretch[axis]
     for place, body in enumerate(movers):
         if scene.bodies[body].movable:
-            turn, shift = pose_of(work.saved_poses[body])
-            x, y, z = add(shift, scaled(vector_of(direction[6 * place :]), step * work.preconditioner[body]))
+            turn, origin = pose_of(work.saved_poses[body])
+            shift = scaled(vector_of(direction[6 * place :]), step * work.preconditioner[body])
             angles = scaled(
                 vector_of(direction[6 * place + 3 :]),
                 step * work.preconditioner[body] / (CPU.arm * _radius(context, body)),
             )
-            moved = x * stretch[0], y * stretch[1], z * stretch[2]
-            store_pose(arrangement.poses[body], (chained(turn_by(angles), turn), moved))
+            parent, pivot = -1, ZERO
+            if scene.bodies[body].is_tied:
+                # Its face may have turned since the steps that the direction remembers.
+                shift, angles = allowed_motion(context, body, turn, shift, angles)
+                parent, pivot = (
+                    scene.ties[body].parent,
+                    stretch_pivot(scene, body, (turn, origin), saved_size),
+                )
+            pose = chained(turn_by(angles), turn), add(origin, shift)
+            if parent < 0:
+                x, y, z = add(pose[1], pivot)
+                pose = pose[0], subtract((x * stretch[0], y * stretch[1], z * stretch[2]), pivot)
+            elif work.moving[parent] and scene.bodies[parent].movable:
+                pose = composed(
+                    pose_of(arrangement.poses[parent]), relative(pose, pose_of(work.saved_poses[parent]))
+                )
+            store_pose(arrangement.poses[body], pose)
 
 
 @routine

@@ -5,7 +5,6 @@ square of the depth, yet a face of 400 spheres is only 20 times as stiff as one 
 """
 
 import math
-from typing import NamedTuple
 
 from snugpack.arrays import Integers
 from snugpack.jit.decorators import inlined, routine
@@ -13,14 +12,11 @@ from snugpack.jit.lanes import WIDTH, load, lowest_bit, prefetch, spread
 from snugpack.jit.numba_extras import variable
 from snugpack.jit.vectors import (
     ZERO,
-    Vector,
     add,
     along,
     cross,
     dot,
-    length,
     pose_of,
-    posed,
     relative,
     scaled,
     store_pose,
@@ -29,39 +25,11 @@ from snugpack.jit.vectors import (
     vector_of,
 )
 from snugpack.overlap.cpu.clearance_cache import begin_visits, entry_of, prefetch_entry
+from snugpack.overlap.cpu.context import Context, add_gradients, are_present, note_pair, pose_or_container
 from snugpack.overlap.cpu.penetration import penetrate_field, penetrate_walls, reach_of
-from snugpack.overlap.cpu.workspace import Workspace
-from snugpack.overlap.tuning import CPU
-from snugpack.proxy.scene import EXACT, FINE, GOAL_ROUNDING, WALL_STIFFNESS, Arrangement, Forces, Scene
-
-
-class Context(NamedTuple):
-    scene: Scene
-    arrangement: Arrangement
-    forces: Forces
-    work: Workspace
-
-
-@inlined
-def _add_gradients(
-    work: Workspace, body: int, shift_gradient: Vector, turn_gradient: Vector, factor: float
-) -> None:
-    gradients = work.gradients
-    gradients[body, 0] += factor * shift_gradient[0]
-    gradients[body, 1] += factor * shift_gradient[1]
-    gradients[body, 2] += factor * shift_gradient[2]
-    gradients[body, 3] += factor * turn_gradient[0]
-    gradients[body, 4] += factor * turn_gradient[1]
-    gradients[body, 5] += factor * turn_gradient[2]
-
-
-@inlined
-def _note_pair(work: Workspace, first: int, second: int, loss: float, depth: float) -> None:
-    count = int(work.tally[0])
-    if count < len(work.losses):
-        work.pairs[count, 0], work.pairs[count, 1], work.losses[count] = first, second, loss
-        work.tally[0] += 1
-    work.tally[1] = max(work.tally[1], depth)
+from snugpack.overlap.cpu.plane_energy import contact_energy, limit_energy
+from snugpack.overlap.cpu.ties import facing, pass_gradients_up, tied_gap
+from snugpack.proxy.scene import EXACT, FINE, GOAL_ROUNDING, WALL_STIFFNESS
 
 
 @routine
@@ -86,6 +54,8 @@ def update_box(context: Context, body: int, level: int) -> None:
         low, high = reach_of(scene, shape, pose_of(pose), level)
     shared = scene.constants.wall_clearance if record.is_wall else scene.constants.clearance / 2
     padding = record.clearance + shared + forces.margin / 2 + shape.skin
+    if record.is_tied:
+        padding += scene.ties[body].reach
     for axis in range(3):
         work.boxes[body // WIDTH, axis, body % WIDTH] = low[axis] - padding
         work.boxes[body // WIDTH, axis + 3, body % WIDTH] = high[axis] + padding
@@ -103,6 +73,10 @@ def _pair_energy(context: Context, first: int, second: int, level: int) -> float
     own, other = scene.bodies[first], scene.bodies[second]
     shared = scene.constants.wall_clearance if other.is_wall else scene.constants.clearance
     gap = own.clearance + other.clearance + shared + forces.margin
+    if own.is_tied or other.is_tied:
+        gap = tied_gap(scene, first, second, gap - forces.margin, forces.margin)
+        if gap == -math.inf:
+            return 0.0
     travel = work.odometers[first] + work.odometers[second]
     entry = entry_of(work, first, second, level)
     if travel < entry.apart_until:
@@ -116,7 +90,7 @@ def _pair_energy(context: Context, first: int, second: int, level: int) -> float
     loss = math.sqrt(into_other.amount + into_own.amount)
     if loss == 0.0:
         return 0.0
-    _note_pair(work, first, second, loss, max(into_other.deepest, into_own.deepest))
+    note_pair(work, first, second, loss, max(into_other.deepest, into_own.deepest))
     # Each direction pushes one body out and the other back. Turns are then taken about the first's origin.
     apart = subtract(other_pose[1], own_pose[1])
     out_of_other = turned(other_pose[0], into_other.shift_gradient)
@@ -124,8 +98,8 @@ def _pair_energy(context: Context, first: int, second: int, level: int) -> float
     turn_gradient = add(turned(other_pose[0], into_other.turn_gradient), cross(apart, out_of_other))
     turn_gradient = subtract(turn_gradient, turned(own_pose[0], into_own.turn_gradient))
     weight = forces.weights[first, second]
-    _add_gradients(work, first, shift_gradient, turn_gradient, weight / (2 * loss))
-    _add_gradients(
+    add_gradients(work, first, shift_gradient, turn_gradient, weight / (2 * loss))
+    add_gradients(
         work,
         second,
         shift_gradient,
@@ -147,14 +121,16 @@ def _wall_energy(context: Context, body: int, level: int) -> float:
     if not near:
         return 0.0
     pose = pose_of(arrangement.poses[body])
-    penetration, size_gradient = penetrate_walls(scene, scene.shapes[record.shape], pose, size, gap, level)
+    open_side = facing(scene, body, pose[0]) if record.is_tied and scene.ties[body].is_on_walls else ZERO
+    shape = scene.shapes[record.shape]
+    penetration, size_gradient = penetrate_walls(scene, shape, pose, size, gap, open_side, level)
     if penetration.amount == 0.0:
         return 0.0
     loss = WALL_STIFFNESS * math.sqrt(penetration.amount)
-    _note_pair(work, body, body, loss, penetration.deepest)
+    note_pair(work, body, body, loss, penetration.deepest)
     factor = forces.weights[body, body] * loss / (2 * penetration.amount)
-    _add_gradients(work, body, penetration.shift_gradient, penetration.turn_gradient, factor)
-    _add_gradients(work, len(scene.bodies), size_gradient, ZERO, factor)
+    add_gradients(work, body, penetration.shift_gradient, penetration.turn_gradient, factor)
+    add_gradients(work, len(scene.bodies), size_gradient, ZERO, factor)
     return forces.weights[body, body] * loss
 
 
@@ -207,72 +183,22 @@ def _overlap_energy(context: Context, movers: Integers, level: int, cutoff: floa
 
 
 @routine
-def _contact_energy(context: Context, movers: Integers) -> float:
-    """The squared breaches of the contacts, and of each body's trust radius."""
-    scene, arrangement, forces, work = context
-    energy = 0.0
-    for contact in work.contacts:
-        pose = pose_of(arrangement.poses[contact.body])
-        lever = turned(pose[0], vector_of(contact.point))
-        normal, other_lever = vector_of(contact.normal), add(lever, pose[1])
-        if contact.other >= 0:
-            other_pose = pose_of(arrangement.poses[contact.other])
-            normal, other_lever = turned(other_pose[0], normal), subtract(other_lever, other_pose[1])
-        breach = contact.offset + forces.margin - dot(normal, other_lever)
-        if contact.size_axis >= 0:
-            breach -= arrangement.size[contact.size_axis]
-        if breach > 0.0:
-            energy += breach * breach
-            work.tally[1] = max(work.tally[1], breach)
-            _add_gradients(work, contact.body, normal, cross(lever, normal), -2 * breach)
-            if contact.other >= 0:
-                _add_gradients(work, contact.other, normal, cross(other_lever, normal), 2 * breach)
-            if contact.size_axis >= 0:
-                work.gradients[-1, contact.size_axis] -= 2 * breach
-    shortest_trust_radius = math.inf
-    for body in movers:
-        if not scene.bodies[body].movable:
-            continue
-        shortest_trust_radius = min(shortest_trust_radius, work.trust_radii[body])
-        pose, (anchor_turn, shares) = pose_of(arrangement.poses[body]), pose_of(work.anchors[body])
-        size = arrangement.size
-        anchor = anchor_turn, (shares[0] * size[0], shares[1] * size[1], shares[2] * size[2])
-        radius = scene.shapes[scene.bodies[body].shape].radius
-        for marker in ((radius, 0.0, 0.0), (0.0, radius, 0.0), (0.0, 0.0, radius), (-radius, 0.0, 0.0)):
-            travel = subtract(posed(pose, marker), posed(anchor, marker))
-            breach = length(travel) - work.trust_radii[body]
-            if breach > 0.0:
-                energy += CPU.trust_stiffness * breach * breach
-                factor = 2 * CPU.trust_stiffness * breach / length(travel)
-                _add_gradients(work, body, travel, cross(turned(pose[0], marker), travel), factor)
-                for axis in range(3):
-                    work.gradients[-1, axis] -= factor * travel[axis] * shares[axis]
-    # Stretching the pile moves neighbours against each other too.
-    for axis in range(3):
-        stretch = math.log(arrangement.size[axis] / work.anchor_size[axis])
-        breach = max(0.0, abs(stretch) - shortest_trust_radius)
-        energy += len(movers) * breach * breach
-        work.gradients[-1, axis] += 2 * len(movers) * math.copysign(breach, stretch) / arrangement.size[axis]
-    return energy
-
-
-@routine
 def _goal_energy(context: Context) -> float:
     scene, arrangement, forces, work = context
     energy = 0.0
     for link in scene.links:
         first, second = link.bodies[0], link.bodies[1]
-        if not (arrangement.present[first] and arrangement.present[second]):
+        if not are_present(context, first, second):
             continue
-        first_pose, second_pose = pose_of(arrangement.poses[first]), pose_of(arrangement.poses[second])
+        first_pose, second_pose = pose_or_container(context, first), pose_or_container(context, second)
         first_lever = turned(first_pose[0], vector_of(link.points[0]))
         second_lever = turned(second_pose[0], vector_of(link.points[1]))
         span = subtract(add(first_lever, first_pose[1]), add(second_lever, second_pose[1]))
         distance = math.sqrt(dot(span, span) + GOAL_ROUNDING**2)
         pull = forces.pressure * link.weight
         energy += pull * distance
-        _add_gradients(work, first, span, cross(first_lever, span), pull / distance)
-        _add_gradients(work, second, span, cross(second_lever, span), -pull / distance)
+        add_gradients(work, first, span, cross(first_lever, span), (first >= 0) * pull / distance)
+        add_gradients(work, second, span, cross(second_lever, span), (second >= 0) * -pull / distance)
     if scene.constants.balance_weight > 0.0:
         moment, mass = ZERO, 1e-300
         for body in range(len(scene.bodies)):
@@ -283,14 +209,14 @@ def _goal_energy(context: Context) -> float:
         pull = forces.pressure * scene.constants.balance_weight
         energy += pull * distance
         for body in range(len(scene.bodies)):
-            _add_gradients(work, body, miss, ZERO, pull * scene.bodies[body].mass_share / (mass * distance))
+            add_gradients(work, body, miss, ZERO, pull * scene.bodies[body].mass_share / (mass * distance))
     return energy
 
 
 @routine
 def energy_of(context: Context, movers: Integers, level: int, cutoff: float) -> float:
     """Also fills the movers' gradients and the list of pairs. Past `cutoff` it may leave both unfinished."""
-    _, arrangement, forces, work = context
+    scene, arrangement, forces, work = context
     work.tally[0] = work.tally[1] = 0.0
     for column in range(6):
         work.gradients[-1, column] = 0.0
@@ -303,5 +229,10 @@ def energy_of(context: Context, movers: Integers, level: int, cutoff: float) -> 
             energy += forces.pressure * forces.free_sides[axis] * math.log(arrangement.size[axis])
             work.gradients[-1, axis] += forces.pressure * forces.free_sides[axis] / arrangement.size[axis]
     if level == EXACT:
-        return energy + _contact_energy(context, movers)
-    return energy + _overlap_energy(context, movers, level, cutoff - energy)
+        energy += contact_energy(context, movers)
+    else:
+        energy += limit_energy(context)
+        energy += _overlap_energy(context, movers, level, cutoff - energy)
+    if len(scene.carried):
+        pass_gradients_up(context, movers)
+    return energy

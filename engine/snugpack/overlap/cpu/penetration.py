@@ -31,6 +31,7 @@ from snugpack.jit.vectors import (
     ZERO,
     Pose,
     Vector,
+    absolute,
     add,
     along,
     cross,
@@ -133,14 +134,15 @@ def reach_of(scene: Scene, shape: Any, pose: Pose, level: int) -> tuple[Vector, 
 
 @routine
 def penetrate_walls(
-    scene: Scene, shape: Any, pose: Pose, size: Vector, gap: float, level: int
+    scene: Scene, shape: Any, pose: Pose, size: Vector, gap: float, open_side: Vector, level: int
 ) -> tuple[Penetration, Vector]:
-    """Slopes are about the body's origin. The second result is the slope for moving the far walls out."""
-    middle = scaled(size, 0.5)
-    room, (turn, offset) = (
-        subtract(middle, (gap, gap, gap)),
-        spread_pose((pose[0], subtract(pose[1], middle))),
-    )
+    """Gradients are about the body's origin. The second result is the one for moving the far walls out.
+
+    The wall in the direction of `open_side`, on which the body sits, is moved out of its reach.
+    """
+    middle = along(scaled(size, 0.5), open_side, gap + 1.0)
+    room = along(subtract(scaled(size, 0.5), (gap, gap, gap)), absolute(open_side), gap + 1.0)
+    turn, offset = spread_pose((pose[0], subtract(pose[1], middle)))
     amounts = deepest = spread(0.0)
     radius = scene.constants.corner_radius - gap
     pushes = twists = on_far_walls = spread_vector(ZERO)

@@ -1,4 +1,4 @@
-"""The torch back end's side of the interface in `packing.backend`."""
+"""The torch back end's side of the interface in `overlap.backend`."""
 
 import numpy as np
 
@@ -17,7 +17,7 @@ class TorchBackend:
 
     def __init__(self, scene: Scene, device: str) -> None:
         self.device = Device(device)
-        self.solver, self._bodies = Solver(scene, self.device), scene.bodies
+        self.solver, self._scene, self._bodies = Solver(scene, self.device), scene, scene.bodies
         self.name, limits = self.device.name, self.device.limits
         self.batch_factor = limits.batch_factor
         self.bodies_at_once = min(1 + len(scene.bodies) // GPU.bodies_per_chooser, limits.most_bodies_at_once)
@@ -59,9 +59,24 @@ class TorchBackend:
     def relocate(
         self, arrangement: Arrangement, forces: Forces, bodies: Integers, candidates: Floats, effort: Effort
     ) -> Flags:
-        held = forces._replace(free_sides=(0.0, 0.0, 0.0))
+        held = forces._replace(free_sides=(0.0, 0.0, 0.0), is_rigid=True)
         with self.device.working():
-            return relocate(self.solver, arrangement, held, bodies, candidates, effort)
+            if not len(self._scene.carried):
+                return relocate(self.solver, arrangement, held, bodies[:, None], candidates, effort)
+            accepted = [
+                relocate(
+                    self.solver, arrangement, held, self._family(arrangement, body)[None], own[None], effort
+                )
+                for body, own in zip(bodies, candidates, strict=True)
+            ]
+        return np.concatenate(accepted)
+
+    def _family(self, arrangement: Arrangement, body: int) -> Integers:
+        """The body, its own rooms, and all else that it carries and that is present."""
+        ties = self._scene.ties
+        members = self._scene.carried[slice(*ties["carried"][body])]
+        is_own_room = ties["is_room"][members] & (ties["parent"][members] == body)
+        return np.append(body, members[arrangement.present[members] | is_own_room])
 
     def trial_of_all(
         self, arrangement: Arrangement, level: int, trust_radius: float = GPU.first_trust

@@ -4,8 +4,8 @@ A batch has groups of movers: one group of all parts, or a group for each candid
 group sees the rest of the arrangement standing still. Movers stay within a trust region, so the pairs that
 may touch are known ahead.
 
-Poses lie in slots: first the movers', group by group, then every body's in the arrangement. Records hold
-arrays on the host, and tensors once they are sent.
+Poses lie in slots: first the movers', group by group, then every body's in the arrangement, then the
+container's. Records hold arrays on the host, and tensors once they are sent.
 """
 
 from typing import Any, NamedTuple
@@ -14,15 +14,27 @@ import numpy as np
 
 from snugpack.arrays import Flags, Floats, Integers
 from snugpack.overlap.gpu.device_scene import flat_spheres
+from snugpack.overlap.gpu.ties import Limits, Ties, plan_limits, plan_ties
 from snugpack.overlap.tuning import GPU
-from snugpack.proxy.scene import COARSE, FINE, WALL_STIFFNESS, Arrangement, Forces, Scene
+from snugpack.proxy.scene import (
+    ANY_TURN,
+    COARSE,
+    FINE,
+    JOINT_TURN,
+    NO_TURN,
+    WALL_STIFFNESS,
+    Arrangement,
+    Forces,
+    Scene,
+)
+from snugpack.proxy.ties import depths_of, pair_gaps, with_container
 
 
 class Movers(NamedTuple):
     """A group's variables are lengths: six for each mover, then six of which three stretch the sides."""
 
     anchors: Any  # groups × movers × 3 × 4: the poses when the variables are zero
-    movable: Any  # groups × movers × 1
+    stretching: Any  # groups × movers × 1: whether it keeps its share of each side
     scales: Any  # groups × (movers + 1) × 6: from variables to shifts and half angles; zero where not allowed
     trust_used: (
         Any  # groups × (movers + 1) × 2: the share of its trust radius that a unit of each triple uses
@@ -35,7 +47,7 @@ class Background(NamedTuple):
     poses: Any  # of the bodies that stand still
     size: Any
     side_pressures: Any
-    groups: Any  # of each term of the overlap: the pairs, then each mover against the walls
+    groups: Any  # of each term of the overlap: the pairs, each mover against the walls, then the limits
     weights: Any  # likewise
 
 
@@ -77,6 +89,8 @@ class Switches(NamedTuple):
     has_free_sides: bool
     keep_volume: bool
     balance_pull: float
+    has_ties: bool
+    depth: int  # of the longest chain of parents among the movers
 
 
 class Batch(NamedTuple):
@@ -86,12 +100,14 @@ class Batch(NamedTuple):
     penetrations: Penetrations
     links: Links
     balance: BalanceTerm
+    ties: Ties
+    limits: Limits
 
 
 class Trial(NamedTuple):
     """What a batch is asked. The movers count as present."""
 
-    bodies: Integers  # groups × movers; either count is one
+    bodies: Integers  # groups × movers; within a group, the parents are alike in each
     poses: Floats  # groups × movers × 3 × 4
     level: int
     trust_radius: float  # how far any point of a mover may travel, as a share of its radius
@@ -103,10 +119,15 @@ class Planner:
         self._outlines = [flat_spheres(scene, "outline_blocks", level)[:, :3] for level in (COARSE, FINE)]
         constants, joints = scene.constants, scene.joints[scene.bodies["joints"][:, 0]]
         shared = np.where(scene.bodies["is_wall"], constants.wall_clearance, constants.clearance / 2)
-        self._paddings = scene.bodies["clearance"] + shared + self._shapes["skin"]
-        turns, shifts = (joints[axes].diagonal(axis1=1, axis2=2) for axes in ("turn_axes", "shift_axes"))
-        half_angles = turns / (2 * GPU.arm * self._shapes["radius"][:, None])
-        self._scales = np.hstack([shifts, half_angles])
+        self._paddings = scene.bodies["clearance"] + shared + self._shapes["skin"] + scene.ties["reach"]
+        self._turns, self._shifts = (
+            joints[axes].diagonal(axis1=1, axis2=2) for axes in ("turn_axes", "shift_axes")
+        )
+        # A parent's turn swings all that it carries.
+        self._reaches = self._shapes["radius"] * scene.bodies["movable"]
+        for body in np.argsort(depths_of(scene))[np.sort(depths_of(scene)) > 0]:
+            self._reaches[body] += 2 * (self._reaches[scene.ties["parent"][body]] + self._reaches[body])
+        self._has_ties, self._depths = bool(scene.bodies["is_tied"].any()), depths_of(scene)
 
     def boxes(self, bodies: Integers, poses: Floats, level: int, margin: float) -> Floats:
         """Bodies × (lowest, highest) × 3. Two bodies whose boxes are apart have no loss."""
@@ -117,21 +138,24 @@ class Planner:
     def plan(self, arrangement: Arrangement, forces: Forces, trial: Trial) -> tuple[Batch, Integers]:
         """The batch, and the two bodies of each of its terms."""
         scene, (group_count, mover_count), movers = self._scene, trial.bodies.shape, trial.bodies.ravel()
-        slots = np.tile(len(movers) + np.arange(len(scene.bodies)), (group_count, 1))
+        slots = np.tile(len(movers) + np.arange(len(scene.bodies) + 1), (group_count, 1))
         np.put_along_axis(slots, trial.bodies, np.arange(len(movers)).reshape(trial.bodies.shape), axis=1)
         is_moving = slots < len(movers)
-        present = arrangement.present | is_moving
+        present = np.append(arrangement.present, True) | is_moving
         own_slots, others = np.nonzero(self._may_touch(arrangement, forces, trial))
         groups, owns = own_slots // mover_count, movers[own_slots]
         is_counted_once = (others > owns) | ~(is_moving[groups, others] & scene.bodies["movable"][others])
         wanted = is_counted_once & present[groups, others] & scene.bodies["movable"][owns]
+        gaps = pair_gaps(scene, owns, others, forces.margin, trial.level)
+        wanted &= gaps > -np.inf
         own_slots, groups, owns, others = own_slots[wanted], groups[wanted], owns[wanted], others[wanted]
-        terms = np.column_stack([np.append(owns, movers), np.append(others, movers)])
+        limits, limit_groups, limit_pairs = plan_limits(forces.limits, slots, present, is_moving)
+        terms = np.vstack([np.column_stack([owns, others]), movers[:, None].repeat(2, axis=1), limit_pairs])
         background = Background(
-            poses=arrangement.poses,
+            poses=with_container(arrangement.poses),
             size=arrangement.size,
             side_pressures=forces.pressure * np.array(forces.free_sides),
-            groups=np.append(groups, np.arange(group_count).repeat(mover_count)),
+            groups=np.concatenate([groups, np.arange(group_count).repeat(mover_count), limit_groups]),
             weights=forces.weights[terms[:, 0], terms[:, 1]],
         )
         switches = Switches(
@@ -141,19 +165,22 @@ class Planner:
             has_free_sides=any(forces.free_sides),
             keep_volume=forces.keep_volume,
             balance_pull=float(forces.pressure * scene.constants.balance_weight),
+            has_ties=self._has_ties,
+            depth=int(np.ptp(self._depths[trial.bodies[0]])) if mover_count else 0,
         )
-        penetrations = self._penetrations(owns, others, own_slots, slots[groups, others], forces.margin)
+        penetrations = self._penetrations(owns, others, own_slots, slots[groups, others], gaps[wanted])
         links = self._links(slots, present, forces.pressure)
-        balance = self._balance(arrangement, trial, present, is_moving)
-        return Batch(switches, self._movers(forces, trial), background, penetrations, links, balance), terms
+        balance = self._balance(arrangement, trial, present[:, :-1], is_moving[:, :-1])
+        tied = trial.bodies[:, : mover_count * self._has_ties]
+        ties = plan_ties(scene, arrangement.size, forces, tied, trial.poses[:, : tied.shape[1]])
+        described = self._movers(forces, trial)
+        return Batch(switches, described, background, penetrations, links, balance, ties, limits), terms
 
     def _may_touch(self, arrangement: Arrangement, forces: Forces, trial: Trial) -> Flags:
         """Movers × bodies."""
         movers, movable = trial.bodies.ravel(), self._bodies["movable"]
         stretch = np.expm1(GPU.side_trust_share * trial.trust_radius) * np.array(forces.free_sides)
-        travel = (self._shapes["radius"] * movable)[movers, None] * (
-            trial.trust_radius + stretch * (1 + trial.trust_radius)
-        )
+        travel = self._reaches[movers, None] * (trial.trust_radius + stretch * (1 + trial.trust_radius))
         own = _widened(self.boxes(movers, trial.poses.reshape(-1, 3, 4), trial.level, forces.margin), travel)
         others = self.boxes(np.arange(len(movable)), arrangement.poses, FINE, forces.margin)
         if len(trial.bodies) == 1:
@@ -169,7 +196,13 @@ class Planner:
             np.zeros((group_count, mover_count + 1, 6)),
             np.zeros((group_count, mover_count + 1, 2)),
         )
-        scales[:, :-1], scales[:, -1, :3] = self._scales[trial.bodies], np.array(forces.free_sides) / size_arm
+        turning = forces.turning[trial.bodies, None] if len(forces.turning) else JOINT_TURN
+        turns = np.where(turning == ANY_TURN, 1.0, self._turns[trial.bodies] * (turning != NO_TURN))
+        scales[:, :-1, :3], scales[:, -1, :3] = (
+            self._shifts[trial.bodies],
+            np.array(forces.free_sides) / size_arm,
+        )
+        scales[:, :-1, 3:] = turns / (2 * GPU.arm * self._shapes["radius"][trial.bodies, None])
         trust_used[:, :-1] = np.array([1, 1 / GPU.arm]) / (
             trust_radius * self._shapes["radius"][trial.bodies, None]
         )
@@ -177,7 +210,7 @@ class Planner:
         wall_gaps = records["wall_gap"].reshape(-1, 1, 1)
         return Movers(
             trial.poses,
-            records["movable"][..., None],
+            (records["movable"] & (self._depths[trial.bodies] == 0))[..., None],
             scales,
             trust_used,
             records["shape"].ravel(),
@@ -190,11 +223,9 @@ class Planner:
         seconds: Integers,
         first_slots: Integers,
         second_slots: Integers,
-        margin: float,
+        gaps: Floats,
     ) -> Penetrations:
-        bodies, constants, others = self._bodies, self._scene.constants, np.append(seconds, firsts)
-        shared = np.where(bodies["is_wall"][seconds], constants.wall_clearance, constants.clearance)
-        gaps = bodies["clearance"][firsts] + bodies["clearance"][seconds] + shared + margin
+        bodies, others = self._bodies, np.append(seconds, firsts)
         nodes, cells = self._shapes["nodes"][others], self._shapes["cell"][others]
         strides = np.column_stack([nodes[:, 1] * nodes[:, 2], nodes[:, 2], np.ones_like(others)])
         corners = self._shapes["field_start"][others, None] + strides @ np.indices((2, 2, 2)).reshape(3, 8)

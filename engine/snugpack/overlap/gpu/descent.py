@@ -13,6 +13,7 @@ from torch import Tensor
 from snugpack.overlap.gpu.batch import Batch, Movers
 from snugpack.overlap.gpu.device_scene import DeviceScene
 from snugpack.overlap.gpu.energy import energy_of
+from snugpack.overlap.gpu.ties import allowed_motions, carried
 from snugpack.overlap.tuning import GPU
 
 _LARGEST_SCALE = 1e6
@@ -76,27 +77,39 @@ def descend(tables: DeviceScene, batch: Batch, steps: int) -> Reached:
     return Reached(moves, here.values.view(-1), here.terms, first_values.view(-1), trust_used)
 
 
-def moved(anchors: Tensor, moves: Tensor, stretches: Tensor | None) -> Tensor:
-    """Poses after shifts and turns, then stretches of the container, in which movers keep their share.
+def moved(batch: Batch, moves: Tensor, stretches: Tensor | None) -> tuple[Tensor, Tensor]:
+    """Poses after shifts and turns, then stretches of the container; and those after being carried too.
 
     Turns follow the Cayley map, which gives exactly a rotation. The host repeats this in double precision.
     """
+    anchors, switches = batch.movers.anchors, batch.switches
     turns, places, halves = anchors[..., :3], anchors[..., 3] + moves[..., :3], moves[..., 3:, None]
     once = torch.linalg.cross(halves, turns, dim=-2)
     twice = torch.linalg.cross(halves, once, dim=-2)
     turns = torch.addcdiv(turns, once.add_(twice), halves.square().sum(-2, keepdim=True).add_(1), value=2)
-    return torch.cat([turns, (places if stretches is None else places * stretches)[..., None]], dim=-1)
+    if stretches is not None:
+        places = places * stretches
+        if switches.has_ties:
+            places += batch.ties.pivots * (stretches - 1)
+    poses = torch.cat([turns, places[..., None]], dim=-1)
+    return poses, carried(batch.ties, switches.depth, anchors, poses) if switches.depth else poses
 
 
 def _evaluate(tables: DeviceScene, batch: Batch, variables: Tensor) -> _Point:
     movers, background, switches = batch.movers, batch.background, batch.switches
     moves = variables.view_as(movers.scales) * movers.scales
+    if switches.has_ties:
+        moves[:, :-1] = allowed_motions(batch.ties, moves[:, :-1])
     sides, halves = moves[:, -1, :3], moves[:, :-1, 3:]
     stretches, sizes = None, background.size.expand_as(sides)
     if switches.has_free_sides:
-        stretches, sizes = (sides[:, None] * movers.movable).exp_(), sizes * sides.exp()
-    poses = moved(movers.anchors, moves[:, :-1], stretches)
+        stretches, sizes = (sides[:, None] * movers.stretching).exp_(), sizes * sides.exp()
+    own_poses, poses = moved(batch, moves[:, :-1], stretches)
     values, terms, gradients, size_gradients = energy_of(tables, batch, poses, sizes)
+    if switches.depth:  # back to the axes that each had before it was carried
+        gradients = (gradients.view(*poses.shape[:2], 2, 3) @ poses[..., :3] @ own_poses[..., :3].mT).flatten(
+            2
+        )
     gradient = torch.zeros_like(moves)
     shift_gradients, turn_gradients = gradients[..., :3], gradients[..., 3:]
     # Through the Cayley map, since the variables count from the anchors.
@@ -105,11 +118,18 @@ def _evaluate(tables: DeviceScene, batch: Batch, variables: Tensor) -> _Point:
     gradient[:, :-1, :3] = shift_gradients if stretches is None else shift_gradients * stretches
     if switches.has_free_sides:
         values += (sides * background.side_pressures).sum(1)
-        carried = (shift_gradients * poses[..., 3] * movers.movable).sum(1)
-        side_gradients = carried.addcmul_(size_gradients, sizes).add_(background.side_pressures)
+        places = poses[..., 3] + batch.ties.pivots if switches.has_ties else poses[..., 3]
+        side_gradients = (
+            (shift_gradients * places * movers.stretching)
+            .sum(1)
+            .addcmul_(size_gradients, sizes)
+            .add_(background.side_pressures)
+        )
         gradient[:, -1, :3] = (
             side_gradients - side_gradients.mean(1, keepdim=True) if switches.keep_volume else side_gradients
         )
+    if switches.has_ties:
+        gradient[:, :-1] = allowed_motions(batch.ties, gradient[:, :-1])
     return _Point(variables, gradient.mul_(movers.scales).view_as(variables), values.view(-1, 1, 1), terms)
 
 

@@ -10,6 +10,7 @@ from torch import Tensor
 
 from snugpack.overlap.gpu.batch import Batch, Penetrations
 from snugpack.overlap.gpu.device_scene import DeviceScene
+from snugpack.overlap.gpu.ties import limit_terms, passed_up
 from snugpack.proxy.scene import GOAL_ROUNDING
 
 _TINY = 1e-18  # its square is still a single-precision number
@@ -33,6 +34,9 @@ def energy_of(tables: DeviceScene, batch: Batch, poses: Tensor, sizes: Tensor) -
     terms, size_gradients = _walls(tables, batch, poses, sizes, mover_gradients)
     if len(batch.penetrations.cells):
         terms = torch.cat([_pairs(tables, batch, slots, pose_gradients), terms], dim=1)
+    if len(batch.limits.offsets):
+        weights = batch.background.weights[terms.shape[1] :]
+        terms = torch.cat([terms, limit_terms(batch.limits, weights, slots, pose_gradients)], dim=1)
     values = poses.new_zeros(group_count).index_add_(
         0, batch.background.groups, terms[0] * batch.background.weights
     )
@@ -41,7 +45,10 @@ def energy_of(tables: DeviceScene, batch: Batch, poses: Tensor, sizes: Tensor) -
     if batch.switches.balance_pull:
         _add_balance(batch, poses, values, mover_gradients)
     turn_gradients = torch.linalg.cross(poses[..., :3], mover_gradients[..., :3], dim=2).sum(3)
-    return Energy(values, terms, torch.cat([mover_gradients[..., 3], turn_gradients], dim=2), size_gradients)
+    gradients = torch.cat([mover_gradients[..., 3], turn_gradients], dim=2)
+    if batch.switches.depth:
+        gradients = passed_up(batch.ties, poses, gradients)
+    return Energy(values, terms, gradients, size_gradients)
 
 
 def _pairs(tables: DeviceScene, batch: Batch, slots: Tensor, pose_gradients: Tensor) -> Tensor:
@@ -104,6 +111,9 @@ def _walls(
     outlines = tables.outlines.index_select(0, batch.movers.shapes)
     middles = (sizes / 2)[:, None].expand(poses.shape[:3]).reshape(-1, 3, 1)
     rooms = middles - batch.movers.wall_gaps
+    if batch.switches.has_ties:  # the wall that a body sits on is moved out of its reach
+        outwards = batch.ties.open_sides.view(-1, 3, 1) * (batch.movers.wall_gaps + 1)
+        middles, rooms = middles + outwards, rooms + outwards.abs()
     points = torch.bmm(poses.flatten(0, 1), outlines[:, :4]).sub_(middles)
     outs = (points.abs() - rooms).clamp_min_(0).mul_(points.sign())
     if batch.switches.corner_radius:
@@ -113,7 +123,7 @@ def _walls(
         outs[:, :2] = in_corner * (1 - radii / from_centre).clamp_min_(0)
     squared = outs.square().sum(1, keepdim=True).mul_(outlines[:, 4:] >= 0)
     roots, stiffness = squared.square().sum((1, 2)).sqrt_(), batch.switches.wall_stiffness
-    weights = batch.background.weights[len(batch.penetrations.cells) // 2 :]
+    weights = batch.background.weights[len(batch.penetrations.cells) // 2 :][: len(roots)]
     pushes = outs.mul_(squared).mul_((2 * stiffness * weights / roots.clamp_min(_TINY))[:, None, None])
     mover_gradients += torch.bmm(pushes, outlines[:, :4].mT).view(poses.shape)
     size_gradients = -pushes.clamp_min_(0).view(*poses.shape[:3], outlines.shape[2]).sum((1, 3))

@@ -11,6 +11,7 @@ from snugpack.overlap.gpu.descent import descend, moved
 from snugpack.overlap.gpu.device import Device
 from snugpack.overlap.gpu.device_scene import send_scene
 from snugpack.overlap.gpu.energy import energy_of
+from snugpack.overlap.gpu.ties import Ties, allowed_motions
 from snugpack.proxy.scene import Arrangement, Forces, Scene
 
 
@@ -60,8 +61,7 @@ class Solver:
         sides = moves[:, -1, :3]
         if forces.keep_volume:
             sides = sides - sides.mean(axis=1, keepdims=True)
-        stretches = np.exp(sides[:, None] * batch.movers.movable)
-        poses = moved(*map(torch.tensor, (trial.poses, moves[:, :-1], stretches))).numpy()
+        poses = _poses_in_double(batch, moves[:, :-1], np.exp(sides[:, None] * batch.movers.stretching))
         return Solved(
             poses=np.where(poses == trial.poses, trial.poses, poses),  # adding zero changes the sign of -0.0
             sizes=arrangement.size * np.exp(sides),
@@ -74,3 +74,15 @@ class Solver:
             depths=depths,
             lookups=lookups * (steps + 1),
         )
+
+
+def _poses_in_double(batch: Batch, moves: Floats, stretches: Floats) -> Floats:
+    """Single precision would let a body drift off its face, and its turn off being a rotation."""
+    movers, ties = (
+        batch.movers._replace(anchors=torch.tensor(batch.movers.anchors)),
+        Ties(*map(torch.tensor, batch.ties)),
+    )
+    motions = torch.tensor(moves, dtype=torch.float64)
+    if batch.switches.has_ties:
+        motions = allowed_motions(ties, motions)
+    return moved(batch._replace(movers=movers, ties=ties), motions, torch.tensor(stretches))[1].numpy()

@@ -15,8 +15,9 @@ from snugpack.model.job import Job
 from snugpack.overlap.tables.depth_sweep import FAR, PHASES, STEPS_PER_CELL, deepen, resample, sweep
 from snugpack.overlap.tables.pile import BAND, LEVELS_PER_CELL, TABLE, TOUCHING, DepthTables
 from snugpack.overlap.tuning import ROUNDS
-from snugpack.proxy.proxy import Proxy, widest_clearance
-from snugpack.rules.catalogue import joints_of
+from snugpack.proxy.bodies import widest_clearance
+from snugpack.proxy.proxy import Proxy
+from snugpack.rules.catalogue import joints_of, ties_parts
 
 _TRAITS = "shape", "clearance", "movable", "is_wall"
 _WHOLE_TURNS = QUARTER_TURNS.astype(np.int64)
@@ -40,8 +41,8 @@ class _Kind(NamedTuple):
 
 
 def suits_tables(job: Job) -> bool:
-    """The tables know only quarter turns, free shifts and flat walls, and nothing of soft goals."""
-    if job.connections or job.balance or not isinstance(job.container, Box):
+    """The tables know only quarter turns, free shifts and flat walls, and nothing of goals or ties."""
+    if job.connections or job.balance or ties_parts(job) or not isinstance(job.container, Box):
         return False
     joints = {joint for name in job.copies for joint in joints_of(job, name) if len(joint.shift_axes)}
     return bool(joints) and all(

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from snugpack.arrays import Floats, Integers
+from snugpack.errors import InputError
 from snugpack.model.layout import Layout
 from snugpack.proxy.proxy import Proxy
 from snugpack.proxy.scene import Arrangement
@@ -22,19 +23,21 @@ class SearchStart(NamedTuple):
 
 def start_search(proxy: Proxy, clock: Timer, start: Layout | None) -> SearchStart:
     incumbent = Incumbent(proxy, clock)
-    incumbent.submit(proxy.tightened(proxy.empty_arrangement()))
+    if not (verdict := incumbent.submit(proxy.tightened(proxy.empty_arrangement()))):
+        raise InputError(f"The rules cannot hold: {verdict.faults[0].message}.")
     turns = _turns_that_fit(proxy, incumbent)
     placeable = np.array(sorted(turns), dtype=np.int64)
-    resumed = None
+    turns, resumed = {body: own for body, own in turns.items() if proxy.is_plain[body]}, None
     if start is not None:
         resumed = proxy.arrangement_from(start)
-        resumed.present[np.setdiff1d(np.flatnonzero(proxy.movable), placeable)] = False
+        for body in np.setdiff1d(np.flatnonzero(proxy.movable), placeable):
+            proxy.take_out(resumed, body)
         resumed = proxy.tightened(resumed)
         np.minimum(resumed.size, proxy.limits, out=resumed.size)
         incumbent.submit(resumed)
     for stack in sorted(stack_crates(proxy, turns, lambda: clock.stopped), key=proxy.rank):
         incumbent.submit(stack)
-    if np.isinf(proxy.capacity) and not incumbent.proven.arrangement.present[placeable].all():  # type: ignore[union-attr]
+    if np.isinf(proxy.capacity) and not incumbent.proven.arrangement.present[list(turns)].all():  # type: ignore[union-attr]
         # An open side has room for all, so a stack that was refused is tried again without nests or contact.
         for stack in stack_crates(proxy, turns, lambda: clock.stopped, loose=True):
             incumbent.submit(stack)

@@ -20,6 +20,7 @@ def fitting_turns(proxy: Proxy, body: int) -> Floats:
     An enclosure counts as its bounding box, and a cylinder as a prism of 48 sides.
     """
     part, joints, gap = proxy.prepared[body], proxy.joints[body], proxy.scene.bodies["wall_gap"][body]
+    gap *= not proxy.is_held[body]  # it keeps none to the wall that it sits on
     across, widths = proxy.section(proxy.limits).widths()
     rooms = (np.append(widths, proxy.limits[2]) - 2 * gap) * proxy.unit
     if rooms.min() <= 0:

@@ -89,9 +89,13 @@ def _free_range(sampling: _Sampling, body: int, turn: Turn) -> tuple[Vector, Vec
     record = scene.bodies[body]
     low, high = reach_of(scene, scene.shapes[record.shape], (turn, ZERO), variable(COARSE))
     gap = record.wall_gap
-    return subtract((gap, gap, gap), low), subtract(
-        subtract(vector_of(arrangement.size), high), (gap, gap, gap)
+    first, last = (
+        subtract((gap, gap, gap), low),
+        subtract(subtract(vector_of(arrangement.size), high), (gap, gap, gap)),
     )
+    if record.is_tied and scene.ties[body].down[2] < 0.0:  # it stays on the floor
+        return (first[0], first[1], -low[2]), (last[0], last[1], -low[2])
+    return first, last
 
 
 @routine

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from snugpack.arrays import Floats
 from snugpack.proxy.scene import Arrangement
 from snugpack.search.release import release
 from snugpack.search.strategies.strategy import Strategy
@@ -13,16 +14,24 @@ class PursueGoals(Strategy):
         return self.proxy.has_goals and self.random.random() < GOALS.attempt_share
 
     def step(self, best: Arrangement) -> Arrangement | None:
-        separator, proxy, scene, random = self.separator, self.proxy, self.proxy.scene, self.random
-        trial = proxy.stretched(best, 1 + 0.1 * random.random())
-        pulls = scene.bodies["mass_share"] * scene.constants.balance_weight
+        found = self.move(best, self.pulls(best), self.proxy.score(best))
+        self.state.is_loose &= found is None
+        return found
+
+    def pulls(self, arrangement: Arrangement) -> Floats:
+        """How much the goals want of each body."""
+        scene = self.proxy.scene
+        pulls = np.append(scene.bodies["mass_share"] * scene.constants.balance_weight, 0.0)
         np.add.at(pulls, scene.links["bodies"], scene.links["weight"][:, None])
-        pulls *= proxy.movable & trial.present
-        if pulls.any():
-            bodies = np.unique(random.choice(len(pulls), 2, p=pulls / pulls.sum()))
+        return self.proxy.passed_to_parts(pulls[:-1] * arrangement.present)
+
+    def move(self, start: Arrangement, odds: Floats, score_to_beat: float) -> Arrangement | None:
+        """Of one or two bodies, drawn with these odds."""
+        separator, random = self.separator, self.random
+        trial = self.proxy.stretched(start, 1 + 0.1 * random.random())
+        if odds.any():
+            bodies = np.unique(random.choice(len(odds), 2, p=odds / odds.sum()))
             separator.insert(trial, random.permutation(bodies), 10 ** random.uniform(0.5, 2.5))
             trial = separator.separate(trial, GOALS.patience).arrangement.copy()
         separator.relax(trial, GOALS.pulling_steps, GOALS.pulling_firmness)
-        found = release(separator, trial, proxy.score(best))
-        self.state.is_loose &= found is None
-        return found
+        return release(separator, trial, score_to_beat)

@@ -5,7 +5,8 @@ from collections import Counter
 
 import numpy as np
 
-from snugpack.proxy.scene import Arrangement
+from snugpack.arrays import Floats, Integers
+from snugpack.proxy.scene import JOINT_TURN, Arrangement
 from snugpack.search.strategies.strategy import SearchState, Strategy
 from snugpack.search.tuning import INSERT
 
@@ -17,26 +18,23 @@ class Insert(Strategy):
         self._refusals: Counter[int] = Counter()  # by item
 
     def wants_turn(self, best: Arrangement) -> bool:
-        has_time = self.budget.progress < INSERT.time_share or math.isinf(self.proxy.capacity)
-        return has_time and not best.present[self.state.placeable].all()
+        has_time = self.budget.progress < INSERT.time_share or (
+            math.isinf(self.proxy.capacity) and not self._refusals
+        )
+        return has_time and len(self._waiting(best)) > 0
 
     def step(self, best: Arrangement) -> Arrangement | None:
         """Add parts, most wanted first. One that has been refused before may push out lesser ones."""
         proxy, separator = self.proxy, self.separator
-        absent = self.state.placeable[~best.present[self.state.placeable]]
+        absent = self._waiting(best)
         refusals = np.array([self._refusals[id(proxy.items[body])] for body in absent])
         absent = absent[np.lexsort((-proxy.volumes[absent], proxy.priority_levels[absent], refusals))]
         room = proxy.capacity - proxy.volumes[best.present[: proxy.part_count]].sum()
         entering = absent[
             : max(1, min(self._batch, np.searchsorted(proxy.volumes[absent].cumsum(), room / 2)))
         ]
-        trial = best.copy()
-        if math.isinf(proxy.capacity):
-            trial.size[2] += (
-                2 * proxy.radii[entering].max() + proxy.volumes[entering].sum() * 5 / trial.size[:2].prod()
-            )
-        else:
-            trial.size[:] = proxy.limits
+        trial = proxy.resized(best, self._size_for(best.size, entering))
+        proxy.chains.unthread(trial)
         if refusals.min() > 0 and separator.random.random() < 0.6:
             self._make_way(trial, entering[0])
         separator.insert(trial, entering)
@@ -46,7 +44,22 @@ class Insert(Strategy):
         self._batch = len(entering) * 2 if outcome.is_clear else max(1, len(entering) // 2)
         if not outcome.is_clear and len(entering) == 1:
             self._refusals[id(proxy.items[entering[0]])] += 1
+            if refusals.min() >= INSERT.refusals_when_square:
+                separator.turning[entering] = np.maximum(separator.turning[entering], JOINT_TURN)
         return outcome.arrangement if outcome.is_clear else None
+
+    def _waiting(self, best: Arrangement) -> Integers:
+        """A part that is mounted on another waits for that one."""
+        absent = self.state.placeable[~best.present[self.state.placeable]]
+        return absent[np.append(best.present, True)[self.proxy.parents[absent]]]
+
+    def _size_for(self, size: Floats, entering: Integers) -> Floats:
+        """Each open side makes room for the longest of them, and the top for five times their volume."""
+        proxy = self.proxy
+        longest = 2 * max(proxy.radii[[body, *proxy.carried_by(body)]].sum() for body in entering)
+        size = np.where(np.isinf(proxy.limits), size + longest, proxy.limits)
+        size[2] += 5 * proxy.volumes[entering].sum() / size[:2].prod() * math.isinf(proxy.capacity)
+        return size
 
     def _make_way(self, trial: Arrangement, body: int) -> None:
         """Take out parts that together are worth less than this one."""
@@ -54,8 +67,10 @@ class Insert(Strategy):
         levels = proxy.priority_levels - proxy.priority_levels[body]
         present = np.flatnonzero((trial.present & proxy.movable)[: proxy.part_count])
         for other in self.separator.random.permutation(present):
-            if worth > 0 and (
-                levels[other] > 0 or (levels[other] == 0 and proxy.volumes[other] < worth - 1e-6)
+            if (
+                worth > 0
+                and body not in proxy.carried_by(other)
+                and (levels[other] > 0 or (levels[other] == 0 and proxy.volumes[other] < worth - 1e-6))
             ):
-                trial.present[other] = False
+                proxy.take_out(trial, other)
                 worth -= proxy.volumes[other] * (0.5 if levels[other] > 0 else 1)

@@ -1,0 +1,49 @@
+"""The rules' limits, as rows that the back ends read."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from snugpack.arrays import Floats, Records
+from snugpack.model.layout import CONTAINER
+from snugpack.proxy.bodies import Bodies
+from snugpack.proxy.scene import CONTACT, Arrangement
+from snugpack.proxy.ties import with_container
+from snugpack.rules.catalogue import RULES
+from snugpack.rules.rule import Limit
+
+
+class LimitTables:
+    def __init__(self, model: Bodies) -> None:
+        self._model = model
+        self.tethers = self._table(limit for rule in RULES for limit in rule.tethers(model.job))
+        poses = dict.fromkeys(model.numbers, np.eye(4))
+        self._rules = [rule for rule in RULES if next(iter(rule.limits(model.job, poses)), None) is not None]
+
+    def near(self, arrangement: Arrangement) -> Records:
+        """Those that hold the bodies to their rules near these poses."""
+        if not self._rules:
+            return self.tethers
+        model = self._model
+        placed = zip(model.names, model.matrices(arrangement), arrangement.present, strict=False)
+        poses = {name: matrix for name, matrix, is_present in placed if is_present} | {CONTAINER: np.eye(4)}
+        return self._table(limit for rule in self._rules for limit in rule.limits(model.job, poses))
+
+    def _table(self, limits: Iterable[Limit]) -> Records:
+        model, rows = self._model, []
+        for name, point, other_name, normal, offset, is_direction in limits:
+            body, other = model.numbers[name], model.numbers[other_name]
+            if is_direction:
+                rows.append((body, other, -1, point / model.unit, normal, offset / model.unit, True))
+            else:
+                height = float(normal @ model.point_of(other, offset * normal))
+                rows.append((body, other, -1, model.point_of(body, point), normal, height, False))
+        return np.array(rows, dtype=CONTACT)
+
+
+def slacks_of(limits: Records, arrangement: Arrangement) -> Floats:
+    """Negative where one is breached."""
+    poses, shifts = with_container(arrangement.poses), ~limits["is_direction"][:, None]
+    own, other = poses[limits["body"]], poses[limits["other"]]
+    points = np.einsum("lij,lj->li", own[..., :3], limits["point"]) + shifts * (own[..., 3] - other[..., 3])
+    return np.einsum("lij,lj,li->l", other[..., :3], limits["normal"], points) - limits["offset"]

@@ -1,0 +1,1 @@
+"""Paths for hoses and cables, found and checked on the original triangles."""

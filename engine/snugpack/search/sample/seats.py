@@ -1,0 +1,67 @@
+"""Candidates for a mounted body: poses with every foot on a face that it may sit on."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from snugpack.arrays import Floats
+from snugpack.proxy.proxy import Proxy
+from snugpack.proxy.scene import Arrangement
+from snugpack.rules.hold import Hold, Seat, draw_spins
+
+_SEATS_PER_DRAW = 3
+_POSES_PER_SEAT = 32
+_MOST_DRAWS = 40  # a face that only just holds the feet takes many
+_NEAR_SHARE = 0.25  # of the poses, which keep the body's place and only spin it
+
+
+class SeatSampler:
+    def __init__(self, proxy: Proxy, random: np.random.Generator) -> None:
+        self._proxy, self._random = proxy, random
+        self._on_container: dict[int, list[Seat]] = {}
+
+    def candidates(self, arrangement: Arrangement, body: int, *, square: bool) -> Floats:
+        """Count × 3 × 4; there may be none. With `square`, each is square to its face's outline."""
+        proxy, hold, host = self._proxy, self._proxy.holds[body], self._proxy.parents[body]
+        assert hold is not None
+        host_pose = np.eye(4) if host < 0 else proxy.matrix_from(host, arrangement.poses[host])
+        found: list[Floats] = []
+        for draw in range(_MOST_DRAWS):
+            if draw >= _SEATS_PER_DRAW and found:
+                break
+            seat = self._any_seat(body, hold, host_pose)
+            if seat is None:
+                break
+            if hold.is_on_walls:
+                found += list(self._on_wall(arrangement, body, seat, square))
+            else:
+                poses = hold.draw_poses(seat, host_pose, self._random, _POSES_PER_SEAT, square)[:, :3]
+                poses[..., 3] = proxy.point_of(-1, poses[..., :3] @ proxy.centroids[body] + poses[..., 3])
+                found += list(poses)
+        return np.reshape(found, (-1, 3, 4))
+
+    def _any_seat(self, body: int, hold: Hold, host_pose: Floats) -> Seat | None:
+        """A large face is likelier, but a small shelf is not forgotten."""
+        joints, random = self._proxy.joints[body], self._random
+        if self._proxy.parents[body] < 0:
+            if body not in self._on_container:
+                self._on_container[body] = hold.seats(joints, host_pose)
+            seats = self._on_container[body]
+            odds = np.array([1.0 if hold.is_on_walls else seat.face.area**0.5 for seat in seats])
+            return seats[random.choice(len(seats), p=odds / odds.sum())] if seats else None
+        for face in sorted(hold.faces, key=lambda face: random.exponential() / face.area**0.5):
+            if seats := replace(hold, faces=[face]).seats(joints, host_pose):
+                return seats[random.integers(len(seats))]
+        return None
+
+    def _on_wall(self, arrangement: Arrangement, body: int, seat: Seat, square: bool) -> Floats:
+        """Within the other walls, and often against one."""
+        proxy, random = self._proxy, self._random
+        turns = draw_spins(seat.joint, random, _POSES_PER_SEAT, square)
+        outline = turns @ proxy.point_of(body, proxy.prepared[body].outline).T
+        gap = proxy.scene.bodies["wall_gap"][body]
+        first, last = gap - outline.min(axis=2), arrangement.size - gap - outline.max(axis=2)
+        places = first + (last - first) * random.uniform(-0.15, 1.15, first.shape).clip(0, 1)
+        is_near = random.random((len(turns), 1)) < _NEAR_SHARE * arrangement.poses[body, :, 3].any()
+        places = np.where(is_near, arrangement.poses[body, :, 3], places)
+        return proxy.seated(body, np.concatenate([turns, places[..., None]], axis=2), arrangement.size)

@@ -6,6 +6,9 @@ from snugpack.lazy import lazy_names
 
 if TYPE_CHECKING:
     from snugpack.errors import InputError as InputError
+    from snugpack.files.assembly_job import load_assembly as load_assembly
+    from snugpack.files.assembly_job import with_housing as with_housing
+    from snugpack.files.assembly_job import with_pins as with_pins
     from snugpack.files.export import export as export
     from snugpack.files.layout_file import load_layout as load_layout
     from snugpack.files.parts import read_part as read_part
@@ -15,6 +18,7 @@ if TYPE_CHECKING:
     from snugpack.files.project import Project as Project
     from snugpack.files.project import load_project as load_project
     from snugpack.files.project import save_project as save_project
+    from snugpack.files.writers.scene import to_scene as to_scene
     from snugpack.geometry.mesh import Mesh as Mesh
     from snugpack.model.containers import Box as Box
     from snugpack.model.containers import Cylinder as Cylinder
@@ -53,11 +57,13 @@ __all__, __getattr__ = lazy_names(
     __name__,
     {
         "errors": ["InputError"],
+        "files.assembly_job": ["load_assembly", "with_housing", "with_pins"],
         "files.export": ["export"],
         "files.layout_file": ["load_layout"],
         "files.parts": ["read_part", "split_parts"],
         "files.parts_list": ["read_parts_list"],
         "files.project": ["MissingMeshes", "Project", "load_project", "save_project"],
+        "files.writers.scene": ["to_scene"],
         "geometry.mesh": ["Mesh"],
         "model.containers": ["Box", "Cylinder", "Enclosure"],
         "model.housing": ["cavity_of"],

@@ -17,13 +17,20 @@ if TYPE_CHECKING:
     from snugpack.errors import require_number as require_number
     from snugpack.files.atomic import write_atomically as write_atomically
     from snugpack.files.atomic import write_errors as write_errors
+    from snugpack.files.axes import upright_turn as upright_turn
     from snugpack.files.esicup import read_esicup as read_esicup
     from snugpack.files.export import check_output as check_output
+    from snugpack.files.formats import EXTRAS as EXTRAS
     from snugpack.files.formats import FORMATS as FORMATS
     from snugpack.files.formats import PROJECT_SUFFIX as PROJECT_SUFFIX
     from snugpack.files.formats import format_of as format_of
     from snugpack.files.layout_file import NotRigidError as NotRigidError
+    from snugpack.files.loading import Cancelled as Cancelled
+    from snugpack.files.loading import Loading as Loading
+    from snugpack.files.loading import read_together as read_together
     from snugpack.files.parts import open_mesh_file as open_mesh_file
+    from snugpack.files.parts import read_again as read_again
+    from snugpack.files.parts import split_again as split_again
     from snugpack.files.readers.formats import MESH_SUFFIXES as MESH_SUFFIXES
     from snugpack.files.sources import job_files as job_files
     from snugpack.files.summary import layout_facts as layout_facts
@@ -85,11 +92,13 @@ __all__, __getattr__ = lazy_names(
         "arrays": ["Floats", "Integers", "Matrix", "Point", "Records"],
         "errors": ["require_integer", "require_number"],
         "files.atomic": ["write_atomically", "write_errors"],
+        "files.axes": ["upright_turn"],
         "files.esicup": ["read_esicup"],
         "files.export": ["check_output"],
-        "files.formats": ["FORMATS", "PROJECT_SUFFIX", "format_of"],
+        "files.formats": ["EXTRAS", "FORMATS", "PROJECT_SUFFIX", "format_of"],
         "files.layout_file": ["NotRigidError"],
-        "files.parts": ["open_mesh_file"],
+        "files.loading": ["Cancelled", "Loading", "read_together"],
+        "files.parts": ["open_mesh_file", "read_again", "split_again"],
         "files.readers.formats": ["MESH_SUFFIXES"],
         "files.sources": ["job_files"],
         "files.summary": ["layout_facts", "millimetres", "warnings_of"],

@@ -7,7 +7,7 @@ COPYLEFT_MODULES = ["igl.copyleft", "igl.triangle", "readline", "_gdbm", "_dbm",
 # Libraries import these only if they are there.
 UNUSED_MODULES = [
     *("Cython", "pyximport", "_pytest", "pytest", "hypothesis", "mypy", "pip", "hatchling"),
-    *("dask", "distributed", "tornado", "fcl", "lib3mf", "trimesh", "pyvista.examples", "pyvista.ext"),
+    *("dask", "distributed", "tornado", "fcl", "lib3mf", "pyvista.examples", "pyvista.ext"),
     *("tkinter", "_tkinter", "_curses", "_curses_panel", "nis", "vtk", "vtkmodules.all"),
     *("PySide6.QtQml", "PySide6.QtQuick", "PySide6.QtDesigner", "PySide6.QtUiTools", "PySide6.QtSql"),
 ]

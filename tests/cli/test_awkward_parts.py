@@ -44,7 +44,8 @@ def test_copies_and_grains_pack_without_overlap(pack, name):
     result = pack("part.obj:2 grain.obj:2 -o out.json -o out.ply")
 
     warnings = [line for line in result.stderr.splitlines() if line.startswith("Warning: part")]
-    assert [warning in line for line in warnings] == ([True] if warning else [])
+    assert [warning in line for line in warnings] == ([True] if warning == "not closed" else [])
+    assert [warning in each for each in read_part("part.obj").warnings] == ([True] if warning else [])
     layout = json.loads(Path("out.json").read_text())
     matrices = [np.array(placement["matrix"])[:3] for placement in layout["placements"]]
     solid = sum(pieces, Manifold())

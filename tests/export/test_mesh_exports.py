@@ -9,7 +9,19 @@ import numpy as np
 import pytest
 import trimesh
 
-from snugpack import Box, Enclosure, InputError, Layout, Mesh, Part, Placement
+from snugpack import (
+    Box,
+    Enclosure,
+    InputError,
+    Layout,
+    Mesh,
+    Part,
+    Placement,
+    Route,
+    load_layout,
+    read_part,
+    split_parts,
+)
 from snugpack.files.export import export
 from snugpack.rules.validate import check
 
@@ -58,7 +70,8 @@ def read_glb(path):
     for name in scene.graph.nodes_geometry:
         matrix, key = scene.graph[name]
         mesh = scene.geometry[key]
-        found[name] = 1000 * (mesh.vertices @ matrix[:3, :3].T + matrix[:3, 3])[mesh.faces]
+        right, up, front = 1000 * (mesh.vertices @ matrix[:3, :3].T + matrix[:3, 3]).T
+        found[name] = np.column_stack([right, -front, up])[mesh.faces]
     return found
 
 
@@ -111,9 +124,45 @@ def test_glb_shares_a_mesh_and_a_colour_between_copies(layout, tmp_path):
     data = (tmp_path / "a.glb").read_bytes()
     total, json_length = struct.unpack_from("<II", data, 8)
     assert (total, total % 4, json_length % 4) == (len(data), 0, 0)
-    assert [node.get("mesh") for node in json.loads(data[20 : 20 + json_length])["nodes"]] == [0, 0, 1, None]
+    assert [node["mesh"] for node in json.loads(data[20 : 20 + json_length])["nodes"] if "mesh" in node] == [
+        0,
+        0,
+        1,
+    ]
     meshes = trimesh.load_scene(tmp_path / "a.glb").geometry.values()
     assert len({tuple(mesh.visual.material.baseColorFactor) for mesh in meshes}) == 2
+
+
+def test_a_glb_reads_back_in_the_same_poses_and_so_does_a_layout_of_it(layout, tmp_path, pose):
+    export(layout, tmp_path / "a.glb")
+    part = read_part(tmp_path / "a.glb")
+    expected = np.concatenate([triangles(placement) for placement in layout.placements])
+    np.testing.assert_allclose(
+        np.sort(part.mesh.vertices[part.mesh.faces], 0), np.sort(expected, 0), atol=2e-5
+    )
+    again = Placement("a 1", part, pose((1, 2, 3), (10, 20, 30)))
+    export(replace(layout, placements=(again,)), tmp_path / "a.json")
+    np.testing.assert_allclose(
+        load_layout(tmp_path / "a.json").placements[0].matrix, again.matrix, atol=1e-12
+    )
+    (entry,) = json.loads((tmp_path / "a.json").read_text())["placements"]
+    as_stored = trimesh.load_mesh(tmp_path / entry["file"]).apply_transform(entry["matrix"])
+    np.testing.assert_allclose(as_stored.bounds, again.bounds, atol=1e-4)
+
+
+@pytest.mark.parametrize(("kind", "name"), [*MESH_KINDS.items(), ("stl-parts", "each")])
+def test_routes_are_written_as_tubes(layout, tmp_path, kind, name):
+    hose = Route("hose", 4, [[200, 10, 10], [250, 10, 10]])
+    export(replace(layout, routes=(hose,)), tmp_path / name, kind=kind)
+    path = tmp_path / name / "hose.stl" if kind == "stl-parts" else tmp_path / name
+    (tube,) = (item.part.mesh for item in split_parts(path) if item.part.mesh.bounds[0, 0] > 150)
+    np.testing.assert_allclose(tube.bounds, [[200, 8, 8], [250, 12, 12]], atol=1e-4)
+
+
+def test_the_table_of_routes_has_their_cut_lengths(layout, tmp_path):
+    hose = Route("=hose", 4, [[0, 0, 0], [30, 40, 0], [30, 40, 2.5]])
+    export(replace(layout, routes=(hose,)), tmp_path / "a.csv", kind="routes")
+    assert (tmp_path / "a.csv").read_text("utf-8-sig") == "name,diameter_mm,cut_length_mm\n'=hose,4.0,52.5\n"
 
 
 def test_names_stay_text(brick, pose, tmp_path):

@@ -37,7 +37,7 @@ def test_a_full_disk_leaves_the_old_export_whole(layout, folder, kind):
     path = folder / f"old{FORMATS[kind].suffix}"
     export(layout, path, kind=kind)
     before = contents(folder)
-    with pytest.raises(InputError, match=r"old.* cannot be written"), disk_with_room_for(100):
+    with pytest.raises(InputError, match=r"old.* cannot be written"), disk_with_room_for(20):
         export(layout, path, kind=kind)
     assert contents(folder) == before
 

@@ -116,7 +116,7 @@ def test_gltf_is_in_metres_under_its_node_transforms(tmp_path):
         },
         {"mesh": 0, "matrix": [1, 0, 0, 0, 0, 1, 0, 0, 0, 0, -1, 0, 0, 0, 5, 1]},
     ]
-    part = read_part(saved(tmp_path, "a.glb", glb(BRICK, nodes=nodes)))
+    part = read_part(saved(tmp_path, "a.glb", glb(BRICK, nodes=nodes)), up_axis="z")
     assert part.mesh.bounds == pytest.approx(np.array([[980, 0, -25], [1000, 20, 5]]))
     assert (part.source.declared_unit, part.warnings) == ("m", ())
 
@@ -231,8 +231,8 @@ REFUSED = {
     "lattice.3mf": (lambda: package(model_xml(mesh_object(BRICK, more="<p:beamlattice/>"))), "beam lattice"),
     "sliced.3mf": (lambda: package(model_xml("", ""), {"Metadata/plate_1.gcode": "G28"}), "sliced file"),
     "unplaced.3mf": (lambda: package(model_xml(OBJECT, "")), "build is empty"),
-    "draco.glb": (
-        lambda: glb(BRICK, extensionsRequired=["KHR_draco_mesh_compression"]),
+    "meshopt.glb": (
+        lambda: glb(BRICK, extensionsRequired=["EXT_meshopt_compression"]),
         "without compression",
     ),
     "alone.gltf": (lambda: samples.gltf(BRICK, "gone.bin"), "'gone.bin' is missing"),

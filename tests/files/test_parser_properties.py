@@ -19,7 +19,7 @@ def test_triangles_come_back_exactly_and_in_order(tmp_path, monkeypatch, name):
     for _ in range(8):
         monkeypatch.setattr(words, "_BLOCK_BYTES", int(random.integers(1, 900)))
         mesh = lump(random, random.integers(4, 60))
-        part = read_part(saved(tmp_path, name, WRITERS[name](mesh)), unit="mm")
+        part = read_part(saved(tmp_path, name, WRITERS[name](mesh)), unit="mm", up_axis="z")
         assert np.array_equal(triangles_of(part.mesh), triangles_of(mesh))
         assert len(part.mesh.vertices) == len(mesh.vertices)
         assert part.warnings == ()

@@ -1,6 +1,7 @@
 """What the frozen app lets in, and its notices. packaging/check_app.py tries a real build."""
 
 import os
+import pickle
 import shutil
 import subprocess
 import sys
@@ -73,11 +74,15 @@ def test_the_notices_cover_the_bundled_packages_and_no_others(monkeypatch):
     assert f"tqdm {metadata.version('tqdm')}" not in lines
 
 
-def test_the_entry_point_starts_a_worker_as_python_would(tmp_path):
-    worker = ["-P", "-m", "snugpack.files.readers.step_worker", tmp_path / "ball.glb"]
+def test_the_entry_point_starts_a_worker_as_python_would():
+    worker = ["-P", "-m", "snugpack.files.cad.worker"]
     ball = (RECIPE.parent / "trials" / "ball.step").read_bytes()
-    subprocess.run([sys.executable, RECIPE / "entry.py", *worker], input=ball, check=True)
-    assert b'"POSITION"' in (tmp_path / "ball.glb").read_bytes()
+    request = pickle.dumps(("mesh", (ball,)))
+    ended = subprocess.run(
+        [sys.executable, RECIPE / "entry.py", *worker], input=request, stdout=subprocess.PIPE
+    )
+    refusal, (placed,) = pickle.loads(ended.stdout)
+    assert (refusal, len(placed.product.faces) > 100) == ("", True)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="desktop entries are Linux's")

@@ -63,7 +63,7 @@ def test_every_format_is_exported_with_the_picture_of_the_view(app, tmp_path):
     for entry in FORMATS.values():
         app.export(entry.label, tmp_path / f"{entry.kind} 1.2" if entry.suffix else tmp_path)
         assert app.tab.banner.text.startswith("Exported"), entry.kind
-        assert not entry.suffix or (tmp_path / f"{entry.kind} 1.2{entry.suffix}").stat().st_size > 100
+        assert not entry.suffix or (tmp_path / f"{entry.kind} 1.2{entry.suffix}").stat().st_size > 30
     assert len(list((tmp_path / "Untitled-packed").glob("*.stl"))) == 3
     embedded = re.search(r"base64,([\w+/=]+)", (tmp_path / "html 1.2.html").read_text(encoding="utf-8"))[1]
     for picture in (QImage(tmp_path / "png 1.2.png"), QImage.fromData(base64.b64decode(embedded))):

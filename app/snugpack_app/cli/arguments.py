@@ -27,6 +27,7 @@ class Input:
     fill: bool = False  # as many as fit
     unit: str | None = None
     split: bool = False
+    assembly: bool = False
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ def parse_directions(text: str, option: str) -> list[tuple[float, ...]]:
 
 
 def parse_input(text: str) -> Input:
-    """FILE, then any of :COUNT, :max, :UNIT and :split. A colon in a path stays part of the path."""
+    """FILE, then any of :COUNT, :max, :UNIT, :split and :assembly. A colon in a path stays in it."""
     name, words = text, list[str]()
     while match := re.fullmatch(r"(.+\.\w+(?::[^:/\\]*)*):([^:/\\]*)", name):
         if os.path.exists(name):  # noqa: PTH110 - Path.exists raises for a name that is too long
@@ -95,14 +96,15 @@ def parse_input(text: str) -> Input:
 def _meaning(word: str, text: str) -> dict[str, object]:
     if word.lower() == "max":
         return {"count": 1, "fill": True}
-    if word.lower() == "split":
-        return {"split": True}
+    if word.lower() in ("split", "assembly"):
+        return {word.lower(): True}
     if unit := known_unit(word):
         return {"unit": unit}
     if re.fullmatch(r"\d{1,30}", word) and int(word) > 0:
         return {"count": int(word)}
     raise InputError(
-        f"{text}: {word!r} is not a quantity of 1 or more, max, split, or a unit ({', '.join(UNITS)})."
+        f"{text}: {word!r} is not a quantity of 1 or more, max, split, assembly, "
+        f"or a unit ({', '.join(UNITS)})."
     )
 
 

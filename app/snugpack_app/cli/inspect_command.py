@@ -14,32 +14,44 @@ from snugpack.frontend import UNITS
 @click.option("--unit", metavar="UNIT", help=f"Read the file in this unit: {', '.join(UNITS)}.")
 def inspect_command(file: Path, as_json: bool, unit: str | None) -> None:
     """Show a mesh file's unit, size, bodies and faults."""
-    from snugpack.frontend import open_mesh_file, unit_name
+    from snugpack.frontend import one_line, open_mesh_file, unit_name, upright_turn
 
     content = open_mesh_file(file, unit=None if unit is None else unit_name(unit, "--unit"))
     mesh, warnings = content.whole.mesh, content.whole.warnings
+    source, brep = content.source, content.whole.brep
+    components = [(own[0].name, len(own)) for own in content.products.values()]
     if as_json:
         facts = {
-            "unit": content.declared_unit,
-            "read_as": content.unit,
+            "unit": source.declared_unit,
+            "read_as": source.unit,
             "bodies": content.body_count,
             "triangles": len(mesh.faces),
-            "extents": mesh.extents.tolist(),
+            "extents": (mesh.extents @ abs(upright_turn(source.up_axis)[:3, :3])).tolist(),
             "closed": content.closed,
             "volume": mesh.volume if content.closed else None,
             "warnings": warnings,
         }
+        if brep:
+            listed = [{"name": name, "count": count} for name, count in components]
+            facts |= {"deviation": brep.deviation, "components": listed}
         click.echo(json.dumps(facts))
         return
-    declared = f"the file declares {content.declared_unit or 'none'}"
+    declared = f"the file declares {source.declared_unit or 'none'}"
     rows = [
         ("File", click.format_filename(file.name)),
-        ("Unit", f"{content.unit} ({'as declared' if content.unit == content.declared_unit else declared})"),
+        ("Unit", f"{source.unit} ({'as declared' if source.unit == source.declared_unit else declared})"),
         ("Size", " x ".join(f"{length:.6g}" for length in mesh.extents) + " mm"),
+        *([("Up", "Y in the file, turned to Z")] if source.up_axis == "y" else []),
         ("Bodies", f"{content.body_count:,}"),
         ("Triangles", f"{len(mesh.faces):,}"),
         ("Closed", "yes" if content.closed else "no"),
         ("Volume", _volume(mesh.volume) if content.closed else "unknown"),
+        *(
+            [("Deviation", f"{brep.deviation:.2g} mm at most, and allowed for")]
+            if brep and brep.deviation
+            else []
+        ),
+        *(("Component", f"{one_line(name) or 'unnamed'}, quantity {count}") for name, count in components),
         *(("Warning", warning) for warning in warnings),
     ]
     for label, value in rows:

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from snugpack import Settings
-from snugpack.frontend import DEVICES, FORMATS, METHODS, ROTATIONS, SIDES
+from snugpack.frontend import DEVICES, EXTRAS, FORMATS, METHODS, ROTATIONS, SIDES
 
 _DEFAULTS = Settings()
 
@@ -25,7 +25,20 @@ def _one_of(choices: tuple[str, ...]) -> click.Choice[str]:
     multiple=True,
     required=True,
     help="Where to write; may be repeated. The ending picks the format: .json (layout), .snugpack (project), "
-    f".3mf, .stl, .glb, .obj, .ply, .csv (poses), .png or .html. KIND overrides it: {', '.join(FORMATS)}.",
+    ".step, .3mf, .stl, .glb, .obj, .ply, .csv (poses), .png or .html. "
+    f"KIND overrides it: {', '.join(FORMATS)}.",
+)
+@click.option(
+    "--include",
+    type=_one_of(tuple(EXTRAS)),
+    multiple=True,
+    help="Add the container, or the reserved spaces and keep-out zones, to a STEP output; may be repeated.",
+)
+@click.option(
+    "--housing", metavar="NAME", help="This part of the assembly or project is the housing to pack into."
+)
+@click.option(
+    "--pin", "pins", metavar="NAME", multiple=True, help="This part stays where it is; may be repeated."
 )
 @click.option(
     "--container",
@@ -71,6 +84,7 @@ def pack_command(ctx: click.Context, /, **options: Any) -> None:
       gear.stl:max         as many copies as fit
       gear.stl:4:inch      with the file's unit
       gearbox.step:split   each body as a part of its own
+      unit.step:assembly   its components as parts, starting from where they stand
       parts.csv            a parts list
       job.snugpack         a project, continued from its saved layout; options override it
       instance.json        an ESICUP strip-packing instance

@@ -42,6 +42,7 @@ class Outputs:
                     report=result.report,
                     goals=result.goals,
                     job=job,
+                    include=self._request.include,
                 )
             except InputError as error:
                 self.fail(error)

@@ -1,6 +1,7 @@
 """Turns the options of `snugpack pack` into a job, and refuses whatever is wrong before any search."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,18 +14,24 @@ from snugpack import (
     Project,
     Settings,
     cavity_of,
+    load_assembly,
     load_project,
     read_part,
     read_parts_list,
     split_parts,
+    with_housing,
+    with_pins,
 )
 from snugpack.frontend import (
+    FORMATS,
     PROJECT_SUFFIX,
     Container,
     cavity_enclosure,
     has_fixed_size,
     job_files,
+    naming,
     read_esicup,
+    read_together,
     unit_name,
 )
 from snugpack_app.cli.arguments import (
@@ -37,6 +44,7 @@ from snugpack_app.cli.arguments import (
     parse_output,
     whole_number,
 )
+from snugpack_app.cli.progress import showing_files
 from snugpack_app.cli.terminal import show_notice
 
 _JOB_SUFFIXES = (PROJECT_SUFFIX, ".json")
@@ -49,6 +57,9 @@ class Options:
 
     inputs: tuple[str, ...]
     outputs: tuple[str, ...]
+    include: tuple[str, ...]
+    housing: str | None
+    pins: tuple[str, ...]
     container: str | None
     cavity: bool
     clearance: str | None
@@ -79,6 +90,7 @@ class Request:
     settings: Settings
     start: Layout | None
     outputs: list[Output]
+    include: tuple[str, ...]
     input_files: list[Path]
     filled: int | None  # the index of the item of which as many as fit are wanted
     overflow: bool
@@ -94,18 +106,31 @@ def read_request(options: Options) -> Request:
     rules, settings = _rule_changes(options), _setting_changes(options)
     of_each_part = _part_changes(options)
     _refuse_misfits(inputs, options)
+    if options.include and not any(
+        output.kind in FORMATS and FORMATS[output.kind].extras for output in outputs
+    ):
+        raise InputError("--include applies to a STEP output, and there is none.")
 
-    project = _base_project([entry.path for entry in inputs if _is_job(entry)])
+    with showing_files():
+        project = _base_project([entry for entry in inputs if _is_job(entry)], unit)
+        files = job_files(project.job)
+        if options.housing is not None:
+            with naming("--housing"):
+                project = with_housing(project, options.housing)
+        added = _read_inputs([entry for entry in inputs if not _is_job(entry)], unit, options.split)
+        container = _container(shape, unit, project.job.container, options.cavity)
+    project = replace(project, job=replace(project.job, container=container, **rules))
+    if options.pins:
+        with naming("--pin"):
+            project = with_pins(project, options.pins)
     items, filled = list(project.job.items), None
-    for entry in inputs:
-        if not _is_job(entry):
-            items += _read_items(entry, entry.unit or unit, entry.split or options.split)
-            filled = len(items) - 1 if entry.fill else filled
+    for entry, own in added:
+        items += own
+        filled = len(items) - 1 if entry.fill else filled
     items = [replace(item, **of_each_part) for item in items] if of_each_part else items
     if options.tilt is not None and not any(item.up for item in items):
         raise InputError("--tilt needs --up, which says what should point up.")
-    container = _container(shape, unit, project.job.container, options.cavity)
-    job = replace(project.job, items=items, container=container, **rules)
+    job = replace(project.job, items=items)
     if not has_fixed_size(container) and (options.overflow or filled is not None):
         wish = "--overflow" if options.overflow else "The quantity max"
         raise InputError(f"{wish} needs a container of a fixed size, such as --container 200x200x150.")
@@ -117,7 +142,8 @@ def read_request(options: Options) -> Request:
         settings=replace(project.settings, **settings),
         start=None if options.restart else project.layout,
         outputs=outputs,
-        input_files=[*(entry.path for entry in inputs), *job_files(project.job), *job_files(job)],
+        include=options.include,
+        input_files=[*(entry.path for entry in inputs), *files, *job_files(job)],
         filled=filled,
         overflow=options.overflow,
         cluster=options.cluster,
@@ -158,7 +184,7 @@ def _setting_changes(options: Options) -> dict[str, Any]:
 
 
 def _is_job(entry: Input) -> bool:
-    return entry.path.suffix.lower() in _JOB_SUFFIXES
+    return entry.assembly or entry.path.suffix.lower() in _JOB_SUFFIXES
 
 
 def _is_list(entry: Input) -> bool:
@@ -166,13 +192,22 @@ def _is_list(entry: Input) -> bool:
 
 
 def _refuse_misfits(inputs: list[Input], options: Options) -> None:
-    meshes = [entry for entry in inputs if not _is_job(entry) and not _is_list(entry)]
+    meshes = [entry for entry in inputs if entry.path.suffix.lower() not in (*_JOB_SUFFIXES, *_LIST_SUFFIXES)]
     for entry in inputs:
         if entry not in meshes and entry != Input(entry.path):
             raise InputError(f"{entry.path}: only a mesh file takes a quantity, a unit or split after it.")
+        if entry.assembly and entry != Input(entry.path, unit=entry.unit, assembly=True):
+            raise InputError(f"{entry.path}: an assembly takes a unit, but no quantity and no split.")
     for option, given in (("--unit", options.unit is not None), ("--split", options.split)):
         if given and not meshes:
             raise InputError(f"{option} applies to mesh files named as inputs, and there are none.")
+    for option, given in (("--housing", options.housing is not None), ("--pin", bool(options.pins))):
+        if given and not any(map(_is_job, inputs)):
+            raise InputError(
+                f"{option} names a part of a project, or of an assembly given as FILE.step:assembly."
+            )
+    if options.housing is not None and options.container is not None:
+        raise InputError("--housing and --container each give the container. Give only one of them.")
     fills = sum(entry.fill for entry in inputs)
     if fills > 1:
         raise InputError("Only one input can have the quantity max.")
@@ -180,21 +215,31 @@ def _refuse_misfits(inputs: list[Input], options: Options) -> None:
         raise InputError("--overflow cannot go with the quantity max, which never runs out of parts.")
 
 
-def _base_project(paths: list[Path]) -> Project:
-    if len(paths) > 1:
-        raise InputError(f"{paths[0]} and {paths[1]} each describe a whole job. Give only one of them.")
-    if not paths:
+def _base_project(jobs: list[Input], unit: str | None) -> Project:
+    if len(jobs) > 1:
+        raise InputError(
+            f"{jobs[0].path} and {jobs[1].path} each describe a whole job. Give only one of them."
+        )
+    if not jobs:
         return Project(Job([]))
-    return (
-        load_project(paths[0])
-        if paths[0].suffix.lower() == PROJECT_SUFFIX
-        else Project(read_esicup(paths[0]))
-    )
+    if jobs[0].assembly:
+        return load_assembly(jobs[0].path, unit=jobs[0].unit or unit)
+    path = jobs[0].path
+    return load_project(path) if path.suffix.lower() == PROJECT_SUFFIX else Project(read_esicup(path))
+
+
+def _read_inputs(inputs: list[Input], unit: str | None, split: bool) -> list[tuple[Input, list[Item]]]:
+    """A parts list reads its own files side by side, and the meshes are read side by side too."""
+    meshes = [entry for entry in inputs if not _is_list(entry)]
+    tasks = [
+        (entry.path, partial(_read_items, entry, entry.unit or unit, entry.split or split))
+        for entry in meshes
+    ]
+    read = iter(read_together(tasks))
+    return [(entry, read_parts_list(entry.path) if _is_list(entry) else next(read)) for entry in inputs]
 
 
 def _read_items(entry: Input, unit: str | None, split: bool) -> list[Item]:
-    if _is_list(entry):
-        return read_parts_list(entry.path)
     items = split_parts(entry.path, unit=unit) if split else [Item(read_part(entry.path, unit=unit))]
     if entry.fill and len(items) > 1:
         raise InputError(f"{entry.path} splits into {len(items)} parts, and the quantity max needs one.")
@@ -226,9 +271,7 @@ def _show_warnings(job: Job, project: Project) -> None:
     parts = [item.part for item in job.items] + [zone.part for zone in job.keep_outs]
     if isinstance(job.container, Enclosure):
         parts.append(job.container.housing or job.container.part)
-    for text in dict.fromkeys(
-        f"Warning: {part.name}: {warning}" for part in parts for warning in part.warnings
-    ):
+    for text in dict.fromkeys(f"Warning: {part.name}: {part.caveat}" for part in parts if part.caveat):
         show_notice(text)
     for text in project.notices:
         show_notice(text)

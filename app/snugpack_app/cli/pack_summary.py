@@ -22,6 +22,9 @@ class Packed:
 
 
 def summarise(request: Request, containers: Sequence[Packed], written: Sequence[Output]) -> None:
+    """The parts come first, so that their lines do not scroll the result away."""
+    first = containers[0]
+    show_facts(_part_facts(first.job, request.settings.spheres))
     for number, packed in enumerate(containers, start=1):
         facts = _container_facts(packed, is_last=number == len(containers))
         if len(containers) == 1:
@@ -29,12 +32,10 @@ def summarise(request: Request, containers: Sequence[Packed], written: Sequence[
         else:
             show_facts([("Container", f"{number} of {len(containers)}"), *facts])
             click.echo()
-    first = containers[0]
     if request.filled is not None:
         part = first.job.items[request.filled].part
         count = sum(placement.part is part for placement in first.result.layout.placements)
         show_facts([("Copies", f"{count} of {part.name} fit")])
-    show_facts(_part_facts(first.job, request.settings.spheres))
     show_facts([("Wrote", str(output.path)) for output in written])
 
 

@@ -1,16 +1,35 @@
-"""Shows a run on standard error: a bar on a terminal, and a line now and then in a log."""
+"""Shows reading and a run on standard error: a bar on a terminal, and a line now and then in a log."""
 
 import sys
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 from tqdm import tqdm
 
 from snugpack import Snapshot
-from snugpack.frontend import millimetres
+from snugpack.frontend import Loading, millimetres, one_line
 from snugpack_app.cli.terminal import show_notice
 
 LOG_INTERVAL_SECONDS = 5.0
+_QUIET_SECONDS = 0.5  # a log does not hear of reading that is over by then
+
+
+@contextmanager
+def showing_files() -> Iterator[None]:
+    """Names the files that are being read within the block."""
+    began = time.monotonic()
+
+    def show(name: str, done: int, total: int) -> None:
+        status = f"Reading {one_line(name)}" + (f", {done} of {total} files done" if total > 1 else "")
+        if not bar.disable:
+            bar.n = done / total
+            bar.set_description_str(status)
+        elif time.monotonic() - began > _QUIET_SECONDS:
+            show_notice(f"{done / total:4.0%} {status}")
+
+    with _bar() as bar, Loading(show):
+        yield
 
 
 def follow(snapshots: Iterable[Snapshot]) -> Snapshot | None:
@@ -18,10 +37,7 @@ def follow(snapshots: Iterable[Snapshot]) -> Snapshot | None:
     last = None
     said: set[str] = set()
     logged, logged_at = None, 0.0
-    shape = "{percentage:3.0f}% |{bar:20}| {desc}"
-    with tqdm(
-        total=1.0, bar_format=shape, file=sys.stderr, leave=False, disable=None, dynamic_ncols=True
-    ) as bar:
+    with _bar() as bar:
         for last in snapshots:
             # The reason for a long wait gets a line of its own, which a narrow terminal does not cut.
             for text in (*last.notices, *([last.message] if last.phase == "compiling" else [])):
@@ -40,6 +56,11 @@ def follow(snapshots: Iterable[Snapshot]) -> Snapshot | None:
                 logged, logged_at = stage, time.monotonic()
                 show_notice(f"{last.progress:4.0%} {_status(last)}")
     return last
+
+
+def _bar() -> tqdm:
+    shape = "{percentage:3.0f}% |{bar:20}| {desc}"
+    return tqdm(total=1.0, bar_format=shape, file=sys.stderr, leave=False, disable=None, dynamic_ncols=True)
 
 
 def _status(snapshot: Snapshot) -> str:

@@ -1,37 +1,81 @@
-"""The separate bodies of a file, and which of them are copies of one another."""
+"""The separate bodies of a file, and the meshes that some or all of them make."""
 
 from bisect import bisect_right
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from snugpack.arrays import Floats, Integers
-from snugpack.files.readers.model import Instance
-from snugpack.geometry.mesh import Mesh, transform_points
+from snugpack.arrays import Floats, Integers, Matrix, Records
+from snugpack.files.content import Piece
+from snugpack.files.readers.model import require_sound
+from snugpack.geometry.mesh import Mesh
 from snugpack.geometry.repair.pieces import body_of_face
-from snugpack.geometry.repair.solid import Solid
-from snugpack.geometry.repair.topology import members
+from snugpack.geometry.repair.topology import components, members, renumbered
+from snugpack.geometry.soups import joined, placed
+from snugpack.model.part import Brep
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Body:
-    name: str  # empty if the file gives none
-    mesh: Mesh
+    """Faces of a piece: those that are `chosen`, or all of them."""
+
+    piece: Piece
+    chosen: Integers | None = None
+
+    @property
+    def name(self) -> str:
+        """Empty if the file gives none."""
+        repaired = self.piece.repaired
+        starts = sorted(repaired.names)
+        first = 0 if self.chosen is None else self.chosen[0]
+        named = bisect_right(starts, int(np.flatnonzero(repaired.solid.kept)[first])) if starts else 0
+        return (repaired.names[starts[named - 1]] if named else "") or self.piece.name
+
+    def triangles(self, matrix: Matrix, *, on_surface: bool = False) -> tuple[Floats, Integers]:
+        repaired = self.piece.repaired
+        faces = repaired.solid.faces if self.chosen is None else repaired.solid.faces[self.chosen]
+        vertices = repaired.solid.vertices if on_surface else repaired.outer
+        used = np.zeros(len(vertices), dtype=bool)
+        used[faces] = True
+        return placed(matrix @ self.piece.matrix, vertices[used], (np.cumsum(used) - 1)[faces])
+
+    def cad_faces(self) -> Records:
+        repaired = self.piece.repaired
+        assert repaired.cad_faces is not None
+        kept = repaired.cad_faces[repaired.solid.kept]
+        return kept if self.chosen is None else kept[self.chosen]
 
 
-def placed(instance: Instance, vertices: Floats, faces: Integers, scale: float) -> tuple[Floats, Integers]:
-    """Triangles of the instance's surface, where the file puts them, in mm and still facing outward."""
-    mirrors = np.linalg.det(instance.matrix[:3, :3]) < 0
-    return transform_points(instance.matrix, vertices) * scale, faces[:, ::-1] if mirrors else faces
+def bodies_of(piece: Piece) -> list[Body]:
+    body = body_of_face(piece.repaired.solid)
+    if piece.repaired.cad_faces is not None:  # a true solid cannot be written in parts
+        lump = body.max() + 1 + Body(piece).cad_faces()["lump"]
+        body = renumbered(components(int(lump.max()) + 1, body, lump)[body])
+    return [Body(piece, chosen) for chosen in members(body)]
 
 
-def bodies_of(instance: Instance, solid: Solid, scale: float) -> list[Body]:
-    starts = sorted(instance.surface.names)
-    in_file = np.flatnonzero(solid.kept)
-    bodies = []
-    for chosen in members(body_of_face(solid)):
-        used, faces = np.unique(solid.faces[chosen], return_inverse=True)
-        mesh = Mesh(*placed(instance, solid.vertices[used], faces.reshape(-1, 3), scale))
-        named = bisect_right(starts, int(in_file[chosen[0]]))
-        bodies.append(Body(instance.surface.names[starts[named - 1]] if named else instance.name, mesh))
-    return bodies
+def mesh_of(bodies: Sequence[Body], matrix: Matrix) -> Mesh:
+    """`matrix` takes the file's coordinates to the mesh's."""
+    vertices, faces = joined([body.triangles(matrix) for body in bodies])
+    require_sound(vertices, faces)
+    return Mesh(vertices, faces)
+
+
+def brep_for(mesh: Mesh, bodies: Sequence[Body], matrix: Matrix, step: bytes, step_unit: float) -> Brep:
+    """For the `mesh_of` these bodies of a STEP file, whose unit is `step_unit` mm."""
+    cad_faces = [body.cad_faces() for body in bodies]
+    lumps = [
+        body.piece.first_lump + np.unique(own["lump"]) for body, own in zip(bodies, cad_faces, strict=True)
+    ]
+    faces, scale = np.concatenate(cad_faces), float(np.linalg.norm(matrix[:3, 0]))
+    return Brep(
+        step,
+        tuple(np.concatenate(lumps).tolist()),
+        matrix @ np.diag([*[1 / step_unit] * 3, 1.0]),
+        mesh,
+        np.concatenate([body.triangles(matrix, on_surface=True)[0] for body in bodies]),
+        scale * faces["bulges"],
+        faces["flat"].copy(),
+        scale * float(faces["bulges"][:, :2].max()),
+    )

@@ -1,18 +1,20 @@
 """Writes a layout in the formats that other tools open. docs/exporting.md describes them."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from snugpack.errors import InputError
+from snugpack.errors import InputError, require_choice
 from snugpack.files.atomic import refuse_inputs, require_writable, write_errors, write_together
+from snugpack.files.formats import EXTRAS, format_of
 from snugpack.files.formats import FORMATS as FORMATS
-from snugpack.files.formats import format_of
 from snugpack.files.sources import layout_files
-from snugpack.files.writers import glb, plain_meshes, precision, three_mf
+from snugpack.files.text import naming
+from snugpack.files.writers import plain_meshes, precision, three_mf
 from snugpack.files.writers.layout import layout_contents
 from snugpack.files.writers.names import distinct, file_stem
+from snugpack.files.writers.tubes import with_tubes
 from snugpack.model.job import Job
 from snugpack.model.layout import Layout, Placement
 from snugpack.model.names import name_list
@@ -33,6 +35,7 @@ def export(
     report: Report | None = None,
     goals: Mapping[str, float] | None = None,
     job: Job | None = None,
+    include: Collection[str] = (),
 ) -> tuple[str, ...]:
     """Write `layout`, valid or not, and return notices that are fit to show.
 
@@ -40,12 +43,16 @@ def export(
     `inputs` are ever overwritten. `picture` is a PNG that replaces the built-in drawing. `settings` gives
     the number of spheres; it, `goals` and `report` (by default a new check) also go into the HTML report.
     With `job`, the layout is judged by all of that job's rules, and a notice says if it breaks one.
+    `include` adds the "container" or the "reserved" spaces to a STEP assembly.
     """
     path = Path(path)
     chosen = format_of(path, kind)
+    include = [include] if isinstance(include, str) else include
+    for word in include:
+        require_choice("What an export includes", word, EXTRAS)
     if chosen.needs_parts and not layout.placements:
         raise InputError(f"{path} was not written: no part is placed.")
-    names = [placement.name for placement in layout.placements]
+    names = [each.name for each in layout.placements] + [route.name for route in layout.routes]
     check_output(path, [*inputs, *layout_files(layout)], kind=chosen.kind, names=names)
     notices: tuple[str, ...] = ()
     if job is not None or chosen.kind == "html":
@@ -57,6 +64,12 @@ def export(
     if chosen.kind == "layout":
         files = layout_contents(layout, path)
         _write_into(files[0][0].parent, files)
+    elif chosen.kind == "step":
+        from snugpack.files.writers.step import step_bytes
+
+        with naming(f"{path} was not written"):
+            data = step_bytes(layout, path.stem, job, include)
+        write_together([(path, data)])
     else:
         write_together([(path, _encode(layout, path.stem, chosen.kind, picture, settings, report, goals))])
     return notices
@@ -105,7 +118,13 @@ def _encode(
 ) -> bytes:
     # The imports are here since each loads a library that the other formats do without.
     if kind == "glb":
-        return glb.glb_bytes(layout)
+        from snugpack.files.writers.scene import glb_bytes
+
+        return glb_bytes(with_tubes(layout))
+    if kind == "routes":
+        from snugpack.files.writers.tables import routes_bytes
+
+        return routes_bytes(layout)
     if kind in ("poses", "spheres"):
         from snugpack.files.writers.tables import poses_bytes, spheres_bytes
 
@@ -127,7 +146,7 @@ def _encode(
 
 
 def _export_meshes(layout: Layout, path: Path, kind: str) -> tuple[str, ...]:
-    placements, notices = layout.placements, []
+    placements, notices = with_tubes(layout).placements, []
     rounded = precision.with_rounded_position if kind == "3mf" else precision.with_rounded_vertices
     if (shift := precision.safe_shift(layout, rounded)) is not None:
         placements = tuple(precision.shifted(placement, shift) for placement in placements)

@@ -1,6 +1,7 @@
 """The export formats. This module is quick to import, for help texts and dialogs."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from snugpack.errors import InputError, require_choice
@@ -14,7 +15,10 @@ class Format:
     label: str
     suffix: str  # empty for a folder
     needs_parts: bool = True  # makes no sense for a layout in which nothing is placed
+    extras: Mapping[str, str] = field(default_factory=dict)  # labels, by the word that includes each
 
+
+EXTRAS = {"container": "Container", "reserved": "Reserved spaces and keep-out zones"}
 
 # Where two formats share a suffix, the first is what that suffix means.
 FORMATS = {
@@ -22,6 +26,7 @@ FORMATS = {
     for entry in (
         Format("3mf", "3MF, a named object for each part", ".3mf"),
         Format("3mf-single", "3MF, all as one object for a slicer", ".3mf"),
+        Format("step", "STEP assembly, for CAD", ".step", extras=EXTRAS),
         Format("stl", "STL, all parts in one file", ".stl"),
         Format("stl-parts", "STL, a file for each part", ""),
         Format("glb", "GLB, named and coloured", ".glb"),
@@ -30,6 +35,7 @@ FORMATS = {
         Format("layout", "Layout file", ".json", needs_parts=False),
         Format("poses", "Table of poses", ".csv", needs_parts=False),
         Format("spheres", "Table of spheres", ".csv"),
+        Format("routes", "Table of routes, with cut lengths", ".csv", needs_parts=False),
         Format("png", "Picture", ".png", needs_parts=False),
         Format("html", "Report", ".html", needs_parts=False),
     )
@@ -41,8 +47,9 @@ def format_of(path: Path, kind: str | None = None) -> Format:
     if kind is not None:
         require_choice("The export format", kind, FORMATS)
         return FORMATS[kind]
+    suffix = ".step" if path.suffix.lower() == ".stp" else path.suffix.lower()
     for entry in FORMATS.values():
-        if entry.suffix and entry.suffix == path.suffix.lower():
+        if entry.suffix and entry.suffix == suffix:
             return entry
     suffixes = ", ".join(dict.fromkeys(entry.suffix for entry in FORMATS.values() if entry.suffix))
     raise InputError(f"{path}: its ending is not that of an export format. Use one of {suffixes}.")

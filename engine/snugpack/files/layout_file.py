@@ -11,6 +11,7 @@ from pydantic import ConfigDict, Field
 
 from snugpack.arrays import Matrix
 from snugpack.errors import InputError
+from snugpack.files.axes import upright_turn
 from snugpack.files.parts import read_part
 from snugpack.files.records import (
     AnyCase,
@@ -140,7 +141,8 @@ class _Reader:
         if found is None:
             known.append(found := self._scaled(entry, scale))
         shared_scale, part = found
-        return part, matrix / [shared_scale, shared_scale, shared_scale, 1]
+        turn = upright_turn(part.source.up_axis if part.source else "z")
+        return part, (matrix / [shared_scale, shared_scale, shared_scale, 1]) @ turn.T
 
     def refuse_uneven_scales(self, copies: Sequence[_Solid]) -> None:
         """A scale stands for the file's unit, so the copies that were read can differ only by known units."""
@@ -155,7 +157,7 @@ class _Reader:
 
     def _scaled(self, entry: _Solid, scale: float) -> tuple[float, Part]:
         unit = next((name for name, mm in UNITS.items() if math.isclose(mm, scale, rel_tol=1e-6)), None)
-        part = read_part(locate(entry.file, self._folder), unit=unit or "mm")
+        part = read_part(locate(entry.file, self._folder), unit=unit or "mm", up_axis=None if unit else "z")
         if entry.part:
             part = replace(part, name=entry.part)
         if unit is None:

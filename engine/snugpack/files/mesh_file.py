@@ -1,66 +1,72 @@
 """A mesh file, read and repaired: its facts, and its content as one part or as several."""
 
-import hashlib
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
-from pathlib import Path
 
 import numpy as np
 
-from snugpack.arrays import Floats, Integers
 from snugpack.errors import InputError
 from snugpack.files import limits
-from snugpack.files.bodies import Body, bodies_of, placed
-from snugpack.files.readers.formats import read_model
-from snugpack.files.readers.model import Instance, Surface, require_sound
+from snugpack.files.axes import upright_turn
+from snugpack.files.bodies import Body, bodies_of, brep_for, mesh_of
+from snugpack.files.cad.records import Component
+from snugpack.files.content import Content
+from snugpack.files.mesh_warnings import repair_notes, size_warnings, surface_warnings
 from snugpack.files.units import UNITS
 from snugpack.geometry.congruence import group_copies
 from snugpack.geometry.mesh import Mesh
 from snugpack.geometry.repair.pieces import is_flat
 from snugpack.geometry.repair.solid import Solid, solid_from
 from snugpack.model.job import Item
-from snugpack.model.part import Part, Source
+from snugpack.model.part import Instance, Part, Source
 from snugpack.model.settings import MOST_COPIES
 
-# Plausible longest sides, in mm. A unit that the file declares is trusted further.
-_SMALLEST, _SMALLEST_DECLARED, _LARGEST = 1.0, 0.1, 5_000.0
+
+class FlatSheet(InputError):
+    pass
 
 
 class MeshFile:
-    """`unit` is a key of UNITS, and overrides the one that the file declares."""
+    """All of a file, or the component that `source` names. `step` is the text of a STEP file."""
 
-    def __init__(self, path: Path, data: bytes, unit: str | None) -> None:
-        model = read_model(path, data)
-        self.self_contained = not model.outside_digests
-        digest = hashlib.sha256(data)
-        digest.update("".join(model.outside_digests).encode())
-        self._path, self._digest = path, digest.hexdigest()
-        self.declared_unit = model.unit
-        self.unit = unit or model.unit or "mm"
-        self._objects = _repaired(model.instances)
-        solids = [solid for _, solid in self._objects]
-        self.body_count = sum(solid.piece_count for solid in solids)
-        self.closed = not any(solid.open_edges for solid in solids)
-        if model.doubt and not self.closed:
-            raise model.doubt.refusal
-        vertices, faces = _joined(self._objects, UNITS[self.unit])
-        require_sound(vertices, faces)
-        if self.body_count == 0 or is_flat(vertices):
-            raise InputError("it is a flat sheet with no thickness. Export a solid, or thicken it.")
-        mesh = Mesh(vertices, faces)
-        self._warnings = [*model.warnings, *self._size_warnings(mesh)]
-        if model.doubt:
-            self._warnings.append(model.doubt.warning)
-        if turned := sum(solid.turned_faces for solid in solids):
-            self._warnings.append(
-                f"Face orientation was repaired: {turned:,} of {len(faces):,} triangles were inside out."
-            )
-        if repeated := sum(int((~solid.kept).sum()) for solid in solids):
-            self._warnings.append(
-                f"The surface was non-manifold: triangles stored twice are used once (repeats: {repeated:,})."
-            )
-        self.whole = self._part(path.stem, mesh, None, solids)
+    def __init__(self, source: Source, content: Content, step: bytes | None) -> None:
+        self.source, self._content, self._step = source, content, step
+        self.self_contained = not content.facts.outside_digests
+        self._pieces, self._name = content.pieces, source.path.stem
+        # From the file's coordinates to the part's.
+        self._matrix = upright_turn(source.up_axis) @ np.diag([*[source.scale] * 3, 1.0])
+        self._instances: dict[int, Instance] = {}
+        if source.component is not None:
+            self._narrow_to(source.component)
+        self._solids = [piece.repaired.solid for piece in self._pieces]
+        self.body_count = sum(solid.piece_count for solid in self._solids)
+        self.closed = not any(solid.open_edges for solid in self._solids)
+        if content.facts.doubt and not self.closed:
+            raise content.facts.doubt.refusal
+
+    @cached_property
+    def whole(self) -> Part:
+        return self._part(self._name, self._mesh, [Body(piece) for piece in self._pieces], None, self._solids)
+
+    @property
+    def file_warnings(self) -> list[str]:
+        """Those that matter to the packing, and concern no single body."""
+        return [*self._content.facts.warnings, *size_warnings(self._mesh, self.source)]
+
+    @property
+    def products(self) -> dict[str, list[Component]]:
+        """What the top level of a STEP assembly places, with the copies of each together."""
+        return self._content.products
+
+    @property
+    def component_count(self) -> int:
+        return len(self._content.components)
+
+    def component(self, number: int, *, in_place: bool = False) -> "MeshFile":
+        """It shares this file's work."""
+        return MeshFile(replace(self.source, component=number, in_place=in_place), self._content, self._step)
 
     def items(self) -> list[Item]:
         """One for each distinct body."""
@@ -69,74 +75,70 @@ class MeshFile:
             return [Item(self.whole)]
         return [Item(self.body(group[0]), len(group)) for group in self._groups]
 
+    def bodies(self) -> list[Part]:
+        return [self.whole] if len(self._bodies) == 1 else [*map(self.body, range(len(self._bodies)))]
+
     def body(self, index: int) -> Part:
         if isinstance(index, bool) or not isinstance(index, int) or not 0 <= index < len(self._bodies):
             raise InputError(f"it has no body number {index!r}; its bodies are 0 to {len(self._bodies) - 1}.")
-        mesh = self._bodies[index].mesh
+        mesh = self._body_meshes[index]
         solid = solid_from(mesh.vertices, mesh.faces, one_of=len(self._groups))
-        return self._part(self._names[index], mesh, index, [solid])
+        return self._part(self._names[index], mesh, [self._bodies[index]], index, [solid])
+
+    def _narrow_to(self, number: int) -> None:
+        if number not in self._content.components:
+            raise InputError(f"it has no component number {number!r}.")
+        self._pieces = self._content.components[number]
+        component = self._pieces[0].component
+        assert component is not None
+        for each in self.products[component.product]:
+            pose = self._matrix @ each.matrix @ np.linalg.inv(self._matrix)
+            self._instances[each.number] = Instance(each.copy_name, each.name, pose)
+        self._name = component.name or f"{self._name}-{number + 1}"
+        if not self.source.in_place:
+            self._matrix = self._matrix @ np.linalg.inv(component.matrix)
+
+    @cached_property
+    def _mesh(self) -> Mesh:
+        mesh = mesh_of([Body(piece) for piece in self._pieces], self._matrix)
+        if self.body_count == 0 or is_flat(mesh.vertices):
+            raise FlatSheet("it is a flat sheet with no thickness. Export a solid, or thicken it.")
+        return mesh
 
     @cached_property
     def _bodies(self) -> list[Body]:
         limits.require_within(self.body_count, limits.PLACED_OBJECTS, "bodies to split")
-        return [body for each in self._objects for body in bodies_of(*each, UNITS[self.unit])]
+        return [body for piece in self._pieces for body in bodies_of(piece)]
+
+    @cached_property
+    def _body_meshes(self) -> list[Mesh]:
+        return [mesh_of([body], self._matrix) for body in self._bodies]
 
     @cached_property
     def _groups(self) -> list[list[int]]:
-        return group_copies([body.mesh for body in self._bodies])
+        return group_copies(self._body_meshes)
 
     @cached_property
     def _names(self) -> dict[int, str]:
         """By body. Copies share a name, and different shapes do not."""
-        given = [" ".join(self._bodies[group[0]].name.split()) or self._path.stem for group in self._groups]
+        given = [" ".join(self._bodies[group[0]].name.split()) or self._name for group in self._groups]
         uses = Counter(given)
         names: dict[int, str] = {}
         for number, (name, group) in enumerate(zip(given, self._groups, strict=True), 1):
             names |= dict.fromkeys(group, name if uses[name] == 1 else f"{name}-{number}")
         return names
 
-    def _part(self, name: str, mesh: Mesh, body: int | None, solids: Sequence[Solid]) -> Part:
-        source = Source(self._path, self._digest, self.unit, UNITS[self.unit], self.declared_unit, body)
-        return Part(name, mesh, source, (*self._warnings, *_surface_warnings(solids)))
-
-    def _size_warnings(self, mesh: Mesh) -> list[str]:
-        longest = mesh.extents.max()
-        smallest = _SMALLEST_DECLARED if self.unit == self.declared_unit else _SMALLEST
-        if longest < smallest * (1 - 1e-6):
-            return [f"The longest side is {longest:.3g} mm, which is very small. Check the unit."]
-        if longest > _LARGEST:
-            return [f"The longest side is {longest / 1000:,.1f} m, which is very large. Check the unit."]
-        return []
-
-
-def _surface_warnings(solids: Sequence[Solid]) -> list[str]:
-    warnings = []
-    if count := sum(solid.open_edges for solid in solids):
-        warnings.append(f"The surface is not closed (open edges: {count:,}). It is packed as if it were.")
-    if count := sum(solid.crowded_edges for solid in solids):
-        warnings.append(f"The surface is non-manifold (edges shared by more than two faces: {count:,}).")
-    if any(solid.crosses_itself for solid in solids):
-        warnings.append("The surface is self-intersecting, so its volume counts the overlap twice.")
-    return warnings
-
-
-def _repaired(instances: Sequence[Instance]) -> list[tuple[Instance, Solid]]:
-    surfaces = dict.fromkeys(instance.surface for instance in instances)
-    solids = {each: solid_from(each.vertices, each.faces, one_of=len(surfaces)) for each in surfaces}
-    objects = [(instance, solids[instance.surface]) for instance in instances]
-    unclosed = [instance for instance, solid in objects if solid.open_edges]
-    if len(unclosed) < 2:
-        return objects
-    # Some programs write each face or colour of a solid as an object. Only together have they an inside.
-    vertices, faces = _joined([(instance, instance.surface) for instance in unclosed], 1.0)
-    starts = np.cumsum([0, *(len(instance.surface.faces) for instance in unclosed[:-1])]).tolist()
-    names = {start: instance.name for start, instance in zip(starts, unclosed, strict=True)}
-    together = (Instance(Surface(vertices, faces, names)), solid_from(vertices, faces))
-    return [*((instance, solid) for instance, solid in objects if not solid.open_edges), together]
-
-
-def _joined(objects: Sequence[tuple[Instance, Solid | Surface]], scale: float) -> tuple[Floats, Integers]:
-    pieces = [placed(instance, shape.vertices, shape.faces, scale) for instance, shape in objects]
-    offsets = np.cumsum([0, *(len(vertices) for vertices, _ in pieces[:-1])])
-    faces = [faces + offset for (_, faces), offset in zip(pieces, offsets, strict=True)]
-    return np.concatenate([vertices for vertices, _ in pieces]), np.concatenate(faces)
+    def _part(
+        self, name: str, mesh: Mesh, bodies: Sequence[Body], body: int | None, solids: Sequence[Solid]
+    ) -> Part:
+        facts, source = self._content.facts, replace(self.source, body=body)
+        # What is said of a whole assembly is said once, and not for each of its components.
+        serious = self.file_warnings if source.component is None else []
+        serious += [facts.doubt.warning] if facts.doubt else []
+        openings, flaws = surface_warnings(solids)
+        warnings = (*serious, *facts.notes, *repair_notes(self._solids), *openings, *flaws)
+        brep = None
+        if self._step is not None:
+            brep = brep_for(mesh, bodies, self._matrix, self._step, UNITS[source.declared_unit or "mm"])
+            brep = replace(brep, instances=self._instances) if body is None else brep
+        return Part(name, mesh, source, warnings, " ".join([*serious, *openings]), brep)

@@ -1,11 +1,11 @@
 """A parts list in CSV, as a spreadsheet saves it."""
 
 import re
-from collections.abc import Callable
-from functools import cache
+from functools import partial
 from pathlib import Path
 
-from snugpack.errors import InputError
+from snugpack.errors import InputError, require_number
+from snugpack.files.loading import read_together
 from snugpack.files.parts import read_part
 from snugpack.files.parts_table import Row, read_table, words_of
 from snugpack.files.paths import find_file
@@ -27,8 +27,8 @@ def read_parts_list(path: str | Path) -> list[Item]:
     """Paths are relative to the list. A row with quantity 0 is left out."""
     path = Path(path)
     data = read_narrowed(path)
-    read = cache(lambda mesh, unit: read_part(mesh, unit=unit))
-    items = []
+    rules: list[tuple[tuple[Path, str | None], int, Rotation | None, float | None]] = []
+    first_lines: dict[tuple[Path, str | None], int] = {}
     total = 0
     with naming(path.name):
         for row in read_table(data):
@@ -36,16 +36,23 @@ def read_parts_list(path: str | Path) -> list[Item]:
                 if count := _quantity(row):
                     if (total := total + count) > MOST_COPIES:
                         raise InputError(f"this makes {total:,} parts; the limit is {MOST_COPIES:,}.")
-                    items.append(_item(row, count, path.parent, read))
-        if not items:
+                    unit = unit_name(row.text("unit"), "the unit") if row.text("unit") else None
+                    rotation, mass = _rotation(row.text("rotation")), _grams(row)
+                    if mass is not None:
+                        require_number("the mass", mass, positive=True)
+                    mesh = _mesh_path(row, path.parent), unit
+                    first_lines.setdefault(mesh, row.line)
+                    rules.append((mesh, count, rotation, mass))
+        if not rules:
             raise InputError("the list has no parts.")
-    return items
+        tasks = [(file, partial(_part, file, unit, line)) for (file, unit), line in first_lines.items()]
+        parts = dict(zip(first_lines, read_together(tasks), strict=True))
+    return [Item(parts[mesh], count, rotation=rotation, mass=mass) for mesh, count, rotation, mass in rules]
 
 
-def _item(row: Row, count: int, folder: Path, read: Callable[[Path, str | None], Part]) -> Item:
-    unit = unit_name(row.text("unit"), "the unit") if row.text("unit") else None
-    rotation, mass = _rotation(row.text("rotation")), _grams(row)
-    return Item(read(_mesh_path(row, folder), unit), count, rotation=rotation, mass=mass)
+def _part(path: Path, unit: str | None, line: int) -> Part:
+    with naming(f"line {line}"):
+        return read_part(path, unit=unit)
 
 
 def _mesh_path(row: Row, folder: Path) -> Path:

@@ -50,7 +50,7 @@ def load_project(path: str | Path, relink: Mapping[Path, Path] | None = None) ->
     path = Path(path)
     record, encoding = read_record(path, ProjectRecord, "project file", FORMAT)
     try:
-        reader = ProjectReader(_find_files(record, path, relink or {}))
+        reader = ProjectReader(record, _find_files(record, path, relink or {}))
         job = reader.job(record)
         settings = Settings(**record.settings.model_dump())
         layout = None if record.layout is None else reader.first_layout(record.layout, job)

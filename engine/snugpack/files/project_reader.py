@@ -3,13 +3,15 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from snugpack.arrays import Matrix, Point
 from snugpack.errors import InputError, require_number
-from snugpack.files.parts import read_part
+from snugpack.files.loading import read_together
+from snugpack.files.parts import open_mesh_file, part_from
 from snugpack.files.project_schema import (
     ContainerRecord,
     LayoutRecord,
@@ -31,9 +33,16 @@ from snugpack.model.relations import SURFACES, Balance, Connection, Mount, Reser
 class ProjectReader:
     """`files` says where each file that the project names is. `changed` collects those that have changed."""
 
-    def __init__(self, files: Mapping[str, Path]) -> None:
+    def __init__(self, record: ProjectRecord, files: Mapping[str, Path]) -> None:
         self.changed: list[Path] = []
-        self._files = files
+        self._paths, self._usual_up_axis = files, "z" if record.format == 1 else None
+        wanted = dict.fromkeys(self._reading(shape) for shape in record.shapes() if shape.file is not None)
+        tasks = [(path, partial(open_mesh_file, path, unit=unit, up_axis=up)) for path, unit, up in wanted]
+        self._files = dict(zip(wanted, read_together(tasks), strict=True))
+
+    def _reading(self, shape: Shape) -> tuple[Path, str | None, str | None]:
+        assert shape.file is not None
+        return self._paths[shape.file], shape.unit, shape.up_axis or self._usual_up_axis
 
     def job(self, record: ProjectRecord) -> Job:
         _refuse_repeats("fixed", record.fixed)
@@ -122,8 +131,8 @@ class ProjectReader:
         if shape.file is None:
             with naming(name):
                 return Part(name, Mesh(np.array(shape.vertices), np.array(shape.faces)))
-        path = self._files[shape.file]
-        part = read_part(path, unit=shape.unit, body=shape.body)
+        path, file = self._paths[shape.file], self._files[self._reading(shape)]
+        part = part_from(file, shape.body, shape.component, in_place=bool(shape.in_place))
         if part.source and shape.sha256 not in (None, part.source.digest) and path not in self.changed:
             self.changed.append(path)
         return replace(part, name=shape.name or part.name)

@@ -20,6 +20,9 @@ class Shape(Record):
     file: str | None = None
     unit: Annotated[str, AnyCase] | None = None
     body: Annotated[Whole, Field(ge=0)] | None = None
+    component: Annotated[Whole, Field(ge=0)] | None = None
+    in_place: bool | None = None
+    up_axis: Annotated[Literal["y", "z"], AnyCase] | None = None
     sha256: Annotated[str, AnyCase] | None = None
     box: Triple | None = None
     vertices: list[Triple] | None = None
@@ -30,8 +33,9 @@ class Shape(Record):
         origins = [self.file, self.box, self.vertices]
         if origins.count(None) != 2 or (self.vertices is None) != (self.faces is None):
             raise ValueError("needs exactly one of: file; box; vertices with faces")
-        if self.file is None and (self.unit, self.body, self.sha256) != (None, None, None):
-            raise ValueError("has no file, so it takes no unit, body or sha256")
+        for field in ("unit", "body", "component", "in_place", "up_axis", "sha256"):
+            if self.file is None and getattr(self, field) is not None:
+                raise ValueError(f"has no file, so it takes no {field}")
         return self
 
 
@@ -135,7 +139,7 @@ class SettingsRecord(Record):
 
 
 class ProjectRecord(Record):
-    format: Literal[1, 2]  # format 2 only adds fields, so a file of format 1 reads as it is
+    format: Literal[1, 2]  # format 1 has fewer fields, and takes Z as up in glTF files too
     units: Annotated[Literal["mm"], AnyCase] = "mm"
     parts: list[PartRecord]
     container: ContainerRecord = ContainerRecord(kind="box")

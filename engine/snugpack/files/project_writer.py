@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from snugpack.files.project_schema import FORMAT
+from snugpack.files.readers.formats import GLTF_SUFFIXES
 from snugpack.files.records import relative_name
 from snugpack.geometry.mesh import Mesh
 from snugpack.model.containers import Container, Cylinder, Enclosure
@@ -83,6 +84,11 @@ def _shape(part: Part, folder: Path) -> Content:
             # A file that declares its unit may be saved again in another one.
             unit=None if source.unit == source.declared_unit else source.unit,
             body=source.body,
+            component=source.component,
+            in_place=source.in_place or None,
+            up_axis=source.up_axis
+            if source.up_axis != "z" or source.path.suffix.lower() in GLTF_SUFFIXES
+            else None,
             sha256=source.digest,
         )
     size = part.mesh.bounds[1].tolist()

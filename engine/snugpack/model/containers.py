@@ -11,7 +11,7 @@ from snugpack.arrays import Floats
 from snugpack.errors import InputError, require_number
 from snugpack.geometry.mesh import Mesh
 from snugpack.geometry.tube import tube_mesh
-from snugpack.model.part import Part
+from snugpack.model.part import Part, as_free_space, as_part
 
 _PRISM_SIDES = 256
 
@@ -72,6 +72,11 @@ class Enclosure:
 
     part: Part
     housing: Part | None = None  # the part with walls whose cavity `part` is, if it was made that way
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "part", as_free_space(as_part(self.part)))
+        if self.housing is not None:
+            object.__setattr__(self, "housing", as_part(self.housing))
 
     @property
     def bounds(self) -> Floats:

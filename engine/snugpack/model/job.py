@@ -9,9 +9,9 @@ from typing import Any
 from snugpack.arrays import Matrix, Point
 from snugpack.errors import InputError, point_of, require_choice, require_integer, require_number
 from snugpack.geometry.mesh import rigid_matrix
-from snugpack.model.containers import Box, Container
+from snugpack.model.containers import Box, Container, Enclosure
 from snugpack.model.layout import CONTAINER, KeepOut
-from snugpack.model.part import Part
+from snugpack.model.part import Part, as_part
 from snugpack.model.relations import SURFACES, Balance, Connection, Mount, Reserved, Spacing
 from snugpack.model.settings import MOST_COPIES, ROTATIONS, SIDES, SUPPORTS, Rotation
 
@@ -35,6 +35,7 @@ class Item:
     reserved: Sequence[Reserved] = ()
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "part", as_part(self.part))
         name = self.part.name
         require_integer(f"The quantity of {name}", self.count, 1, MOST_COPIES)
         require_number(f"The clearance of {name}", self.clearance)
@@ -75,6 +76,11 @@ class Job:
     opening: str | None = None  # the side through which parts leave, such as "+z"; the other walls then count
 
     def __post_init__(self) -> None:
+        object.__setattr__(
+            self, "items", [each if isinstance(each, Item) else Item(each) for each in self.items]
+        )
+        if not isinstance(self.container, Container):
+            object.__setattr__(self, "container", Enclosure(self.container))
         for name in ("items", "keep_outs", "connections", "spacings"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
         poses = {name: rigid_matrix(f"The fixed pose of {name}", pose) for name, pose in self.fixed.items()}

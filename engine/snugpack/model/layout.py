@@ -10,7 +10,7 @@ from snugpack.arrays import Floats, Matrix, Point
 from snugpack.errors import InputError, require_number
 from snugpack.geometry.mesh import Mesh, PosedMesh, is_sheet, rigid_matrix, transform_points
 from snugpack.model.containers import Container, has_fixed_size
-from snugpack.model.part import Part
+from snugpack.model.part import Part, as_part
 
 CONTAINER = "container"  # where a copy's name could stand; theirs all end in a number
 
@@ -26,6 +26,7 @@ class Placement:
     touches: tuple[str, ...] = ()  # the copies, or CONTAINER, to which it keeps no clearance
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "part", as_part(self.part))
         object.__setattr__(self, "matrix", rigid_matrix(f"The pose of {self.name}", self.matrix))
 
     @cached_property
@@ -43,6 +44,7 @@ class KeepOut:
     matrix: Matrix = field(default_factory=lambda: np.eye(4))
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "part", as_part(self.part))
         object.__setattr__(self, "matrix", rigid_matrix(f"The pose of {self.name}", self.matrix))
 
     @classmethod

@@ -10,7 +10,7 @@ from snugpack.arrays import Matrix, Point
 from snugpack.errors import InputError, point_of, require_number
 from snugpack.geometry.mesh import rigid_matrix
 from snugpack.model.layout import KeepOut
-from snugpack.model.part import Part
+from snugpack.model.part import Part, as_part
 
 SURFACES = ("floor", "wall", "any")  # of the container, on which a part can be mounted
 
@@ -44,6 +44,7 @@ class Reserved:
     matrix: Matrix = field(default_factory=lambda: np.eye(4))
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "part", as_part(self.part))
         object.__setattr__(self, "matrix", rigid_matrix(f"The pose of {self.name}", self.matrix))
 
     @classmethod

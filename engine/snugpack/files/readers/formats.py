@@ -15,8 +15,9 @@ from snugpack.files.readers.stl import is_whole_binary_stl, read_stl
 from snugpack.files.readers.threemf import read_3mf
 from snugpack.files.text import narrowed
 
-_FORMATS = {".stl": "STL", ".obj": "OBJ", ".ply": "PLY", ".off": "OFF", ".glb": "GLB", ".gltf": "GLB"}
-_FORMATS |= {".3mf": "3MF", ".step": "STEP", ".stp": "STEP"}
+GLTF_SUFFIXES, STEP_SUFFIXES = (".glb", ".gltf"), (".step", ".stp")
+_FORMATS = {".stl": "STL", ".obj": "OBJ", ".ply": "PLY", ".off": "OFF", ".3mf": "3MF"}
+_FORMATS |= dict.fromkeys(GLTF_SUFFIXES, "GLB") | dict.fromkeys(STEP_SUFFIXES, "STEP")
 MESH_SUFFIXES = tuple(_FORMATS)
 
 _READERS = {"STL": read_stl, "OBJ": read_obj, "PLY": read_ply, "OFF": read_off}

@@ -1,29 +1,41 @@
-"""glTF 2, as JSON or GLB. Its Y-up axes are kept as they are."""
+"""glTF 2, as JSON or GLB. Its coordinates are kept as they are, with Y up."""
 
 from collections import Counter
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from snugpack.arrays import Floats, Integers, Matrix
+from snugpack.arrays import Floats, Matrix
 from snugpack.errors import InputError
 from snugpack.files import limits
 from snugpack.files.readers.assembly import Assembly, Node
 from snugpack.files.readers.gltf_data import Document
+from snugpack.files.readers.gltf_shapes import DRACO, FAN, POINTS, STRIP, TRIANGLES, primitive_triangles
 from snugpack.files.readers.model import Model, Surface, no_faces
 from snugpack.files.units import known_unit
+from snugpack.geometry.soups import joined
 
-_POINTS, _TRIANGLES, _STRIP, _FAN = 0, 4, 5, 6
-_INSTANCING = "EXT_mesh_gpu_instancing"
+_INSTANCING, _VISIBILITY = "EXT_mesh_gpu_instancing", "KHR_node_visibility"
 # Other extensions that a file may require change its shapes in ways that are not followed here.
-_HARMLESS = ("materials", "texture", "lights", "technique", "KHR_mesh_quantization", _INSTANCING)
+_HARMLESS = (
+    "materials",
+    "texture",
+    "lights",
+    "technique",
+    "KHR_mesh_quantization",
+    _INSTANCING,
+    _VISIBILITY,
+    DRACO,
+)
+
+Key = tuple[Any, ...]  # "nodes" and an index; or "meshes", an index, the morph weights and the skin
 
 
-def read_gltf(data: bytes, folder: Path, *, by_node_names: bool = True) -> Model:
+def read_gltf(data: bytes, folder: Path) -> Model:
     try:
-        return _Scene(Document(data, folder), by_node_names).model()
+        return _Scene(Document(data, folder)).model()
     except InputError:
         raise
     except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
@@ -31,13 +43,13 @@ def read_gltf(data: bytes, folder: Path, *, by_node_names: bool = True) -> Model
 
 
 class _Scene:
-    def __init__(self, document: Document, by_node_names: bool) -> None:
+    def __init__(self, document: Document) -> None:
         self._document = document
-        self._by_node_names = by_node_names
         self._uses = Counter(node.get("mesh") for node in document.root.get("nodes", []))
         self._surface = cache(self._read_surface)
         self._points = self._copies = 0
-        self._deforms = False
+        self._skinned: list[Key] = []
+        self._hides = False
 
     def model(self) -> Model:
         root = self._document.root
@@ -47,42 +59,57 @@ class _Scene:
                     f"it needs the extension {extension}, which is not supported. "
                     "Export it again without compression or extensions."
                 )
-        instances = Assembly(self._node).instances(self._top_level())
+        tree, top_level = Assembly(self._node), self._top_level()
+        for key, _ in top_level:
+            tree.require_bounded(key)
+        # A skinned mesh is where its joints put it, whatever its own node says.
+        instances = tree.instances([*top_level, *((key, np.eye(4)) for key in dict.fromkeys(self._skinned))])
+        if self._hides and not instances:
+            raise InputError("all of its meshes are hidden.")
         if not instances:
             raise no_faces(self._points)
         unit, warnings = self._unit(), []
         if unit != "m":
             warnings.append(f"The file names {unit} as its unit, although glTF means metres. Check the size.")
-        if self._deforms:
-            warnings.append("Skins and morph targets are ignored: the part has its undeformed shape.")
-        return Model(instances, unit, warnings, self._document.outside_digests)
+        if self._hides:
+            warnings.append("Hidden nodes were left out.")
+        # Snugpack's first release wrote its own files with Z up, and only those bear this name.
+        up_axis = "z" if root["asset"].get("generator") == "Snugpack" else "y"
+        return Model(instances, unit, warnings, self._document.outside_digests, up_axis=up_axis)
 
-    def _top_level(self) -> list[tuple[tuple[str, int], Matrix]]:
+    def _top_level(self) -> list[tuple[Key, Matrix]]:
         root = self._document.root
         if root.get("scenes"):
             return self._placed(self._document.entry("scenes", root.get("scene", 0)).get("nodes", []))
         if nodes := root.get("nodes"):
             children = {child for node in nodes for child in node.get("children", [])}
             return self._placed([index for index in range(len(nodes)) if index not in children])
-        return [(("meshes", index), np.eye(4)) for index in range(len(root.get("meshes", [])))]
+        return [(("meshes", index, None, None), np.eye(4)) for index in range(len(root.get("meshes", [])))]
 
-    def _placed(self, indices: list[int]) -> list[tuple[tuple[str, int], Matrix]]:
+    def _placed(self, indices: list[int]) -> list[tuple[Key, Matrix]]:
         limits.require_within(len(indices), limits.NODES, "nodes")
         return [(("nodes", index), _pose(self._document.entry("nodes", index))) for index in indices]
 
-    def _node(self, key: tuple[str, int]) -> Node:
-        entry = self._document.entry(*key)
+    def _node(self, key: Key) -> Node:
+        entry = self._document.entry(*key[:2])
         name = str(entry.get("name") or "")
         if key[0] == "meshes":
             triangles = sum(map(self._triangle_count, entry["primitives"]))
-            self._deforms |= any(entry.get("weights", []))
             # A node's name is usually the one that the user gave, but copies need a name in common.
-            name = "" if self._by_node_names and self._uses[key[1]] == 1 else name
-            return Node(name, (), triangles, partial(self._surface, key[1]) if triangles else None)
+            name = "" if self._uses[key[1]] == 1 and key[3] is None else name
+            return Node(name, (), triangles, partial(self._surface, *key[1:]) if triangles else None)
+        if entry.get("extensions", {}).get(_VISIBILITY, {}).get("visible") is False:
+            self._hides = True
+            return Node()
         children = self._placed(entry.get("children", []))
         if "mesh" in entry:
-            self._deforms |= "skin" in entry or any(entry.get("weights", []))
-            children += [(("meshes", entry["mesh"]), pose) for pose in self._instance_poses(entry)]
+            weights = tuple(entry["weights"]) if "weights" in entry else None
+            if "skin" in entry:
+                self._skinned.append(("meshes", entry["mesh"], weights, entry["skin"]))
+            else:
+                children += [
+                    (("meshes", entry["mesh"], weights, None), pose) for pose in self._instance_poses(entry)
+                ]
         self._copies += len(children)
         limits.require_within(self._copies, limits.NODES, "nodes")
         return Node(name, children)
@@ -102,30 +129,42 @@ class _Scene:
         if "POSITION" not in primitive["attributes"]:
             return 0
         count = self._document.count(primitive.get("indices", primitive["attributes"]["POSITION"]))
-        mode = primitive.get("mode", _TRIANGLES)
-        if mode == _POINTS:
+        mode = primitive.get("mode", TRIANGLES)
+        if mode == POINTS:
             self._points += count
-        return count // 3 if mode == _TRIANGLES else max(count - 2, 0) if mode in (_STRIP, _FAN) else 0
+        return count // 3 if mode == TRIANGLES else max(count - 2, 0) if mode in (STRIP, FAN) else 0
 
-    def _read_surface(self, index: int) -> Surface:
+    def _read_surface(self, index: int, weights: tuple[float, ...] | None, skin: int | None) -> Surface:
         """All primitives as one surface: a solid with several materials is closed only as a whole."""
-        vertices: list[Floats] = []
-        faces: list[Integers] = []
-        offset = 0
-        for primitive in filter(self._triangle_count, self._document.entry("meshes", index)["primitives"]):
-            positions = primitive["attributes"]["POSITION"]
-            available = self._document.count(positions)
-            if "indices" in primitive:
-                corners = self._document.rows(primitive["indices"], 1)[:, 0].astype(np.int64)
-            else:
-                corners = np.arange(available)
-            if corners.min() < 0 or corners.max() >= available:
-                raise InputError(f"a face refers to a vertex that is not among its {available:,} vertices.")
-            used, corners = np.unique(corners, return_inverse=True)
-            vertices.append(self._document.rows(positions, 3, used).astype(np.float64))
-            faces.append(offset + _triangles(corners, primitive.get("mode", _TRIANGLES)))
-            offset += len(used)
-        return Surface(np.concatenate(vertices), np.concatenate(faces))
+        mesh = self._document.entry("meshes", index)
+        weights = mesh.get("weights", ()) if weights is None else weights
+        joints = None if skin is None else self._joint_matrices(self._document.entry("skins", skin))
+        primitives = filter(self._triangle_count, mesh["primitives"])
+        return Surface(
+            *joined([primitive_triangles(self._document, each, weights, joints) for each in primitives])
+        )
+
+    def _joint_matrices(self, skin: dict[str, Any]) -> Floats:
+        limits.require_within(len(skin["joints"]), limits.PLACED_OBJECTS, "joints in one skin")
+        poses = np.array([self._pose_in_scene(joint) for joint in skin["joints"]])
+        if "inverseBindMatrices" not in skin:
+            return poses
+        columns = self._document.rows(skin["inverseBindMatrices"], 16, slice(len(poses)))
+        return poses @ columns.reshape(-1, 4, 4).transpose(0, 2, 1)
+
+    def _pose_in_scene(self, node: int) -> Matrix:
+        pose = np.eye(4)
+        for _ in range(limits.NESTING):
+            pose = _pose(self._document.entry("nodes", node)) @ pose
+            if node not in self._parents:
+                return pose
+            node = self._parents[node]
+        raise InputError(f"it has a joint below more than {limits.NESTING} levels of nodes.")
+
+    @cached_property
+    def _parents(self) -> dict[int, int]:
+        nodes = enumerate(self._document.root["nodes"])
+        return {child: index for index, node in nodes for child in node.get("children", [])}
 
     def _unit(self) -> str:
         """Metres, unless the extras name another unit, as trimesh writes them."""
@@ -138,17 +177,6 @@ class _Scene:
         if len(units) > 1:
             raise InputError(f"its meshes name different units: {' and '.join(units)}. Export it in metres.")
         return units[0] if units else "m"
-
-
-def _triangles(corners: Integers, mode: int) -> Integers:
-    if mode == _TRIANGLES:
-        return corners.reshape(-1, 3)
-    faces = np.column_stack([corners[:-2], corners[1:-1], corners[2:]])
-    if mode == _FAN:
-        faces[:, 0] = corners[0]
-    else:
-        faces[1::2] = faces[1::2, ::-1]
-    return faces
 
 
 def _pose(node: dict[str, Any]) -> Matrix:

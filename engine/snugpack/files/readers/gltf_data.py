@@ -17,7 +17,7 @@ from snugpack.files.readers.model import cut_short
 from snugpack.files.text import decoded, narrowed, parse_json
 
 _COMPONENTS = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 5126: "<f4"}
-_WIDTHS = {"SCALAR": 1, "VEC3": 3, "VEC4": 4}
+_WIDTHS = {"SCALAR": 1, "VEC3": 3, "VEC4": 4, "MAT4": 16}
 
 
 class Document:
@@ -76,18 +76,23 @@ class Document:
             return np.maximum(rows[chosen] / np.iinfo(kind).max, -1.0)
         return rows[chosen]
 
-    def _view(self, reference: dict[str, Any], kind: np.dtype, count: int, width: int) -> Records:
-        view = self.entry("bufferViews", reference["bufferView"])
+    def view_bytes(self, index: int) -> Records:
+        view = self.entry("bufferViews", index)
         buffer = self._buffer(view["buffer"])
         start, length = view.get("byteOffset", 0), view["byteLength"]
         if start < 0 or start + length > len(buffer):
             raise cut_short("a buffer is shorter than it should be")
+        return np.frombuffer(buffer, np.uint8, length, start)
+
+    def _view(self, reference: dict[str, Any], kind: np.dtype, count: int, width: int) -> Records:
+        view, window = (
+            self.entry("bufferViews", reference["bufferView"]),
+            self.view_bytes(reference["bufferView"]),
+        )
         strides = (view.get("byteStride") or width * kind.itemsize, kind.itemsize)
-        window = np.frombuffer(buffer, np.uint8, length, start)
         offset = reference.get("byteOffset", 0)
-        if (
-            min(offset, strides[0], count) < 0
-            or offset + (count - 1) * strides[0] + width * strides[1] > length
+        if min(offset, strides[0], count) < 0 or offset + (count - 1) * strides[0] + width * strides[1] > len(
+            window
         ):
             raise InputError("it is damaged: an accessor reaches beyond its buffer.")
         return np.ndarray((count, width), kind, window, offset, strides)

@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from snugpack.arrays import Floats, Integers, Matrix
+from snugpack.arrays import Floats, Integers, Matrix, Records
 from snugpack.errors import InputError
 from snugpack.files import limits
+from snugpack.files.cad.records import Component
 
 NOT_FINITE = "it has a coordinate that is not a finite number (NaN or infinity)."
 
@@ -19,6 +20,7 @@ class Surface:
     vertices: Floats
     faces: Integers
     names: Mapping[int, str] = field(default_factory=dict)
+    cad_faces: Records | None = None  # of a STEP file: a `CAD_FACE` for each face
 
     def __post_init__(self) -> None:
         limits.require_within(len(self.faces), limits.TRIANGLES, "triangles")
@@ -32,6 +34,8 @@ class Instance:
     surface: Surface
     matrix: Matrix = field(default_factory=lambda: np.eye(4))
     name: str = ""
+    first_lump: int = 0  # of a STEP file: added to the surface's own numbers
+    component: Component | None = None  # likewise: what it belongs to, with its matrix in the file's unit
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,8 @@ class Model:
     warnings: Sequence[str] = ()
     outside_digests: Sequence[str] = ()  # of other files that hold some of its data
     doubt: Doubt | None = None
+    notes: Sequence[str] = ()  # warnings that do not matter to the packing
+    up_axis: str = "z"
 
 
 def require_sound(vertices: Floats, corners: Integers) -> None:

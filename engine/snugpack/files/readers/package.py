@@ -41,8 +41,12 @@ class Package:
         text: Callable[[str], None] | None = None,
         *,
         namespaces: bool = True,
+        on_prefix: Callable[[str | None, str], None] | None = None,
     ) -> None:
-        """Call `start` for each element. A name in a namespace comes as "namespace name"."""
+        """Call `start` for each element. A name in a namespace comes as "namespace name".
+
+        `on_prefix` hears each prefix with its namespace, before the element that declares it.
+        """
         entry = self._entry(name)
         parser = expat.ParserCreate(namespace_separator=" " if namespaces else None, intern=None)
         depth = 0
@@ -60,6 +64,7 @@ class Package:
 
         parser.StartElementHandler, parser.EndElementHandler = enter, leave
         parser.CharacterDataHandler = text
+        parser.StartNamespaceDeclHandler = on_prefix
         parser.StartDoctypeDeclHandler = _refuse_doctype
         try:
             with self._archive.open(entry) as stream:

@@ -1,7 +1,7 @@
 """PLY: ASCII, and binary in either byte order."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -19,6 +19,7 @@ _TYPES |= {f"{sign}int{8 * size}": f"{sign or 'i'}{size}" for sign in ("", "u") 
 _BYTE_ORDERS = {"ascii": "", "binary_little_endian": "<", "binary_big_endian": ">"}
 _HEADER_END = re.compile(rb"[\r\n][ \t]*end_header[ \t]*(\r?\n|\r|\Z)", re.IGNORECASE)
 _HEADER_BYTES = 1 << 20
+_TEXT_WIDTH = 8  # bytes of each value of a text body, once it is parsed
 _CORNER_LISTS = ("vertex_indices", "vertex_index")
 
 
@@ -49,14 +50,50 @@ def read_ply(data: bytes) -> Model:
         # As an array of doubles, a text body is laid out like a binary one.
         numbers = [words.floats(block.split()) for block in words.blocks(data, end.end())]
         body = np.concatenate([np.empty(0), *numbers]).view(np.uint8)
+        if (model := _by_lines(body, _words_by_line(data, end.end()), elements)) is not None:
+            return model
     columns: dict[tuple[str, str], tuple[Records, Integers]] = {}
     position = 0
     for element in elements:
-        found, position = _read_element(body, position, element)
+        found, ends = _read_element(body, _record_starts(body, position, element), element)
+        position = int(ends[-1])
         columns |= {(element.name, name): column for name, column in found.items()}
     if len(body) - position > 8 and body[position:].any():
         raise InputError("it is damaged: it holds more data than its header announces.")
     return _model(columns)
+
+
+def _words_by_line(text: bytes, start: int) -> Integers:
+    """Of the lines that have any."""
+    counts = [np.empty(0, dtype=np.int64)]
+    for block in words.blocks(text, start):
+        codes = np.frombuffer(b" " + block + b"\n", np.uint8)
+        words_so_far = np.cumsum((codes[1:] > 32) & (codes[:-1] <= 32))
+        counts.append(np.diff(words_so_far[codes[1:] == 10], prepend=0))
+    return (every := np.concatenate(counts))[every > 0]
+
+
+def _by_lines(body: Records, lengths: Integers, elements: list[_Element]) -> Model | None:
+    """If there is a line for each record, and none is too short. A longer one gives a warning."""
+    if len(lengths) != sum(element.count for element in elements) or not elements:
+        return None
+    line_ends = np.cumsum(lengths) * _TEXT_WIDTH
+    columns: dict[tuple[str, str], tuple[Records, Integers]] = {}
+    first = longer = 0
+    for element in elements:
+        lines = slice(first, first := first + element.count)
+        try:
+            found, ends = _read_element(
+                body, line_ends[lines] - lengths[lines] * _TEXT_WIDTH, element, line_ends[lines]
+            )
+        except IndexError:
+            return None
+        columns |= {(element.name, name): column for name, column in found.items()}
+        longer += int((ends < line_ends[lines]).sum())
+    warning = (
+        f"Some lines hold more values than the header announces; those were passed over (lines: {longer:,})."
+    )
+    return replace(_model(columns), warnings=[warning] if longer else [])
 
 
 def _model(columns: dict[tuple[str, str], tuple[Records, Integers]]) -> Model:
@@ -71,7 +108,8 @@ def _model(columns: dict[tuple[str, str], tuple[Records, Integers]]) -> Model:
             corners, sizes = columns["face", name]
             return polygon_model(vertices, words.whole(corners.astype(np.float64)), sizes)
         if ("tristrips", name) in columns:
-            faces = _from_strips(words.whole(columns["tristrips", name][0].astype(np.float64)))
+            corners, sizes = columns["tristrips", name]
+            faces = _from_strips(np.insert(words.whole(corners.astype(np.float64)), np.cumsum(sizes), -1))
             return polygon_model(vertices, faces.ravel(), np.full(len(faces), 3))
     raise no_faces(len(vertices))
 
@@ -119,23 +157,30 @@ def _header(start: bytes) -> tuple[bool, list[_Element]]:
 
 
 def _read_element(
-    body: Records, start: int, element: _Element
-) -> tuple[dict[str, tuple[Records, Integers]], int]:
-    """The wanted properties, each as its values and their number per record; and where the element ends."""
-    position = _record_starts(body, start, element)
+    body: Records, position: Integers, element: _Element, furthest: Integers | None = None
+) -> tuple[dict[str, tuple[Records, Integers]], Integers]:
+    """The wanted properties, each as its values and their number per record; and where each record ends.
+
+    `position` is where each starts. One that would end beyond `furthest` raises IndexError.
+    """
     columns: dict[str, tuple[Records, Integers]] = {}
     for entry in element.properties:
         lengths = np.ones(element.count, dtype=np.int64)
         if entry.length_kind is not None:
-            lengths = _values(body, entry.length_kind)[position].astype(np.int64)
-            position = position + entry.length_kind.itemsize
+            stated = _values(body, entry.length_kind)[position]
+            lengths, position = stated.astype(np.int64), position + entry.length_kind.itemsize
+            if not ((lengths >= 0) & (lengths <= len(body)) & (lengths == stated)).all():
+                raise IndexError(entry.name)
+        ends = position + lengths * entry.kind.itemsize
+        if furthest is not None and (ends > furthest).any():
+            raise IndexError(entry.name)
         if entry.name in ("x", "y", "z", *_CORNER_LISTS):
             limits.require_within(int(lengths.sum()), limits.VERTICES, "corners")
             within = np.arange(lengths.sum()) - np.repeat(np.cumsum(lengths) - lengths, lengths)
             places = np.repeat(position, lengths) + within * entry.kind.itemsize
             columns[entry.name] = (_values(body, entry.kind)[places], lengths)
-        position = position + lengths * entry.kind.itemsize
-    return columns, int(position[-1])
+        position = ends
+    return columns, position
 
 
 def _record_starts(body: Records, start: int, element: _Element) -> Integers:

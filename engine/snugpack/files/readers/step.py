@@ -1,21 +1,16 @@
-"""STEP, meshed by Open CASCADE in a process of its own: it prints, holds the GIL and may crash."""
+"""STEP. The text is vetted here, and then meshed by Open CASCADE."""
 
 import re
-import subprocess
-import sys
-import tempfile
 from collections import defaultdict
-from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
+from snugpack.arrays import Flags, Matrix
 from snugpack.errors import InputError
-from snugpack.files import limits
-from snugpack.files.readers import step_worker
+from snugpack.files.cad.process import call_kernel
+from snugpack.files.cad.records import MeshedProduct, PlacedProduct
 from snugpack.files.readers.assembly import Assembly, Node
-from snugpack.files.readers.gltf import read_gltf
-from snugpack.files.readers.model import Model, cut_short
+from snugpack.files.readers.model import Instance, Model, Surface, cut_short
 from snugpack.files.text import decoded, narrowed
 from snugpack.files.units import UNITS, known_unit
 
@@ -44,15 +39,56 @@ def read_step(data: bytes) -> Model:
                 "Export the assembly as one STEP file."
             )
     _require_bounded_assembly(text)
-    meshed = _meshed(text)
-    if b'"POSITION"' not in meshed:
+    return _model(call_kernel("mesh", text), _declared_unit(text))
+
+
+def _model(products: list[PlacedProduct], unit: str) -> Model:
+    products = [each for each in products if len(each.product.faces)]
+    if not products:
         raise InputError(
             "it holds no solid or surface that can be meshed: it is damaged, or has only curves."
         )
-    unit = _declared_unit(text)
-    from_metres = np.diag([*[UNITS["m"] / UNITS[unit]] * 3, 1.0])
-    instances = read_gltf(meshed, Path(), by_node_names=False).instances
-    return Model([replace(each, matrix=from_metres @ each.matrix) for each in instances], unit)
+    shown = [~(each.product.hidden | each.hidden) for each in products]
+    warnings = []
+    if not any(
+        lumps[each.product.cad_faces["lump"]].any() for each, lumps in zip(products, shown, strict=True)
+    ):
+        shown = [np.ones_like(lumps) for lumps in shown]
+        warnings.append("All of its bodies are hidden, so all were read.")
+    elif hidden := sum(int((~lumps).sum()) for lumps in shown):
+        warnings.append(
+            f"{'A hidden body was' if hidden == 1 else f'{hidden:,} hidden bodies were'} left out."
+        )
+    surfaces: dict[int, Surface] = {}
+    instances, unmeshed = [], 0
+    for each, lumps in zip(products, shown, strict=True):
+        if lumps[each.product.cad_faces["lump"]].any():
+            if id(each.product) not in surfaces:
+                surfaces[id(each.product)] = _surface(each.product, lumps, UNITS[unit])
+            component = each.component and each.component._replace(matrix=_in(unit, each.component.matrix))
+            surface = surfaces[id(each.product)]
+            instances.append(Instance(surface, _in(unit, each.matrix), each.name, each.first_lump, component))
+            unmeshed += each.product.unmeshed
+    if unmeshed:
+        warnings.append(f"Some faces could not be meshed, and are not checked (faces: {unmeshed:,}).")
+    return Model(instances, unit, warnings)
+
+
+def _surface(product: MeshedProduct, shown: Flags, unit: float) -> Surface:
+    """Of the lumps that are shown, in the file's unit."""
+    chosen = shown[product.cad_faces["lump"]]
+    cad_faces = product.cad_faces[chosen]
+    cad_faces["bulges"] /= unit
+    lumps, starts = np.unique(cad_faces["lump"], return_index=True)
+    # A product's only body goes by the product's name.
+    names = {int(start): product.lump_names[lump] for lump, start in zip(lumps, starts, strict=True)}
+    return Surface(product.vertices / unit, product.faces[chosen], names if len(names) > 1 else {}, cad_faces)
+
+
+def _in(unit: str, matrix: Matrix) -> Matrix:
+    matrix = matrix.copy()
+    matrix[:3, 3] /= UNITS[unit]
+    return matrix
 
 
 def _require_bounded_assembly(text: bytes) -> None:
@@ -68,28 +104,6 @@ def _require_bounded_assembly(text: bytes) -> None:
     tree = Assembly(node)
     for assembly in components:
         tree.require_bounded(assembly)
-
-
-def _meshed(text: bytes) -> bytes:
-    # The frozen app has no file for the worker, and runs it by name.
-    worker = ["-m", step_worker.__name__] if getattr(sys, "frozen", False) else [step_worker.__file__]
-    with tempfile.TemporaryDirectory() as folder:
-        output = Path(folder) / "meshed.glb"
-        try:
-            ended = subprocess.run(
-                [sys.executable, "-P", *worker, output],
-                input=text,
-                capture_output=True,
-                cwd=folder,
-                timeout=limits.STEP_SECONDS,
-                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-            )
-        except subprocess.TimeoutExpired:
-            raise InputError(f"meshing it took longer than the limit of {limits.STEP_SECONDS} s.") from None
-        if ended.returncode != 0:
-            cause = decoded(ended.stderr).strip().rpartition("\n")[2] or "the file is probably damaged"
-            raise InputError(f"the STEP reader failed on it: {cause:.200}.")
-        return limits.read_bytes(output, limits.MESH_BYTES)
 
 
 def _declared_unit(text: bytes) -> str:

@@ -13,7 +13,8 @@ from snugpack.files.readers.threemf_model import ModelPart, ObjectKey
 from snugpack.files.units import UNITS
 
 _HELPERS_LEFT_OUT = (
-    "Slicer modifiers, negative parts and support blockers or enforcers are not material, and were left out."
+    "Slicer modifiers, negative parts, supports and their blockers or enforcers are not material, "
+    "and were left out."
 )
 
 
@@ -38,7 +39,7 @@ class _Build:
         if any(name.endswith((".gcode", ".bgcode")) for name in self._package.entries):
             raise InputError("it is a sliced file, with G-code but no geometry. Save the project instead.")
         if self._left_out:
-            raise InputError("it holds only slicer modifiers, and no triangles of material.")
+            raise InputError("it holds only supports or slicer modifiers, and no triangles of material.")
         if self._totals["triangles"]:
             raise InputError("its build is empty: none of its meshes is placed.")
         raise no_faces(self._totals["vertices"])

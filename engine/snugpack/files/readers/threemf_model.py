@@ -1,5 +1,6 @@
 """One model part of a 3MF package: its objects and its build."""
 
+import re
 from array import array
 from collections import Counter
 from dataclasses import dataclass, field
@@ -21,13 +22,25 @@ _UNSUPPORTED = {
     "displacementmesh": "a displacement mesh",
     "levelset": "an implicit (level set) shape",
 }
+_NOT_MATERIAL = ("other", "support", "solidsupport")  # types of object
+# Extensions, by the path of their namespace without its date: those that are read or cannot change a shape,
+# and names for the others.
+_EXTENSION = re.compile(r"/3dmanufacturing/(.+?)/\d{4}/\d\d/?$")
+_UNDERSTOOD = ("core", "production", "material", "trianglesets")
+_EXTENSION_NAMES = {
+    "beamlattice": "beam lattice",
+    "beamlattice/balls": "beam lattice",
+    "booleanoperations": "Boolean operations",
+    "production/alternatives": "production alternatives",
+    "securecontent": "secure content",
+}
 _CURA_HELPERS = ("infill_mesh", "cutting_mesh", "anti_overhang_mesh", "support_mesh")
 
 
 @dataclass
 class ModelObject:
     name: str = ""
-    helper: bool = False  # steers a slicer, and is not material
+    helper: bool = False  # steers a slicer or props a print up, and is not material
     unsupported: str = ""
     coordinates: array = field(default_factory=lambda: array("d"))
     corners: array = field(default_factory=lambda: array("i"))
@@ -46,7 +59,8 @@ class ModelPart:
         self._vertex_tag = self._triangle_tag = ""
         self._object = ModelObject()
         self._in_helper_setting = False
-        package.parse(name, self._start, self._text)
+        self._namespaces: dict[str | None, str] = {}
+        package.parse(name, self._start, self._text, on_prefix=self._namespaces.__setitem__)
 
     def _start(self, tag: str, attributes: Attributes) -> None:
         if tag == self._triangle_tag:
@@ -67,6 +81,14 @@ class ModelPart:
         self._vertex_tag, self._triangle_tag = f"{self._core}vertex", f"{self._core}triangle"
         if "unit" in attributes:
             self.unit = unit_name(attributes["unit"], "its unit")
+        for prefix in attributes.get("requiredextensions", "").split():
+            namespace = self._namespaces.get(prefix) or prefix
+            known = _EXTENSION.search(namespace)
+            if known is None or known[1] not in _UNDERSTOOD:
+                name = f"{_EXTENSION_NAMES.get(known[1], known[1])} ({namespace})" if known else namespace
+                raise InputError(
+                    f"it needs a 3MF extension that is not supported: {name:.200}. Export it as plain meshes."
+                )
 
     def _start_structure(self, tag: str, attributes: Attributes) -> None:
         local = tag.removeprefix(self._core or "")
@@ -75,7 +97,7 @@ class ModelPart:
             self._count("objects", limits.NODES)
             if attributes["id"] in self.objects:
                 raise InputError(f"it is damaged: two of its objects have the id {attributes['id']}.")
-            self._object = ModelObject(attributes.get("name", ""), attributes.get("type") == "other")
+            self._object = ModelObject(attributes.get("name", ""), attributes.get("type") in _NOT_MATERIAL)
             self.objects[attributes["id"]] = self._object
         elif local in ("component", "item"):
             self._count("placed copies of objects", limits.NODES)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from itertools import cycle
 
+from snugpack.files.writers.tubes import Tube
 from snugpack.model.layout import Placement
 from snugpack.model.part import Part
 
@@ -21,7 +22,9 @@ PART_COLOURS = (
     "#9aa5b1",
 )
 PALETTE: list[Colour] = [(int(code[1:3], 16), int(code[3:5], 16), int(code[5:], 16)) for code in PART_COLOURS]
+ROUTE_COLOUR: Colour = (60, 64, 72)
 
 
 def part_colours(placements: Iterable[Placement]) -> dict[Part, Colour]:
-    return dict(zip(dict.fromkeys(placement.part for placement in placements), cycle(PALETTE), strict=False))
+    parts, palette = dict.fromkeys(placement.part for placement in placements), cycle(PALETTE)
+    return {part: ROUTE_COLOUR if isinstance(part, Tube) else next(palette) for part in parts}

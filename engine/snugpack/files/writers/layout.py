@@ -7,16 +7,15 @@ from typing import Any
 import numpy as np
 
 from snugpack.arrays import Matrix
+from snugpack.files.axes import upright_turn
 from snugpack.files.layout_file import FORMAT
+from snugpack.files.readers.formats import STEP_SUFFIXES
 from snugpack.files.records import json_bytes, relative_name
 from snugpack.files.writers.names import file_stem
 from snugpack.files.writers.plain_meshes import ply_bytes
 from snugpack.model.containers import Container, Cylinder, Enclosure
 from snugpack.model.layout import KeepOut, Layout, Placement
 from snugpack.model.part import Part, Source
-
-# These hold exact surfaces, which each reader turns into other triangles.
-_SURFACE_SUFFIXES = (".step", ".stp")
 
 
 def layout_contents(layout: Layout, path: Path) -> list[tuple[Path, bytes]]:
@@ -45,7 +44,7 @@ class _Writer:
     def __init__(self, path: Path) -> None:
         self.meshes: dict[Path, bytes] = {}
         self._path = path
-        self._files: dict[Part, tuple[str, float]] = {}
+        self._files: dict[Part, tuple[str, Matrix]] = {}
 
     def container(self, container: Container) -> dict[str, Any]:
         if isinstance(container, Enclosure):
@@ -63,23 +62,26 @@ class _Writer:
 
     def _posed(self, part: Part, pose: Matrix) -> dict[str, Any]:
         if part not in self._files:
-            self._files[part] = self._file_and_scale(part)
-        name, scale = self._files[part]
-        return {"file": name, "matrix": (pose * [scale, scale, scale, 1]).tolist()}
+            self._files[part] = self._file_of(part)
+        name, matrix = self._files[part]
+        return {"file": name, "matrix": (pose @ matrix).tolist()}
 
-    def _file_and_scale(self, part: Part) -> tuple[str, float]:
+    def _file_of(self, part: Part) -> tuple[str, Matrix]:
+        """Its name, and the matrix from its coordinates to the part's."""
         folder = self._path.parent
         if part.source is not None and _holds_the_triangles(part.source):
-            return relative_name(part.source.path, folder), part.source.scale
+            matrix = upright_turn(part.source.up_axis) * [*[part.source.scale] * 3, 1]
+            return relative_name(part.source.path, folder), matrix
         # Named by content, so a later export never changes a mesh that an earlier layout refers to.
         name = f"{file_stem(self._path.stem)}_meshes/{file_stem(part.name)}-{part.mesh.digest[:10]}.ply"
         self.meshes[folder / name] = ply_bytes(part.mesh)
-        return name, 1.0
+        return name, np.eye(4)
 
 
 def _holds_the_triangles(source: Source) -> bool:
     """Whether the file, as it is now, gives this part and nothing else."""
-    if source.body is not None or source.path.suffix.lower() in _SURFACE_SUFFIXES:
+    # Each reader turns the surfaces of a STEP file into other triangles.
+    if source.body is not None or source.path.suffix.lower() in STEP_SUFFIXES:
         return False
     try:
         with source.path.open("rb") as stream:

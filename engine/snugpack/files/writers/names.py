@@ -26,13 +26,13 @@ def file_stem(name: str) -> str:
     return f"_{stem}" if _WINDOWS_DEVICE.match(stem) else stem
 
 
-def distinct(names: Iterable[str]) -> list[str]:
-    """Number the repeats, counting as equal what the file systems of Windows and macOS do."""
+def distinct(names: Iterable[str], *, exactly: bool = False) -> list[str]:
+    """Number the repeats. Unless `exactly`, equal is what Windows and macOS take for one file name."""
     taken: set[str] = set()
     result = []
     for name in names:
         candidate, number = name, 1
-        while (key := unicodedata.normalize("NFC", candidate).casefold()) in taken:
+        while (key := candidate if exactly else unicodedata.normalize("NFC", candidate).casefold()) in taken:
             number += 1
             candidate = f"{name} ({number})"
         taken.add(key)

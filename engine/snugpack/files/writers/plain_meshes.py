@@ -8,7 +8,6 @@ from snugpack.files.writers.names import one_line
 from snugpack.geometry.mesh import Mesh, transform_points
 from snugpack.model.layout import Placement
 
-_STL_TRIANGLE = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attributes", "<u2")])
 _PLY_FACE = np.dtype([("count", "u1"), ("corners", "<i4", 3)])
 
 
@@ -24,18 +23,10 @@ def merged(placements: Sequence[Placement]) -> Mesh:
 
 
 def stl_bytes(placements: Sequence[Placement]) -> bytes:
-    count = sum(len(placement.part.mesh.faces) for placement in placements)
-    chunks = [b"Snugpack layout, in mm".ljust(80), count.to_bytes(4, "little")]
-    for placement in placements:
-        mesh = placement.part.mesh
-        corners = transform_points(placement.matrix, mesh.vertices)[mesh.faces]
-        normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
-        lengths = np.linalg.norm(normals, axis=1, keepdims=True)
-        triangles = np.zeros(len(corners), _STL_TRIANGLE)
-        triangles["normal"] = normals / np.where(lengths > 0, lengths, 1)
-        triangles["corners"] = corners
-        chunks.append(triangles.tobytes())
-    return b"".join(chunks)
+    import trimesh
+
+    mesh = merged(placements)
+    return bytes(trimesh.exchange.stl.export_stl(trimesh.Trimesh(mesh.vertices, mesh.faces, process=False)))
 
 
 def obj_bytes(placements: Sequence[Placement]) -> bytes:

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from scipy.spatial.transform import Rotation
 
+from snugpack.files.axes import pose_of_file
 from snugpack.files.writers.names import spreadsheet_text
 from snugpack.geometry.mesh import transform_points
 from snugpack.model.job import Item, Job
@@ -16,6 +17,13 @@ Row = Sequence[str | float]
 
 _POSE_COLUMNS = "name,part,file,placed,x_mm,y_mm,z_mm,rx_deg,ry_deg,rz_deg,qw,qx,qy,qz,scale".split(",")  # noqa: SIM905
 _SPHERE_COLUMNS = ["name", "x_mm", "y_mm", "z_mm", "radius_mm"]
+_ROUTE_COLUMNS = ["name", "diameter_mm", "cut_length_mm"]
+
+
+def routes_bytes(layout: Layout) -> bytes:
+    return _table(
+        _ROUTE_COLUMNS, ([each.name, each.diameter, round(each.length, 3)] for each in layout.routes)
+    )
 
 
 def poses_bytes(layout: Layout) -> bytes:
@@ -29,7 +37,7 @@ def spheres_bytes(layout: Layout, spheres_per_part: int) -> bytes:
 def _pose_rows(layout: Layout) -> Iterator[Row]:
     for placement in layout.placements:
         source = placement.part.source
-        turn = Rotation.from_matrix(placement.matrix[:3, :3].copy())
+        turn = Rotation.from_matrix(pose_of_file(placement.matrix, source)[:3, :3].copy())
         with warnings.catch_warnings():
             # At a quarter turn about Y many sets of angles are right, and any of them will do.
             warnings.filterwarnings("ignore", "Gimbal lock")

@@ -8,7 +8,7 @@ from snugpack.arrays import Flags, Floats, Integers
 from snugpack.geometry.repair.orientation import Shells, orient
 from snugpack.geometry.repair.topology import Edges, components, proper, renumbered, turned_over
 from snugpack.geometry.repair.twins import find_twins, repeats, turns_across_walls
-from snugpack.geometry.repair.weld import close_cracks, weld_equal
+from snugpack.geometry.repair.weld import close_cracks, part_closed_objects, weld_equal
 from snugpack.geometry.vector_arrays import area_normals
 
 # As shares of the diagonal. Vertices within the first are merged. Those within the second, which is what
@@ -28,13 +28,20 @@ class Solid:
     shells: Shells
     open_edges: int
     crowded_edges: int  # shared by more than two faces
-    turned_faces: int
+    turned: Flags  # by face
     crosses_itself: bool
 
 
-def solid_from(vertices: Floats, faces: Integers, *, one_of: int = 1) -> Solid:
-    """`one_of` is the number of surfaces in the file, which share the search for self-intersections."""
+def solid_from(
+    vertices: Floats, faces: Integers, *, one_of: int = 1, objects: Integers | None = None
+) -> Solid:
+    """`one_of` is the number of surfaces in the file, which share the search for self-intersections.
+
+    `objects` says by face what the file names as one thing. Those that are closed are not joined to others.
+    """
     vertices, faces = weld_equal(vertices, faces)
+    if objects is not None and objects.min() < objects.max():
+        vertices, faces = part_closed_objects(vertices, faces, objects)
     used = np.zeros(len(vertices), dtype=bool)
     used[faces] = True
     vertices, faces = vertices[used], (np.cumsum(used) - 1)[faces]
@@ -64,7 +71,7 @@ def solid_from(vertices: Floats, faces: Integers, *, one_of: int = 1) -> Solid:
         shells=shells,
         open_edges=int(edges.open.sum()),
         crowded_edges=int((edges.uses > 2).sum()),
-        turned_faces=int(turned.sum()),
+        turned=turned,
         crosses_itself=_crosses_itself(unit_sized, faces, max(_PROBES // one_of, _FEWEST_PROBES)),
     )
 

@@ -30,6 +30,29 @@ def weld_equal(vertices: Floats, faces: Integers) -> tuple[Floats, Integers]:
     return vertices[kept], (np.cumsum(kept) - 1)[earliest][faces]
 
 
+def part_closed_objects(vertices: Floats, faces: Integers, objects: Integers) -> tuple[Floats, Integers]:
+    """With vertices of its own for each object that is closed by itself. `objects` numbers them, by face."""
+
+    def keyed(owners: Integers) -> tuple[Integers, Integers]:
+        keys, corners = np.unique(faces * count + owners[:, None], return_inverse=True)
+        return keys, corners.reshape(-1, 3)
+
+    count = int(objects.max()) + 2
+    keys, own_faces = keyed(objects)
+    if len(keys) == np.count_nonzero(np.bincount(faces.ravel())):
+        return vertices, faces
+    # An object that is stored twice stays one, so that the repeat can be dropped.
+    marks = np.random.default_rng(0).integers(2**63, size=len(vertices), dtype=np.uint64)
+    signatures = np.zeros(count, dtype=np.uint64)
+    np.add.at(signatures, keys % count, marks[keys // count])
+    _, earliest, twin = np.unique(signatures, return_index=True, return_inverse=True)
+    owners = earliest[twin]
+    edges = Edges(own_faces)
+    owners[objects[edges.face[edges.first_side[edges.uses % 2 == 1]]]] = count - 1
+    keys, own_faces = keyed(owners[objects])
+    return vertices[keys // count], own_faces
+
+
 def close_cracks(vertices: Floats, faces: Integers, edges: Edges, reach: float) -> tuple[Integers, Edges]:
     """Join vertices of open edges that are within `reach` of each other, if that closes any edge."""
     rim = np.unique(edges.ends(edges.open))

@@ -1,0 +1,123 @@
+"""Solids for what has none of its own: meshes and routes."""
+
+from itertools import pairwise
+
+import numpy as np
+from OCP.BRep import BRep_Builder, BRep_Tool
+from OCP.BRepBuilderAPI import (
+    BRepBuilderAPI_MakeEdge,
+    BRepBuilderAPI_MakeFace,
+    BRepBuilderAPI_MakeVertex,
+    BRepBuilderAPI_MakeWire,
+)
+from OCP.BRepOffsetAPI import BRepOffsetAPI_MakePipe
+from OCP.GC import GC_MakeArcOfCircle
+from OCP.Geom import Geom_Plane
+from OCP.gp import gp_Ax2, gp_Circ, gp_Dir, gp_Pnt, gp_Vec
+from OCP.ShapeUpgrade import ShapeUpgrade_UnifySameDomain
+from OCP.TopoDS import TopoDS_Edge, TopoDS_Face, TopoDS_Shape, TopoDS_Shell, TopoDS_Solid, TopoDS_Wire
+
+from snugpack.arrays import Floats, Integers
+from snugpack.files.cad.records import Facets, Rod
+from snugpack.geometry.repair.orientation import orient
+from snugpack.geometry.repair.topology import Edges, members
+from snugpack.geometry.vector_arrays import area_normals, unit_rows
+
+_PRECISION = 1e-7  # mm; the kernel's
+_MOST_TO_MERGE = 5_000  # triangles; merging takes far more than linear time
+# Of the tube's radius. So tight a rounding keeps the solid within 0.02 % of that radius of the checked tube.
+_CORNER_RADIUS = 1.05
+
+
+def faceted_solids(facets: Facets) -> list[TopoDS_Shape]:
+    """A solid for each closed body, with its cavities. What is not closed stays a shell."""
+    vertices, faces = facets
+    corners = vertices[faces]
+    faces = faces[np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).min(axis=1) > 0]
+    centred = (vertices - vertices.mean(axis=0)) / np.ptp(vertices, axis=0).max()
+    turned, shells = orient(centred, faces, Edges(faces))
+    faces = np.where(turned[:, None], faces[:, ::-1], faces)
+    built = [_shell(vertices, faces[chosen]) for chosen in members(shells.of_face)]
+    builder, bodies = BRep_Builder(), []
+    for number, shell in enumerate(built):
+        if not shell.Closed():
+            bodies.append(shell)
+        elif not (shells.cavity[number] and built[shells.parent[number]].Closed()):
+            builder.MakeSolid(solid := TopoDS_Solid())
+            for wall in [number, *np.flatnonzero(shells.cavity & (shells.parent == number))]:
+                if built[wall].Closed():
+                    builder.Add(solid, built[wall])
+            bodies.append(solid)
+    return [_merged(body) for body in bodies] if len(faces) <= _MOST_TO_MERGE else bodies
+
+
+def _shell(vertices: Floats, faces: Integers) -> TopoDS_Shell:
+    used, faces = np.unique(faces, return_inverse=True)
+    vertices = vertices[used]
+    points = [gp_Pnt(*point) for point in vertices.tolist()]
+    ends = [BRepBuilderAPI_MakeVertex(point).Vertex() for point in points]
+    edges: dict[tuple[int, int], TopoDS_Edge] = {}
+    builder = BRep_Builder()
+    builder.MakeShell(shell := TopoDS_Shell())
+    for (first, second, third), normal in zip(
+        faces.tolist(), _normals(vertices[faces]).tolist(), strict=True
+    ):
+        builder.MakeWire(wire := TopoDS_Wire())
+        for start, end in ((first, second), (second, third), (third, first)):
+            if (start, end) not in edges:
+                edges[start, end] = BRepBuilderAPI_MakeEdge(ends[start], ends[end]).Edge()
+                edges[end, start] = edges[start, end].Reversed()
+            builder.Add(wire, edges[start, end])
+        builder.MakeFace(face := TopoDS_Face(), Geom_Plane(points[first], gp_Dir(*normal)), _PRECISION)
+        builder.Add(face, wire)
+        builder.Add(shell, face)
+    shell.Closed(BRep_Tool.IsClosed_s(shell))
+    return shell
+
+
+def _normals(corners: Floats) -> Floats:
+    """A triangle with no area still closes the surface, and gets any plane through its line."""
+    normals, along = area_normals(corners), corners[:, 1] - corners[:, 0]
+    across = np.cross(along, np.eye(3)[np.abs(along).argmin(axis=1)])
+    is_line = np.linalg.norm(normals, axis=1) <= 1e-12 * (along**2).sum(axis=1)
+    return unit_rows(np.where(is_line[:, None], across, normals))
+
+
+def _merged(body: TopoDS_Shape) -> TopoDS_Shape:
+    """With one face for the triangles of each plane, so that a box is a true box, which CAD can mate."""
+    merger = ShapeUpgrade_UnifySameDomain(body, True, True, False)
+    merger.Build()
+    return merger.Shape()
+
+
+def swept_solid(rod: Rod) -> TopoDS_Shape:
+    """Cylinders, joined by pieces of tori: the kernel sweeps reliably only along a line without corners."""
+    points = _corners(np.asarray(rod.points, dtype=np.float64))
+    lengths = np.linalg.norm(np.diff(points, axis=0), axis=1)
+    ways = np.diff(points, axis=0) / lengths[:, None]
+    spine, reached = BRepBuilderAPI_MakeWire(), points[0]
+    for index, (before, after) in enumerate(pairwise(ways), 1):
+        half_turn = np.linalg.norm(after - before) / np.linalg.norm(after + before)  # its tangent
+        setback = min(
+            _CORNER_RADIUS * rod.diameter / 2 * half_turn, 0.499 * lengths[index - 1 : index + 1].min()
+        )
+        start, end = points[index] - setback * before, points[index] + setback * after
+        spine.Add(BRepBuilderAPI_MakeEdge(gp_Pnt(*reached), gp_Pnt(*start)).Edge())
+        arc = GC_MakeArcOfCircle(gp_Pnt(*start), gp_Vec(*before), gp_Pnt(*end)).Value()
+        spine.Add(BRepBuilderAPI_MakeEdge(arc).Edge())
+        reached = end
+    spine.Add(BRepBuilderAPI_MakeEdge(gp_Pnt(*reached), gp_Pnt(*points[-1])).Edge())
+    circle = gp_Circ(gp_Ax2(gp_Pnt(*points[0]), gp_Dir(*ways[0])), rod.diameter / 2)
+    disc = BRepBuilderAPI_MakeFace(BRepBuilderAPI_MakeWire(BRepBuilderAPI_MakeEdge(circle).Edge()).Wire())
+    return BRepOffsetAPI_MakePipe(spine.Wire(), disc.Face()).Shape()
+
+
+def _corners(points: Floats) -> Floats:
+    """Without the points at which the line goes straight on, or stands still."""
+    kept = [points[0]]
+    for point, following in pairwise(points[1:]):
+        before, after = point - kept[-1], following - point
+        lengths = np.linalg.norm([before, after], axis=1)
+        if lengths.min() > 1e-3 and np.linalg.norm(np.cross(before, after)) > 1e-3 * lengths.prod():
+            kept.append(point)
+    return np.array([*kept, points[-1]])

@@ -1,0 +1,114 @@
+"""Writes products and their copies as a STEP assembly: AP214, in millimetres."""
+
+import io
+import re
+from collections.abc import Sequence
+from functools import cache
+
+from OCP.APIHeaderSection import APIHeaderSection_MakeHeader
+from OCP.BRepBuilderAPI import BRepBuilderAPI_Transform
+from OCP.gp import gp_Trsf, gp_Vec
+from OCP.IFSelect import IFSelect_RetDone
+from OCP.Interface import Interface_Static
+from OCP.Quantity import Quantity_Color, Quantity_ColorRGBA, Quantity_TOC_sRGB
+from OCP.STEPCAFControl import STEPCAFControl_Writer
+from OCP.TCollection import TCollection_ExtendedString, TCollection_HAsciiString
+from OCP.TDataStd import TDataStd_Name
+from OCP.TDF import TDF_Label
+from OCP.TopAbs import TopAbs_SHELL
+from OCP.TopLoc import TopLoc_Location
+from OCP.TopoDS import TopoDS_Shape
+from OCP.XCAFDoc import XCAFDoc_ColorSurf, XCAFDoc_DocumentTool
+
+from snugpack.arrays import Matrix
+from snugpack.errors import InputError
+from snugpack.files.cad.document import Document, compound, new_document, subshapes
+from snugpack.files.cad.records import Facets, Original, Product
+from snugpack.files.cad.solids import faceted_solids, swept_solid
+
+
+def step_bytes(name: str, products: Sequence[Product]) -> bytes:
+    document = new_document()
+    shapes = XCAFDoc_DocumentTool.ShapeTool_s(document.Main())
+    colours = XCAFDoc_DocumentTool.ColorTool_s(document.Main())
+    names = _Names()
+    assembly = names.given(shapes.NewShape(), name)
+    source = cache(Document)
+    for product in products:
+        if isinstance(product.shape, Original):
+            solids = _original_solids(source(product.shape.text), product.shape)
+        elif isinstance(product.shape, Facets):
+            solids = faceted_solids(product.shape)
+        else:
+            solids = [swept_solid(product.shape)]
+        if product.hollow:
+            solids = [shell for solid in solids for shell in subshapes(solid, TopAbs_SHELL)]
+        whole = solids[0] if len(solids) == 1 else compound(solids)
+        label = names.given(shapes.AddShape(whole, False), product.name)
+        *light, opacity = (level / 255 for level in product.colour)
+        colour = Quantity_ColorRGBA(Quantity_Color(*light, Quantity_TOC_sRGB), opacity)
+        colours.SetColor(label, colour, XCAFDoc_ColorSurf)
+        for copy_name, matrix in product.copies:
+            names.given(
+                shapes.AddComponent(assembly, label, TopLoc_Location(_transformation(matrix))), copy_name
+            )
+    shapes.UpdateAssemblies()
+    writer, stream = STEPCAFControl_Writer(), io.BytesIO()
+    # Curves in the faces' parameters would double the size, and readers work them out anyway.
+    Interface_Static.SetIVal_s("write.surfacecurve.mode", 0)
+    if not writer.Transfer(document):
+        raise InputError("the CAD kernel cannot express it in STEP.")
+    header = APIHeaderSection_MakeHeader(writer.ChangeWriter().Model())
+    header.SetName(TCollection_HAsciiString(names.stand_in(name)))
+    header.SetOriginatingSystem(TCollection_HAsciiString("Snugpack"))
+    if writer.WriteStream(stream) != IFSelect_RetDone:
+        raise InputError("the CAD kernel cannot express it in STEP.")
+    return names.put_in(stream.getvalue())
+
+
+def _original_solids(document: Document, original: Original) -> list[TopoDS_Shape]:
+    lumps = [(lump.shape, leaf.matrix) for leaf in document.leaves for lump in leaf.lumps]
+    solids = []
+    for shape, matrix in (lumps[number] for number in original.lumps):
+        # Moved for good, since the writer would make a further product of a solid with a location.
+        own = _transformation(original.matrix @ matrix).Multiplied(shape.Location().Transformation())
+        solids.append(BRepBuilderAPI_Transform(shape.Located(TopLoc_Location()), own, True).Shape())
+    return solids
+
+
+def _transformation(matrix: Matrix) -> gp_Trsf:
+    transformation = gp_Trsf()
+    transformation.SetValues(*matrix[:3].ravel().tolist())
+    if abs(transformation.ScaleFactor() - 1) < 1e-6:
+        transformation.SetScaleFactor(1.0)  # a location may not scale, even by rounding
+        transformation.SetTranslationPart(gp_Vec(*matrix[:3, 3].tolist()))
+    return transformation
+
+
+class _Names:
+    """The kernel writes a stand-in for each name, since it neither escapes nor wraps all text correctly."""
+
+    def __init__(self) -> None:
+        self._names: list[str] = []
+
+    def stand_in(self, name: str) -> str:
+        self._names.append(name)
+        return f"NAME_{len(self._names) - 1}"
+
+    def given(self, label: TDF_Label, name: str) -> TDF_Label:
+        TDataStd_Name.Set_s(label, TCollection_ExtendedString(self.stand_in(name)))
+        return label
+
+    def put_in(self, text: bytes) -> bytes:
+        return re.sub(rb"'NAME_(\d+)'", lambda found: _string(self._names[int(found[1])]), text)
+
+
+def _string(text: str) -> bytes:
+    """In ASCII, as ISO 10303-21 has it. Signs that confuse some readers are spelt by their numbers too."""
+
+    def by_numbers(run: re.Match[str]) -> str:
+        kind, encoding = (2, "utf-16-be") if max(run[0]) <= "\uffff" else (4, "utf-32-be")
+        return f"\\X{kind}\\{run[0].encode(encoding).hex().upper()}\\X0\\"
+
+    escaped = re.sub(r"(?:[^ -~]|\\|'(?= *[,)]))+", by_numbers, text).replace("'", "''")
+    return f"'{escaped}'".encode()

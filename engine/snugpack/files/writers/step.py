@@ -1,0 +1,107 @@
+"""A STEP assembly: a product for each part, and a named instance for each copy."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence
+
+import numpy as np
+
+from snugpack.arrays import Matrix
+from snugpack.files import limits
+from snugpack.files.cad.process import call_kernel
+from snugpack.files.cad.records import Facets, Original, Product, Rod
+from snugpack.files.instances import housings_of, instances_of, own_instance
+from snugpack.files.writers.colours import ROUTE_COLOUR, part_colours
+from snugpack.files.writers.names import one_line
+from snugpack.model.containers import Container, Cylinder, Enclosure, walls_of
+from snugpack.model.job import Job
+from snugpack.model.layout import KeepOut, Layout, Placement
+from snugpack.model.part import Part, brep_of
+
+_OPAQUE = 255
+_SURROUNDINGS = (200, 205, 210, 80)
+_FREE_SPACE = (213, 94, 0, 60)
+
+
+def step_bytes(layout: Layout, title: str, job: Job | None, include: Collection[str]) -> bytes:
+    names = {} if job is None else {name: each.name for name, (_, each) in instances_of(job).items()}
+    copies: defaultdict[Part, list[tuple[str, Matrix]]] = defaultdict(list)
+    for placement in layout.placements:
+        copies[placement.part].append((names.get(placement.name) or placement.name, placement.matrix))
+    colours = part_colours(layout.placements)
+    products = [
+        Product(part.name, _shape(part), (*colours[part], _OPAQUE), own) for part, own in copies.items()
+    ]
+    products += [
+        _single(route.name, Rod(route.points, route.diameter), (*ROUTE_COLOUR, _OPAQUE))
+        for route in layout.routes
+    ]
+    products += _container(layout.container, "container" in include)
+    products += _pinned(layout.keep_outs)
+    if "reserved" in include:
+        products += [
+            _single(each.name, _shape(each.part), _FREE_SPACE, each.matrix) for each in _spaces(layout, job)
+        ]
+    facets = sum(len(each.shape.faces) for each in products if isinstance(each.shape, Facets))
+    limits.require_within(facets, limits.STEP_FACETS, "triangles in parts that did not come from STEP")
+    products = [
+        each._replace(name=one_line(each.name), copies=[(one_line(name), pose) for name, pose in each.copies])
+        for each in products
+    ]
+    return call_kernel("write", one_line(title), products)
+
+
+def _shape(part: Part) -> Original | Facets:
+    if brep := brep_of(part):
+        return Original(brep.step, brep.lumps, brep.matrix)
+    return Facets(part.mesh.vertices, part.mesh.faces)
+
+
+def _single(
+    name: str, shape: Original | Facets | Rod, colour: tuple[int, int, int, int], pose: Matrix | None = None
+) -> Product:
+    return Product(name, shape, colour, [(name, np.eye(4) if pose is None else pose)])
+
+
+def _pinned(zones: Sequence[KeepOut]) -> Iterable[Product]:
+    """A zone that is a component of an assembly is a real thing, and is always written."""
+    copies: defaultdict[tuple[str, bytes, int], list[tuple[str, Matrix]]] = defaultdict(list)
+    products = {}
+    for zone in zones:
+        if (instance := own_instance(zone.part)) and (brep := zone.part.brep):
+            key = instance.product or zone.name, brep.step, min(brep.instances)
+            copies[key].append((instance.name or zone.name, zone.matrix))
+            products[key] = Product(key[0], _shape(zone.part), _SURROUNDINGS, copies[key])
+    return products.values()
+
+
+def _container(container: Container, wanted: bool) -> Iterator[Product]:
+    for housing in housings_of(container):
+        shape, instance = _shape(housing), own_instance(housing)
+        # As a component of an assembly, it is always written.
+        if instance and isinstance(shape, Original) and housing.source:
+            # In its own coordinates again, as CAD has it.
+            pose = instance.pose if housing.source.in_place else np.eye(4)
+            shape = shape._replace(matrix=np.linalg.inv(pose) @ shape.matrix)
+            yield Product(housing.name, shape, _SURROUNDINGS, [(instance.name or f"{housing.name} 1", pose)])
+        elif wanted:
+            yield _single(housing.name, shape, _SURROUNDINGS)
+        return
+    if not wanted:
+        return
+    if isinstance(container, Enclosure):
+        walls = _single(container.part.name, _shape(container.part), _SURROUNDINGS)
+    elif isinstance(container, Cylinder):
+        radius = container.diameter / 2
+        axis = np.array([[radius, radius, 0], [radius, radius, container.height]])
+        walls = _single("container", Rod(axis, container.diameter), _SURROUNDINGS)
+    else:
+        walls = _single("container", _shape(Part("", walls_of(container))), _SURROUNDINGS)
+    yield walls._replace(hollow=True)
+
+
+def _spaces(layout: Layout, job: Job | None) -> list[KeepOut | Placement]:
+    from snugpack.rules.reserved import reserved_spaces
+    from snugpack.rules.validate import under_job
+
+    reserved = [] if job is None else [space for _, space in reserved_spaces(job, under_job(job, layout))]
+    return [*reserved, *(zone for zone in layout.keep_outs if not own_instance(zone.part))]

@@ -45,12 +45,21 @@ if TYPE_CHECKING:
     from snugpack.files.writers.colours import PART_COLOURS as PART_COLOURS
     from snugpack.files.writers.names import one_line as one_line
     from snugpack.folders import data_folder as data_folder
+    from snugpack.geometry.edges import faces_across as faces_across
+    from snugpack.geometry.edges import rim_edges as rim_edges
     from snugpack.geometry.flat_faces import flat_faces as flat_faces
+    from snugpack.geometry.mesh import PosedMesh as PosedMesh
     from snugpack.geometry.mesh import rigid_matrix as rigid_matrix
     from snugpack.geometry.mesh import transform_points as transform_points
+    from snugpack.geometry.nearest import nearest_points as nearest_points
     from snugpack.geometry.tube import tube_mesh as tube_mesh
+    from snugpack.geometry.turns import square_frame as square_frame
+    from snugpack.geometry.turns import turn_about as turn_about
+    from snugpack.geometry.vector_arrays import area_normals as area_normals
+    from snugpack.geometry.vector_arrays import unit_rows as unit_rows
     from snugpack.model.containers import Container as Container
     from snugpack.model.containers import has_fixed_size as has_fixed_size
+    from snugpack.model.containers import walls_of as walls_of
     from snugpack.model.containers import with_sizes as with_sizes
     from snugpack.model.goals import CENTRE_OF_MASS as CENTRE_OF_MASS
     from snugpack.model.goals import measure_goals as measure_goals
@@ -59,6 +68,7 @@ if TYPE_CHECKING:
     from snugpack.model.job import renamed_copies as renamed_copies
     from snugpack.model.job import routed as routed
     from snugpack.model.layout import CONTAINER as CONTAINER
+    from snugpack.model.names import direction_text as direction_text
     from snugpack.model.overflow import jobs_of as jobs_of
     from snugpack.model.part import Source as Source
     from snugpack.model.relations import SURFACES as SURFACES
@@ -72,9 +82,17 @@ if TYPE_CHECKING:
     from snugpack.model.settings import SIDES as SIDES
     from snugpack.proxy.bodies import widest_clearance as widest_clearance
     from snugpack.proxy.prepared import prepare as prepare
+    from snugpack.routing.router import routed_exactly as routed_exactly
+    from snugpack.rules.assembly import AssemblyStep as AssemblyStep
+    from snugpack.rules.assembly import assembly_steps as assembly_steps
+    from snugpack.rules.assembly import step_text as step_text
+    from snugpack.rules.catalogue import hold_of as hold_of
+    from snugpack.rules.catalogue import joints_of as joints_of
+    from snugpack.rules.joint import nearest_turn as nearest_turn
     from snugpack.rules.removable import with_stuck_parts as with_stuck_parts
     from snugpack.rules.reserved import reserved_spaces as reserved_spaces
     from snugpack.rules.seating import seated as seated
+    from snugpack.rules.travel import free_travel as free_travel
     from snugpack.rules.validate import report_on as report_on
     from snugpack.rules.validate import under_job as under_job
     from snugpack.runtime.bench import ROUND_RELOCATIONS as ROUND_RELOCATIONS
@@ -107,14 +125,19 @@ __all__, __getattr__ = lazy_names(
         "files.writers.colours": ["PART_COLOURS"],
         "files.writers.names": ["one_line"],
         "folders": ["data_folder"],
+        "geometry.edges": ["faces_across", "rim_edges"],
         "geometry.flat_faces": ["flat_faces"],
-        "geometry.mesh": ["rigid_matrix", "transform_points"],
+        "geometry.mesh": ["PosedMesh", "rigid_matrix", "transform_points"],
+        "geometry.nearest": ["nearest_points"],
         "geometry.tube": ["tube_mesh"],
-        "model.containers": ["Container", "has_fixed_size", "with_sizes"],
+        "geometry.turns": ["square_frame", "turn_about"],
+        "geometry.vector_arrays": ["area_normals", "unit_rows"],
+        "model.containers": ["Container", "has_fixed_size", "walls_of", "with_sizes"],
         "model.goals": ["CENTRE_OF_MASS", "measure_goals"],
         "model.housing": ["cavity_enclosure"],
         "model.job": ["host_of", "renamed_copies", "routed"],
         "model.layout": ["CONTAINER"],
+        "model.names": ["direction_text"],
         "model.overflow": ["jobs_of"],
         "model.part": ["Source"],
         "model.relations": ["SURFACES", "ports_of"],
@@ -129,9 +152,14 @@ __all__, __getattr__ = lazy_names(
         ],
         "proxy.prepared": ["prepare"],
         "proxy.bodies": ["widest_clearance"],
+        "routing.router": ["routed_exactly"],
+        "rules.assembly": ["AssemblyStep", "assembly_steps", "step_text"],
+        "rules.catalogue": ["hold_of", "joints_of"],
+        "rules.joint": ["nearest_turn"],
         "rules.removable": ["with_stuck_parts"],
         "rules.reserved": ["reserved_spaces"],
         "rules.seating": ["seated"],
+        "rules.travel": ["free_travel"],
         "rules.validate": ["report_on", "under_job"],
         "runtime.bench": ["Bench", "Measurement", "ROUND_RELOCATIONS", "ROUND_STEPS"],
         "runtime.devices": ["backend_makers"],

@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from PySide6.QtGui import QColor, QImage
+from PySide6.QtGui import QColor, QGuiApplication, QImage
 
 from snugpack.optimizers import solve
 from snugpack.problems import named_problem
@@ -103,10 +103,26 @@ def test_a_formula_with_a_mistake_and_then_without(user):
     user.run()
     assert "'sinus' is unknown" in user.tab.banner.text
     user.type_in(panel.formula, "(x - 1)^2 + y")
-    user.type_in(panel.limits[2], "0,5")
+    user.type_in(panel.bounds, "-5:5; 0,5:5")
     user.tick("bfgs")
     user.run()  # without waiting for the formula to load
     assert path_of(user, "bfgs")[-1] == pytest.approx((1, 0.5), abs=1e-4)
+
+
+def test_a_constrained_formula_in_four_variables_gives_a_point_to_copy(user):
+    panel, table = user.tab.problem_panel, user.tab.comparison.table
+    user.choose("Your own formula")
+    user.type_in(panel.formula, "x1^2 + x2^2 + x3^2 + x4^2")
+    user.type_in(panel.constraints, "x1 + x2 + x3 + x4 => 4")
+    user.wait_idle()
+    assert panel.constraints.selectedText() == ">"
+    user.type_in(panel.constraints, "x1 + x2 + x3 + x4 >= 4")
+    user.wait_idle()
+    user.tick("rpcgb")
+    user.run()
+    table.copy_button.click()
+    copied = QGuiApplication.clipboard().text()
+    assert [float(number) for number in copied.split(",")] == pytest.approx([1] * 4, abs=1e-2)
 
 
 def test_constraints_are_shaded_and_unsuited_methods_left_out(user):

@@ -2,6 +2,7 @@
 
 import numpy as np
 import trimesh
+from manifold3d import Manifold
 
 from snugpack import Box, Item, Job, Mesh, Part, Settings
 from snugpack_app.document.state import State, with_poses
@@ -36,3 +37,13 @@ def write_boxes(path, *boxes):
 
 def write_box(path, x=10, y=10, z=10):
     return write_boxes(path, [(0, 0, 0), (x, y, z)])
+
+
+def mesh_of(solid):
+    mesh = solid.to_mesh64()
+    return Mesh(mesh.vert_properties, mesh.tri_verts)
+
+
+def drilled_block():
+    """30 × 20 × 10, with a hole 6 wide and 6 deep at (10, 10) in its top."""
+    return mesh_of(Manifold.cube((30, 20, 10)) - Manifold.cylinder(7, 3, 3, 24).translate((10, 10, 4)))

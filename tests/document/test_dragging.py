@@ -4,52 +4,46 @@ import numpy as np
 import pytest
 
 from snugpack import Item, Mesh, Part
-from snugpack.geometry.mesh import rigid_matrix, transform_points
+from snugpack.geometry.mesh import transform_points
 from snugpack_app.document import part_edits, poses
-from snugpack_app.document.grip import Grip, Ray
+from snugpack_app.document.grip import UP, Grip, Ray
 from snugpack_app.document.scene import stage
 from tests.document.states import cubes, in_a_row, shifted
 
 FACING = np.array([-1.0, 2.0, -2.0]) / 3
 FAR_CUBE = Mesh.box(10, 10, 10).transformed(shifted(1000, 0, 0))
-GRIP = Grip(FAR_CUBE, shifted(-1000), np.array([10.0, 3.0, 8.0]), FACING)
+GRIP = Grip(np.full(3, 5.0), np.array([10.0, 3.0, 8.0]), FACING)
 
 
 def ray_through(point):
     return Ray(np.array(point) - 100 * FACING, FACING)
 
 
-def grabbed_point(pose):
-    return transform_points(rigid_matrix("pose", pose) @ np.linalg.inv(GRIP.pose), GRIP.point)
-
-
 def distance(ray, point):
     return np.linalg.norm(np.cross(point - ray.origin, ray.direction))
 
 
-@pytest.mark.parametrize("guide", ["free", "level"])
-def test_a_moved_point_stays_under_the_pointer(guide):
+@pytest.mark.parametrize("plane", [None, UP])
+def test_a_moved_point_stays_under_the_pointer(plane):
     ray = ray_through([25, -7, 14])
-    point = grabbed_point(GRIP.moved(ray, guide))
+    point = GRIP.point + GRIP.moved(ray, plane)
     assert distance(ray, point) < 1e-9
-    assert (point[2] == pytest.approx(8)) == (guide == "level")
+    assert (point[2] == pytest.approx(8)) == (plane is UP)
 
 
-def test_a_vertical_move_follows_a_pointer_that_goes_straight_up():
-    assert grabbed_point(GRIP.moved(ray_through([10, 3, 20]), "vertical")) == pytest.approx([10, 3, 20])
+@pytest.mark.parametrize("axis", np.eye(3))
+def test_a_move_along_an_axis_follows_a_pointer_that_does(axis):
+    assert GRIP.moved_along(ray_through(GRIP.point + 12 * axis), axis) == pytest.approx(12 * axis)
 
 
-def test_a_turned_point_stays_under_the_pointer_and_the_middle_stays_put():
+def test_a_rolled_point_stays_under_the_pointer():
     ray = ray_through([7, 2, 9])
-    pose = GRIP.turned(ray)
-    assert distance(ray, grabbed_point(pose)) < 1e-9
-    assert poses.middle_of(FAR_CUBE, pose) == pytest.approx([5, 5, 5])
+    motion = poses.turn_around(GRIP.pivot, *GRIP.rolled(ray))
+    assert distance(ray, transform_points(motion, GRIP.point)) < 1e-9
 
 
-def test_turns_about_z_and_in_quarters_keep_to_their_rule():
-    ray = ray_through([7.3, 10, 8])
-    assert GRIP.turned(ray, about_z=True)[2, :3] == pytest.approx([0, 0, 1])
-    assert poses.angles_of(GRIP.turned(ray, about_z=True, step_degrees=90)) == pytest.approx((0, 0, 90))
+def test_a_spin_is_the_angle_that_the_pointer_has_gone_round():
+    assert GRIP.spun(ray_through([7, 10, 8]), UP) == pytest.approx(90)
 
 
 @pytest.mark.parametrize("angles", [(10, 20, 30), (0, 90, 0), (-170, -45, 180)])

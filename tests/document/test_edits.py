@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from snugpack import Box, Connection, Cylinder, InputError, Item, Mesh, Part
 from snugpack.files.parts import read_part, split_parts
-from snugpack_app.document import edits, part_edits
+from snugpack_app.document import edits, moves, part_edits
 from snugpack_app.document.history import MOST_STEPS, Document
 from snugpack_app.document.state import State
 from tests.document.states import cubes, in_a_row, shifted, write_box, write_boxes
@@ -105,7 +105,7 @@ def test_splitting_multiplies_quantities_and_shares_the_mass(tmp_path):
 
 
 def test_a_fixed_part_that_is_moved_stays_fixed_and_one_taken_out_is_freed():
-    state = edits.move(edits.pin(in_a_row(cubes()), ["cube 1"]), "cube 1", shifted(1, 2, 3))
+    state = moves.place(edits.pin(in_a_row(cubes()), ["cube 1"]), {"cube 1": shifted(1, 2, 3)})
     assert state.job.fixed["cube 1"][:3, 3].tolist() == [1, 2, 3]
     state = edits.take_out(state, ["cube 1"])
     assert (state.job.fixed, state.layout.unplaced) == ({}, ("cube 1",))
@@ -130,7 +130,7 @@ _EDITS = [
     lambda state, name, _: edits.pin(state, [name]),
     lambda state, name, _: edits.take_out(state, [name]),
     lambda state, name, _: edits.add_connection(state, [name]),
-    lambda state, name, number: edits.move(state, name, shifted(number, -number)),
+    lambda state, name, number: moves.place(state, {name: shifted(number, -number)}),
     lambda state, _, number: part_edits.change_item(state, 0, count=number + 1, clearance=number),
     lambda state, _, number: part_edits.rename_part(state, 0, f"cube {number}"),
     lambda state, _, number: part_edits.add_items(state, [Item(Part("cube", Mesh.box(1, 1, 1)), number + 1)]),

@@ -119,7 +119,8 @@ def test_the_report_gives_the_figures(brick, pose, tmp_path):
     values = ["25 x 20 x 30 mm", "80.0 %", "2 mm", "brick 3", "1.5 mm", "77", "hose: 12.5 mm", "2"]
     assert [page.value(label) for label in labels] == values
     assert "Valid." in page.texts
-    (source,) = page.sources
+    assert all(source.startswith("data:") for source in page.sources)
+    source = page.sources[0]
     assert Image.open(io.BytesIO(base64.b64decode(source.removeprefix("data:image/png;base64,")))).width > 500
 
 

@@ -103,3 +103,10 @@ assert not {"PySide6", "vtkmodules", "torch", "numba", "sklearn"} & set(sys.modu
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
+
+
+def test_a_formula_in_three_variables_with_a_constraint():
+    (run,) = runs(
+        "--formula", "x^2 + y^2 + z^2", "--bounds=-2:2", "--constraint", "x+y+z=3", "--method", "rpcgb"
+    )
+    assert run["x"] == pytest.approx([1, 1, 1], abs=1e-3)

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from scipy.optimize import approx_fprime
 
 from snugpack.errors import InputError
+from snugpack.optimizers import solve
 from snugpack.problems import formula_problem
 from snugpack.problems.formula_parser import FormulaError
 from snugpack.problems.operations import FUNCTIONS
@@ -102,3 +103,36 @@ def test_any_text_is_computed_or_refused(text):
     with np.errstate(all="ignore"):
         assert problem.function(np.zeros((3, 2))).shape == (3,)
         assert problem.gradient(np.zeros(2)).shape == (2,)
+
+
+def test_any_number_of_variables_has_an_exact_gradient():
+    problem = formula_problem("x*x2 + z^2 + sin(x12)", [(-1, 1)])
+    assert problem.gradient(np.arange(12.0)).tolist() == [1, 0, 4, *[0] * 8, math.cos(11)]
+
+
+@pytest.mark.parametrize(
+    ("text", "constraints", "method", "best"),
+    [
+        ("x^2 + y^2 + z^2 + x4^2", ["x + y + (z + x4)/1 = 2", "2*x >= 1.6"], "rpcgb", [0.8, 0.4, 0.4, 0.4]),
+        ("x + y + z", "0 <= x^2 + y^2 + z^2 ≤ 3;", "nsgsp", [-1, -1, -1]),
+        ("x^2 + y^2", "x*y = 1; x > 0", "nsgsp", [1, 1]),
+    ],
+)
+def test_constraints_hold_at_the_known_minimum(text, constraints, method, best):
+    outcome = solve(formula_problem(text, [(-2, 2)], constraints=constraints), method)
+    assert outcome.is_valid
+    assert outcome.x == pytest.approx(best, abs=5e-3)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("x + y", "comparison is missing"),
+        ("x <= 1, y <= 1", "comma"),
+        ("x/0 <= 1", "undefined"),
+        ("x <=", "expected"),
+    ],
+)
+def test_a_faulty_constraint(text, words):
+    with pytest.raises(InputError, match=words):
+        formula_problem("x", [(0, 1)], constraints=text)

@@ -5,8 +5,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QEventLoop, QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
-from PySide6.QtGui import QAction, QColor, QDragEnterEvent, QDropEvent
+import numpy as np
+from PySide6.QtCore import QEvent, QEventLoop, QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
+from PySide6.QtGui import QAction, QColor, QDragEnterEvent, QDropEvent, QMouseEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
     QApplication,
@@ -183,6 +184,11 @@ class Driver:
         figure = self.view.scene.figures[name]
         return self.view.lens.pixel_of(middle_of(figure.part.mesh, figure.pose)).toPoint()
 
+    def pixel_at(self, *point: float) -> QPoint:
+        """Where a point of the container is drawn."""
+        self.view.grabFramebuffer()
+        return self.view.lens.pixel_of(np.array(point)).toPoint()
+
     def colour_at(self, pixel: QPoint) -> QColor:
         image = self.view.grabFramebuffer()
         return image.pixelColor((QPointF(pixel) * image.devicePixelRatio()).toPoint())
@@ -203,6 +209,28 @@ class Driver:
     def click_view(self, pixel: QPoint, keys: Qt.KeyboardModifier = NO_KEY) -> None:
         self.press(pixel, keys=keys)
         self.release(pixel, keys=keys)
+
+    def click_at(self, *point: float) -> None:
+        self.click_view(self.pixel_at(*point))
+        self.wait_idle()
+
+    def right_click(self, pixel: QPoint, start: str) -> None:
+        """Chooses the entry that starts so from the view's menu."""
+        self.press(pixel, RIGHT)
+        self.release(pixel, RIGHT)
+        menu = self.tab.view_menu
+        assert menu.isVisible()
+        menu.hide()
+        next(each for each in menu.actions() if each.iconText().startswith(start)).trigger()
+        self.wait_idle()
+
+    def drag_with(self, keys: Qt.KeyboardModifier, start: QPoint, end: QPoint) -> None:
+        """QTest's moves cannot hold a key down."""
+        kinds = (QEvent.Type.MouseButtonPress, QEvent.Type.MouseMove, QEvent.Type.MouseButtonRelease)
+        for kind, pixel in zip(kinds, (start, end, end), strict=True):
+            place = QPointF(pixel), QPointF(self.view.mapToGlobal(pixel))
+            QApplication.sendEvent(self.view, QMouseEvent(kind, *place, LEFT, LEFT, keys))
+        self.wait_idle()
 
     def drag(self, start: QPoint, end: QPoint, button: Qt.MouseButton = LEFT) -> None:
         self.press(start, button)

@@ -103,8 +103,8 @@ def test_keep_out_zones_are_boxes_or_meshes_and_are_checked(app, tmp_path):
     app.unfold("Keep-out zones")
     form = app.tab.job_panel.zones
     app.click(form.add_box)
-    app.type_three(form.fields["Size (mm)"], "4", "5", "6")
-    app.type_three(form.fields["Position (mm)"], "24", "12", "12")
+    app.type_three(form.fields["Size"], "4", "5", "6")
+    app.type_three(form.fields["Position"], "24", "12", "12")
     app.wait_idle()
     assert app.job.keep_outs[0].part.mesh.extents.tolist() == [4, 5, 6]
     assert app.bench.faulty == {"cube 2"}
@@ -129,18 +129,19 @@ def test_a_connection_is_picked_or_typed_and_goals_are_reported(app):
     app.click_view(app.pixel_of("cube 3"))
     app.click_view(QPoint(5, 60))
     app.click_view(app.pixel_of("cube 1"))
+    app.wait_idle()
     link = app.job.connections[0]
     assert (link.first, link.second) == ("cube 3", "cube 1")
     assert np.array([link.first_point, link.second_point]) == pytest.approx(
         np.tile([5, 5, 10], (2, 1)), abs=0.2
     )
-    app.type_three(form.fields["From point (mm)"], "0", "0", "0")
-    app.type_three(form.fields["To point (mm)"], "10", "0", "0")
+    app.type_three(form.fields["From point"], "0", "0", "0")
+    app.type_three(form.fields["To point"], "10", "0", "0")
     app.type(form.fields["Weight"], "2,5")
     assert (form.entries.item(0).text(), app.job.connections[0].weight) == ("Hose · 30 mm", 2.5)
 
     balance.fields["Keep it near a target"].click()
-    app.type_three(balance.fields["Target (mm)"], "33", "19", "15")
+    app.type_three(balance.fields["Target"], "33", "19", "15")
     assert balance.fields["Off target by"].text() == "5 mm"
 
 
@@ -148,7 +149,7 @@ def test_names_that_look_like_markup_stay_text(app):
     name = "<b>R&D</b>"
     app.show(in_a_row(cubes(name=name)))
     app.bench.select([f"{name} 1"])
-    app.type(app.tab.part_editor.pose.fields["Position (mm)"].fields[0], "25")
+    app.type(app.tab.part_editor.pose.fields["Position"].fields[0], "25")
     app.use(app.commands.pin)
     app.type(app.tab.part_editor.rules.fields["Quantity"], "0")
     app.export("PLY", "Cancel")

@@ -4,7 +4,7 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 
 from snugpack import Box, Item, Job, Mesh, Part
 from snugpack.geometry.mesh import transform_points
-from snugpack_app.document import edits
+from snugpack_app.document import moves
 from snugpack_app.document.state import State, with_poses
 from snugpack_app.window.packing_tab.view.shapes import Shape
 from tests.document.states import ENDLESS, cubes, in_a_row, shifted
@@ -130,7 +130,7 @@ def test_pause_drag_pin_continue_and_undo(app):
 
 def test_a_typed_overlap_is_not_exported_unwarned_and_settle_resolves_it(row, tmp_path):
     row.bench.select(["cube 1"])
-    row.type(row.tab.part_editor.pose.fields["Position (mm)"].fields[0], "21,5")
+    row.type(row.tab.part_editor.pose.fields["Position"].fields[0], "21,5")
     row.export("PLY", "Cancel")
     assert "cube 1 overlaps cube 2" in row.asked[-1]
     assert row.status("Layout").startswith("✕ Not valid")
@@ -148,7 +148,7 @@ def test_a_typed_overlap_is_not_exported_unwarned_and_settle_resolves_it(row, tm
 def test_a_typed_turn_keeps_the_middle_and_undo_works_from_the_field(row):
     before = row.bench.state
     row.bench.select(["cube 2"])
-    row.type(row.tab.part_editor.pose.fields["Turn (°)"].fields[2], "90")
+    row.type(row.tab.part_editor.pose.fields["Turn"].fields[2], "90")
     assert row.bench.state.poses["cube 2"][:3].tolist() == [[0, -1, 0, 35], [1, 0, 0, 10], [0, 0, 1, 10]]
     row.keys("Ctrl+Z")
     assert row.bench.state is before
@@ -202,14 +202,14 @@ def test_the_removal_order_names_a_part_that_is_shut_in(app):
     app.show(
         with_poses(State(job), job, {"shell 1": shifted(), "pea 1": shifted(8, 8, 8), "pea 2": shifted(30)})
     )
-    panel = app.tab.removal
+    panel = app.tab.assembly
     app.tab.results.setCurrentWidget(panel)
     app.click(panel.button)
     app.wait_idle()
-    panel.steps.setCurrentRow(0)
+    panel.steps.setCurrentRow(panel.steps.count() - 1)
     assert set(app.bench.selection) == {"shell 1", "pea 1"}
     assert panel.summary.text() == "1 group will not come apart."
-    app.bench.edit("Move", lambda state: edits.move(state, "pea 1", shifted(30, 20)))
+    app.bench.edit("Move", lambda state: moves.place(state, {"pea 1": shifted(30, 20)}))
     assert panel.steps.count() == 0
 
 

@@ -63,17 +63,25 @@ def test_the_benchmarks_tab_loads_when_it_is_opened_and_takes_the_keys_from_the_
     assert app.window.benchmarks.content is None
     tab = app.open_benchmarks()
     assert tab.isVisible()
+    tab.problem_panel.choice.setCurrentText("softmax")  # which takes long enough to be stopped
+    app.wait_until(lambda: not tab.busy)
     app.keys("F5")
     assert app.runs.records == []
+    assert tab.comparison.experiment is not None
+    app.keys("F8")
+    app.wait_until(lambda: not tab.busy)
+    assert "stopped" in tab.banner.text or not all(
+        trace.outcome for trace in tab.comparison.experiment.traces
+    )
     tab.run()  # and the window is closed while that runs
 
 
-def test_drawing_rests_four_times_as_long_as_it_took(qtbot):
+def test_drawing_rests_nine_times_as_long_as_it_took(qtbot):
     frames = []
 
     def draw():
         began = time.perf_counter()
-        time.sleep(0.05)
+        time.sleep(0.02)
         frames.append((began, time.perf_counter()))
 
     owner = QObject()
@@ -82,4 +90,4 @@ def test_drawing_rests_four_times_as_long_as_it_took(qtbot):
     qtbot.waitUntil(lambda: len(frames) >= 2, timeout=60_000)
     pacer.stop()
     (began, ended), (next_began, _) = frames[:2]
-    assert next_began - ended >= 3.7 * (ended - began)  # Qt's timers may be 5 % early
+    assert next_began - ended >= 8.4 * (ended - began)  # Qt's timers may be 5 % early

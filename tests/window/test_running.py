@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 import trimesh
 
-from snugpack import Box, Connection
+from snugpack import Box, Connection, Item, Mesh, Part
 from snugpack.files.layout_file import load_layout
 from snugpack.rules.validate import check
-from snugpack_app.document import edits
+from snugpack_app.document import edits, part_edits
 from tests.document.states import ENDLESS, cubes, shifted
 
 
@@ -26,7 +26,7 @@ def test_the_sample_runs_moves_plots_stops_and_exports(app, tmp_path):
     app.use(app.commands.run)
     assert app.bench.state.settings.time == 3600
 
-    app.wait_until(lambda: app.bench.preview and points_on(app, "loss") and points_on(app, "density"))
+    app.wait_until(lambda: app.bench.preview and points_on(app, "loss") and points_on(app, "volume"))
     poses, picture, plotted = drawn_poses(app), app.view.grabFramebuffer(), points_on(app, "loss")
     app.wait_until(lambda: not np.array_equal(drawn_poses(app), poses) and points_on(app, "loss") > plotted)
     assert app.view.grabFramebuffer() != picture
@@ -104,9 +104,13 @@ def test_earlier_runs_are_compared_replayed_and_restored(app):
         app.wait_for_run()
     first, second = app.runs.records
     progress.compare.click()
-    assert list(progress.plots.curves["density"]) == ["1 · SPGD", "2 · GD"]
-    assert progress.plots.curves["goals"]["<b>hose"].yData[-1] == pytest.approx(second.best.goals["<b>hose"])
-    assert progress.plots.plots["goals"].legend.items[0][1].item.toPlainText() == "<b>hose"
+    assert list(progress.plots.curves["volume"]) == ["1 · SPGD", "2 · GD"]
+    assert progress.plots.shown == ["loss", "volume", "length"]
+    last = {key: progress.plots.curves[key]["2 · GD"].yData[-1] for key in ("volume", "length")}
+    assert last == pytest.approx(
+        {"volume": second.best.layout.size.prod() / 1000, "length": second.best.goals["<b>hose"]}
+    )
+    assert progress.plots.last_gain.value() == second.best.seconds
 
     app.choose(progress.run_choice, progress.run_choice.itemText(0))
     progress.slider.setValue(0)
@@ -119,19 +123,28 @@ def test_earlier_runs_are_compared_replayed_and_restored(app):
     assert (app.bench.state.settings.method, app.bench.preview) == ("spgd", None)
 
 
-def test_how_many_fit_sets_the_quantity(app):
-    app.show(cubes(1, Box(21, 21, 11)))
-    app.bench.select(["cube 1"])
-    app.use(app.commands.fill)
-    app.wait_for_run()
-    assert (app.job.items[0].count, app.status("Placed"), app.status("Layout")) == (4, "4 of 4", "✓ Valid")
-    assert app.tab.banner.text.startswith("4 × cube")
+def test_how_many_fit_answers_and_changes_the_job_only_on_request(app):
+    post = Item(Part("post", Mesh.box(10, 10, 10)))
+    app.show(part_edits.add_items(cubes(1, Box(21, 21, 11)), [post]))
+    before = app.bench.state
+    for answer in ("Leave the job as it is", "Use this quantity and layout"):
+        assert app.bench.state is before
+        app.bench.select(["cube 1"])
+        app.answers.append(answer)
+        app.use(app.commands.fill)
+        app.wait_for_run()
+        app.wait_until(lambda: not app.answers)
+        app.wait_idle()
+        assert app.asked[-1].startswith("3 × cube went in.")
+    assert [(item.count, item.priority) for item in app.job.items] == [(3, 0), (1, 0)]
+    assert (app.status("Placed"), app.status("Layout")) == ("4 of 4", "✓ Valid")
 
 
 def test_overflow_fills_further_containers_with_one_export_each(app, tmp_path):
     app.show(cubes(5, Box(21, 11, 11)))
     app.use(app.commands.run)
     app.wait_for_run()
+    assert app.tab.progress.plots.shown == ["loss", "placed"]
     assert "3 parts did not fit" in app.tab.banner.text
     assert sum(not figure.placed for figure in app.view.scene.figures.values()) == 3
     app.use(app.commands.overflow)

@@ -13,7 +13,10 @@ if TYPE_CHECKING:
 
 @click.command(short_help="Run an optimizer on a test problem or a formula.")
 @click.argument("problem", required=False)
-@click.option("--formula", metavar="TEXT", help="Minimise this formula in x and y instead of a PROBLEM.")
+@click.option("--formula", metavar="TEXT", help="Minimise this, in x, y, z or x1, x2, x3..., not a PROBLEM.")
+@click.option(
+    "--constraint", "constraints", metavar="TEXT", multiple=True, help="Of the formula, such as x+y<=1."
+)
 @click.option("--bounds", metavar="LO:HI,LO:HI", help="Needed with --formula; replaces a PROBLEM's own.")
 @click.option("--method", metavar="M", default="spgd", show_default=True, help="See --list.")
 @click.option("--set", "settings", metavar="NAME=VALUE", multiple=True, help="A parameter of the method.")
@@ -27,6 +30,7 @@ if TYPE_CHECKING:
 def optimize_command(
     problem: str | None,
     formula: str | None,
+    constraints: tuple[str, ...],
     bounds: str | None,
     method: str,
     settings: tuple[str, ...],
@@ -43,6 +47,7 @@ def optimize_command(
     \b
       snugpack optimize ackley --method spgd --starts 30
       snugpack optimize --formula "x^2 + sin(3*y)" --bounds=-2:2,-2:2
+      snugpack optimize --formula "x*y*z" --bounds=-2:2 --constraint "x+y+z=1" --method rpcgb
 
     Ctrl-C ends the search and prints what it has. Exits with 1 if no run found a feasible, finite value.
     """
@@ -60,7 +65,7 @@ def optimize_command(
         if not equals:
             raise InputError(f"Write --set as NAME=VALUE, not {setting!r}.")
         parameters[name.strip()] = parse_parameter(chosen, name.strip(), text)
-    built = _problem(problem, formula, bounds, dim, data)
+    built = _problem(problem, formula, constraints, bounds, dim, data)
     point = None if start is None else parse_start(start, built)
     outcomes = run_all(built, chosen.name, parameters, point, starts, seed)
     (output.show_json if as_json else output.show_table)(built, chosen.name, outcomes)
@@ -68,17 +73,27 @@ def optimize_command(
 
 
 def _problem(
-    name: str | None, formula: str | None, bounds: str | None, dim: int | None, data: Path | None
+    name: str | None,
+    formula: str | None,
+    constraints: tuple[str, ...],
+    bounds: str | None,
+    dim: int | None,
+    data: Path | None,
 ) -> "Problem":
     from snugpack.optimizers.frontend import formula_problem, named_problem, parse_ranges
 
     if name is not None and formula is None:
+        if constraints:
+            raise InputError("--constraint goes with --formula, and not with a PROBLEM.")
         problem = named_problem(name.strip().lower(), dim, data=data)
         return problem if bounds is None else problem.within(parse_ranges(bounds))
     if name is not None or formula is None:
         raise InputError("Give either a PROBLEM or --formula. --list shows the problems.")
     if bounds is None:
         raise InputError("--formula needs --bounds, such as --bounds=-5:5,-5:5.")
-    if dim not in (None, 2) or data is not None:
-        raise InputError("A formula has the two variables x and y, so it takes neither --dim nor --data.")
-    return formula_problem(formula, parse_ranges(bounds))
+    problem = formula_problem(formula, parse_ranges(bounds), constraints=constraints)
+    if dim not in (None, problem.dimension) or data is not None:
+        raise InputError(
+            f"This formula has {problem.dimension} variables, and takes neither --dim nor --data."
+        )
+    return problem

@@ -1,18 +1,18 @@
-"""Edits of the job's rules and of poses. Each returns a new state, or raises InputError."""
+"""Edits of the job's rules, and of what is pinned. Each returns a new state, or raises InputError."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
 
-from snugpack import Balance, Connection, InputError, KeepOut, Part
-from snugpack.frontend import Floats, Matrix, Point, rigid_matrix
+from snugpack import Balance, Connection, InputError, KeepOut
+from snugpack.frontend import CONTAINER, Floats, Matrix, Point
 from snugpack_app.document.part_edits import unused_name
-from snugpack_app.document.poses import as_point
+from snugpack_app.document.poses import as_point, rounded
 from snugpack_app.document.state import State, with_job, with_poses
 
-_Entry = TypeVar("_Entry", bound=KeepOut | Connection)
+_Entry = TypeVar("_Entry")
 
 
 def change_job(state: State, **changes: Any) -> State:
@@ -21,13 +21,6 @@ def change_job(state: State, **changes: Any) -> State:
 
 def change_settings(state: State, **changes: Any) -> State:
     return replace(state, settings=replace(state.settings, **changes))
-
-
-def move(state: State, name: str, pose: Matrix) -> State:
-    """Place a copy. One that is fixed stays fixed, at its new pose."""
-    pose = rigid_matrix(f"The pose of {name}", pose)
-    job = replace(state.job, fixed={**state.job.fixed, name: pose}) if name in state.job.fixed else state.job
-    return with_poses(state, job, {**state.poses, name: pose})
 
 
 def take_out(state: State, names: Collection[str]) -> State:
@@ -52,45 +45,35 @@ def unpin(state: State, names: Collection[str]) -> State:
 def add_box_zone(state: State) -> State:
     """A keep-out box in the container's first corner, for the user to size."""
     lowest, highest = _room(state)
-    size = [float(f"{length / 4:.2g}") for length in highest - lowest]
     name = unused_name("Zone", {zone.name for zone in state.job.keep_outs})
-    zone = KeepOut.box(name, as_point(lowest), as_point(size))
+    zone = KeepOut.box(name, as_point(lowest), as_point(map(rounded, (highest - lowest) / 4)))
     return change_job(state, keep_outs=[*state.job.keep_outs, zone])
 
 
-def add_mesh_zone(state: State, part: Part) -> State:
-    name = unused_name(part.name, {zone.name for zone in state.job.keep_outs})
-    return change_job(state, keep_outs=[*state.job.keep_outs, KeepOut(name, part)])
-
-
-def change_zone(state: State, index: int, zone: KeepOut | None) -> State:
-    """Replace a keep-out zone, or remove it."""
-    return change_job(state, keep_outs=_replaced(state.job.keep_outs, index, zone))
-
-
 def add_connection(state: State, preferred: Sequence[str] = ()) -> State:
-    """Join the middles of two copies, the `preferred` ones first."""
-    copies = state.job.copies
-    ends = list(dict.fromkeys([*preferred, *copies]))[:2]
-    if len(ends) < 2:
-        raise InputError("A connection joins two parts. Add parts first.")
-    first, second = (as_point(copies[end].part.mesh.bounds.mean(axis=0)) for end in ends)
+    """Join the middles of two copies."""
+    ends = two_copies(state, preferred, "A connection")
     name = unused_name("Hose", {link.name for link in state.job.connections})
-    link = Connection(name, ends[0], first, ends[1], second)
+    link = Connection(name, ends[0], _middle(state, ends[0]), ends[1], _middle(state, ends[1]))
     return change_job(state, connections=[*state.job.connections, link])
+
+
+def two_copies(state: State, preferred: Sequence[str], purpose: str) -> list[str]:
+    """The `preferred` ones first."""
+    ends = list(dict.fromkeys([*preferred, *state.job.copies]))[:2]
+    if len(ends) < 2:
+        raise InputError(f"{purpose} joins two parts. Add parts first.")
+    return ends
 
 
 def change_connection(state: State, index: int, link: Connection | None) -> State:
     """Replace a connection, or remove it."""
-    return change_job(state, connections=_replaced(state.job.connections, index, link))
+    return change_job(state, connections=replaced(state.job.connections, index, link))
 
 
-def attach(state: State, index: int, ends: Mapping[str, tuple[str, Point | None]]) -> State:
-    """Move a connection's "first" or "second" end, or both, to a copy and a point on it, or its middle."""
-    changes: dict[str, Any] = {}
-    for end, (name, point) in ends.items():
-        changes[end] = name
-        changes[f"{end}_point"] = point or as_point(state.job.copies[name].part.mesh.bounds.mean(axis=0))
+def attach(state: State, index: int, end: str, owner: str) -> State:
+    """Move a connection's "first" or "second" end to the middle of another copy, or of the container."""
+    changes: dict[str, Any] = {end: owner, f"{end}_point": _middle(state, owner), f"{end}_direction": None}
     return change_connection(state, index, replace(state.job.connections[index], **changes))
 
 
@@ -106,13 +89,22 @@ def suggested_size(state: State) -> Point:
     return as_point(np.ceil(highest - lowest))
 
 
-def _replaced(entries: Sequence[_Entry], index: int, entry: _Entry | None) -> list[_Entry]:
+def replaced(entries: Sequence[_Entry], index: int, entry: _Entry | None) -> list[_Entry]:
+    """With one entry changed, or removed."""
     others = [*entries[:index], *entries[index + 1 :]]
     if entry is None:
         return others
-    if not entry.name.strip() or entry.name in {other.name for other in others}:
-        raise InputError(f"Choose a name that is not empty and not in use, instead of “{entry.name}”.")
+    name = getattr(entry, "name", None)
+    if name is not None and (
+        not name.strip() or any(name == getattr(other, "name", None) for other in others)
+    ):
+        raise InputError(f"Choose a name that is not empty and not in use, instead of “{name}”.")
     return [*others[:index], entry, *others[index:]]
+
+
+def _middle(state: State, owner: str) -> Point:
+    bounds = _room(state) if owner == CONTAINER else state.job.copies[owner].part.mesh.bounds
+    return as_point(bounds.mean(axis=0))
 
 
 def _room(state: State) -> Floats:

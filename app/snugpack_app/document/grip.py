@@ -1,16 +1,12 @@
-"""Where a dragged part goes. The point that was grabbed stays under the pointer."""
+"""Where dragged parts go. The point that was grabbed stays under the pointer."""
 
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
-from snugpack import Mesh
-from snugpack.frontend import Floats, Matrix
-from snugpack_app.document.poses import middle_of, pose_at
+from snugpack.frontend import Floats
 
-Guide = Literal["free", "level", "vertical"]
 UP = np.array([0.0, 0.0, 1.0])
 _GRAZING = 0.05  # cosine under which a ray meets a plane too far away to be of use
 
@@ -22,39 +18,35 @@ class Ray(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Grip:
-    """A part as it was when the button went down."""
+    """The hold that the pointer took when the button went down."""
 
-    mesh: Mesh
-    pose: Matrix
+    pivot: Floats
     point: Floats  # grabbed, in the container's coordinates
     facing: Floats  # the camera's direction
 
-    def moved(self, ray: Ray, guide: Guide = "free") -> Matrix:
-        """Slide parallel to the screen, on the level, or straight up and down."""
-        shift = self._meet(ray, UP if guide == "level" else self.facing) - self.point
-        if guide == "level":
-            shift[2] = 0.0
-        elif guide == "vertical":
-            # On the screen, a vertical line is shortened by the camera's tilt.
-            shift[:] = UP * shift[2] / max(1 - self.facing[2] ** 2, _GRAZING)
-        pose = self.pose.copy()
-        pose[:3, 3] += shift
-        return pose
+    def moved(self, ray: Ray, plane: Floats | None = None) -> Floats:
+        """The shift in the plane with this normal, or else parallel to the screen."""
+        normal = self.facing if plane is None else plane
+        shift = self._meet(ray, normal) - self.point
+        return shift - (shift @ normal) * normal
 
-    def turned(self, ray: Ray, *, about_z: bool = False, step_degrees: float | None = None) -> Matrix:
-        """Roll about the middle like a ball, or spin about the vertical."""
-        middle = middle_of(self.mesh, self.pose)
-        start = self.point - middle
-        if about_z:
-            end: Floats = self._meet(ray, UP) - middle
-            turn = Rotation.from_rotvec(UP * (np.arctan2(end[1], end[0]) - np.arctan2(start[1], start[0])))
-        else:
-            end = _on_ball(ray, middle, start)
-            turn = Rotation.align_vectors([end], [start])[0] if start.any() else Rotation.identity()
-        matrix = turn.as_matrix() @ self.pose[:3, :3]
-        if step_degrees:
-            matrix = _snapped(matrix, step_degrees)
-        return pose_at(self.mesh, middle, matrix)
+    def moved_along(self, ray: Ray, axis: Floats) -> Floats:
+        # On the screen, the axis is shortened by its slant.
+        return axis * (self.moved(ray) @ axis) / max(1 - float(self.facing @ axis) ** 2, _GRAZING)
+
+    def spun(self, ray: Ray, axis: Floats) -> float:
+        """In degrees about the axis."""
+        start, end = self.point - self.pivot, self._meet(ray, axis) - self.pivot
+        sine, cosine = np.cross(start, end) @ axis, start @ end - (start @ axis) * (end @ axis)
+        return float(np.degrees(np.arctan2(sine, cosine)))
+
+    def rolled(self, ray: Ray) -> tuple[Floats, float]:
+        """The axis and the degrees, if the parts roll about the pivot like a ball."""
+        start = self.point - self.pivot
+        end = _on_ball(ray, self.pivot, start)
+        axis = np.cross(start, end)
+        sine = float(np.linalg.norm(axis))
+        return (axis / sine if sine else UP), float(np.degrees(np.arctan2(sine, start @ end)))
 
     def _meet(self, ray: Ray, normal: Floats) -> Floats:
         """Where the ray meets the plane through the grabbed point."""
@@ -70,12 +62,5 @@ def _on_ball(ray: Ray, middle: Floats, start: Floats) -> Floats:
     return nearest + ray.direction * np.copysign(depth, start @ ray.direction)
 
 
-def _snapped(turn: Floats, step_degrees: float) -> Floats:
-    # The nearest quarter turn first: rounded Euler angles alone jump about near the poles.
-    quarters = Rotation.create_group("O").as_matrix().round()
-    quarter = quarters[np.einsum("nij,ij->n", quarters, turn).argmax()]
-    rest = Rotation.from_matrix(turn @ quarter.T).as_rotvec(degrees=True)
-    if step_degrees >= 90:
-        return quarter
-    steps = np.round(rest / step_degrees) * step_degrees
-    return Rotation.from_rotvec(steps, degrees=True).as_matrix() @ quarter
+def snapped(values: Floats | float, step: float | None) -> Floats:
+    return np.asarray(values) if step is None else np.round(np.divide(values, step)) * step

@@ -44,6 +44,12 @@ class Document:
         """Replace the newest step, so that a run's many improvements are undone as one."""
         self._steps[self._position :] = [self._steps[self._position]._replace(state=state)]
 
+    def complete(self, state: State) -> None:
+        """Replace the present state by one that was worked out from it, and keep the steps ahead."""
+        if self._saved is self.state:
+            self._saved = state
+        self._steps[self._position] = self._steps[self._position]._replace(state=state)
+
     def undo(self) -> None:
         self._position = max(self._position - 1, 0)
 

@@ -1,11 +1,14 @@
 """Edits of the parts list. Each returns a new state, or raises InputError and changes nothing."""
 
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any
 
-from snugpack import Connection, InputError, Item, Job, Part
-from snugpack.frontend import Point
+import numpy as np
+
+from snugpack import InputError, Item, Job, Mesh, Part, Reserved
+from snugpack.frontend import Point, renamed_copies
+from snugpack_app.document.poses import as_point
 from snugpack_app.document.state import State, with_job, with_poses
 
 # An item, with the names that its copies had before the edit, in order. Further copies are new.
@@ -41,7 +44,7 @@ def add_items(state: State, items: Iterable[Item]) -> State:
 
 
 def remove_copies(state: State, names: Collection[str]) -> State:
-    """Later copies are renumbered, and take their poses, pins and connections with them."""
+    """Later copies are renumbered, and take their poses and rules with them."""
     entries = [(item, [name for name in own if name not in names]) for item, own in _entries(state.job)]
     return _with_entries(state, [(replace(item, count=len(kept)), kept) for item, kept in entries if kept])
 
@@ -63,24 +66,32 @@ def rename_part(state: State, index: int, name: str) -> State:
 
 
 def rescale_part(state: State, old: Part, new: Part) -> State:
-    """Swap in the same file read in another unit. Points on the part scale with it."""
+    """Swap in the same file read in another unit. Ports, feet and reserved spaces scale with it."""
     factor = float(new.mesh.extents.max() / old.mesh.extents.max())
     names = {name for name, item in state.job.copies.items() if item.part is old}
 
-    def scaled(end: str, point: Point) -> Point:
-        x, y, z = (value * factor if end in names else value for value in point)
-        return x, y, z
+    def scaled(point: Point, is_on_it: bool = True) -> Point:
+        return as_point(np.multiply(point, factor)) if is_on_it else point
+
+    def scaled_space(space: Reserved) -> Reserved:
+        mesh, matrix = space.part.mesh, space.matrix.copy()
+        matrix[:3, 3] *= factor
+        return Reserved(space.name, Part(space.part.name, Mesh(mesh.vertices * factor, mesh.faces)), matrix)
+
+    def scaled_item(item: Item) -> Item:
+        mount = item.mount and replace(item.mount, points=[scaled(point) for point in item.mount.points])
+        spaces = [scaled_space(space) for space in item.reserved]
+        return replace(item, part=replace(new, name=old.name), mount=mount, reserved=spaces)
 
     links = [
         replace(
             link,
-            first_point=scaled(link.first, link.first_point),
-            second_point=scaled(link.second, link.second_point),
+            first_point=scaled(link.first_point, link.first in names),
+            second_point=scaled(link.second_point, link.second in names),
         )
         for link in state.job.connections
     ]
-    renamed = replace(new, name=old.name)
-    items = [replace(item, part=renamed) if item.part is old else item for item in state.job.items]
+    items = [scaled_item(item) if item.part is old else item for item in state.job.items]
     poses = {name: pose for name, pose in state.poses.items() if name not in names}
     return with_poses(state, replace(state.job, items=items, connections=links), poses)
 
@@ -100,7 +111,10 @@ def split_part(state: State, whole: Part, pieces: Sequence[Item]) -> State:
             part = replace(piece.part, name=unused_name(piece.part.name, taken))
             taken.add(part.name)
             mass = item.mass * part.mesh.volume / volume if item.mass and part.mesh.volume else None
-            entries.append((replace(item, part=part, count=item.count * piece.count, mass=mass), ()))
+            body = replace(
+                item, part=part, count=item.count * piece.count, mass=mass, mount=None, reserved=()
+            )
+            entries.append((body, ()))
     return _with_entries(state, entries)
 
 
@@ -109,25 +123,22 @@ def _entries(job: Job) -> list[_Entry]:
 
 
 def _kind(item: Item) -> object:
-    return item.part.source or item.part, item.rotation, item.clearance, item.mass, item.priority
+    rules = (getattr(item, field.name) for field in fields(item) if field.name not in ("part", "count"))
+    return item.part.source or item.part, *rules
 
 
 def _with_entries(state: State, entries: Sequence[_Entry]) -> State:
     items = [item for item, _ in entries]
     renamed = {
         old: new
-        for (_, old_names), new_names in zip(entries, copy_names(Job(items)), strict=True)
+        for (_, old_names), new_names in zip(
+            entries, copy_names(Job([replace(item, mount=None) for item in items])), strict=True
+        )
         for old, new in zip(old_names, new_names, strict=False)
     }
-    links: list[Connection] = [
-        replace(link, first=renamed[link.first], second=renamed[link.second])
-        for link in state.job.connections
-        if link.first in renamed and link.second in renamed
-    ]
-    fixed = {renamed[name]: pose for name, pose in state.job.fixed.items() if name in renamed}
-    job = replace(state.job, items=items, connections=links, fixed=fixed)
+    job = renamed_copies(state.job, items, renamed)
     if all(old == new for old, new in renamed.items()) and len(renamed) == len(state.job.copies):
         return with_job(state, job)
     return with_poses(
-        state, job, {renamed[name]: pose for name, pose in state.poses.items() if name in renamed}
+        state, job, {renamed[name]: pose for name, pose in state.poses.items() if name in renamed}, renamed
     )

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from snugpack import Mesh
-from snugpack.frontend import Floats, Matrix, Point, transform_points
+from snugpack.frontend import Floats, Matrix, Point, transform_points, turn_about
 
 
 def as_point(values: Iterable[float]) -> Point:
@@ -41,3 +41,21 @@ def turn_from(angles: Point) -> Floats:
 
     # Rounded, so that a quarter turn is exact and faces that should touch do.
     return Rotation.from_euler("xyz", angles, degrees=True).as_matrix().round(15)
+
+
+def shift_by(shift: Floats) -> Matrix:
+    motion = np.eye(4)
+    motion[:3, 3] = shift
+    return motion
+
+
+def turn_around(pivot: Floats, axis: Floats, degrees: float) -> Matrix:
+    motion = np.eye(4)
+    motion[:3, :3] = turn_about(axis, np.radians(degrees))
+    motion[:3, 3] = pivot - motion[:3, :3] @ pivot
+    return motion
+
+
+def rounded(length: float) -> float:
+    """To two digits, for a first value that the user will change."""
+    return float(f"{length:.2g}")

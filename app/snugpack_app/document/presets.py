@@ -12,7 +12,7 @@ from snugpack.frontend import data_folder, read_json, write_atomically, write_er
 _FORMAT = 2  # format 1 had no rules
 _KINDS = {"box": Box, "cylinder": Cylinder}
 # The fields of a job that a preset sets, with the values that stand for "no such rule".
-_NO_RULES: Mapping[str, Any] = {"removable": False}
+_NO_RULES: Mapping[str, Any] = {"removable": False, "support": None, "opening": None}
 
 
 class Preset(NamedTuple):
@@ -20,19 +20,20 @@ class Preset(NamedTuple):
     rules: Mapping[str, Any] = {}  # fields of the job; the others stay as they are
 
 
-_ANY, _COMES_APART = _NO_RULES, {**_NO_RULES, "removable": True}
+_ON_THE_BED, _COMES_APART = {**_NO_RULES, "support": "floor"}, {**_NO_RULES, "removable": True}
+_OPENS_AT_THE_TOP = {**_COMES_APART, "opening": "+z"}
 # Nominal sizes in mm, named for what they are rather than for a maker's model, whose figures change.
 BUILT_IN: Mapping[str, Preset] = {
-    "Filament printer, small": Preset(Box(180, 180, 180), _ANY),
-    "Filament printer, medium": Preset(Box(250, 210, 220), _ANY),
-    "Filament printer, large": Preset(Box(350, 350, 350), _ANY),
-    "Delta printer": Preset(Cylinder(260, 300), _ANY),
+    "Filament printer, small": Preset(Box(180, 180, 180), _ON_THE_BED),
+    "Filament printer, medium": Preset(Box(250, 210, 220), _ON_THE_BED),
+    "Filament printer, large": Preset(Box(350, 350, 350), _ON_THE_BED),
+    "Delta printer": Preset(Cylinder(260, 300), _ON_THE_BED),
     "Powder bed, benchtop": Preset(Box(165, 165, 300), _COMES_APART),
     "Powder bed, industrial": Preset(Box(380, 284, 380), _COMES_APART),
-    "Carton, small": Preset(Box(200, 150, 100), _COMES_APART),
-    "Carton, medium": Preset(Box(400, 300, 200), _COMES_APART),
-    "Carton, large": Preset(Box(600, 400, 400), _COMES_APART),
-    "Euro pallet, lowest height": Preset(Box(1200, 800), _ANY),
+    "Carton, small": Preset(Box(200, 150, 100), _OPENS_AT_THE_TOP),
+    "Carton, medium": Preset(Box(400, 300, 200), _OPENS_AT_THE_TOP),
+    "Carton, large": Preset(Box(600, 400, 400), _OPENS_AT_THE_TOP),
+    "Euro pallet, lowest height": Preset(Box(1200, 800), _NO_RULES),
 }
 
 

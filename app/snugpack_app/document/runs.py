@@ -6,7 +6,8 @@ from typing import Generic, NamedTuple, TypeVar
 
 from snugpack import InputError, Job, Layout, Result, Snapshot
 from snugpack.frontend import has_fixed_size
-from snugpack_app.document.part_edits import copy_names, remove_copies
+from snugpack_app.document.part_edits import change_item, copy_names, remove_copies
+from snugpack_app.document.progress import Score, score_of
 from snugpack_app.document.state import State
 
 _MOST_SAMPLES = 2_000
@@ -37,7 +38,7 @@ def plan_packing(state: State, *, from_layout: bool = False) -> Plan:
 
 
 def plan_filling(state: State, index: int) -> Plan:
-    """Fill the container with one item, whose quantity becomes the number that went in."""
+    """Fill the container with one item. In the outcome, its quantity is the number that went in."""
     from snugpack import filling
 
     _require_fixed_size(state.job, "To count how many fit")
@@ -48,7 +49,8 @@ def plan_filling(state: State, index: int) -> Plan:
         spare = set(own).intersection(layout.unplaced)
         if len(spare) == len(own):
             spare.remove(own[0])  # a part of which none fits stays in the list
-        return remove_copies(State(job, state.settings, layout), spare)
+        counted = remove_copies(State(job, state.settings, layout), spare)
+        return change_item(counted, index, priority=state.job.items[index].priority)
 
     return Plan("How many fit", job, outcome, filled_item=index)
 
@@ -85,7 +87,7 @@ class Sample(NamedTuple):
     seconds: float
     loss: float | None
     perturbations: int
-    density: float | None  # of the best layout so far
+    score: Score | None  # of the best layout so far
     goals: Mapping[str, float]
 
 
@@ -123,11 +125,18 @@ class RunRecord:
     def best(self) -> Result | None:
         return self.latest.best
 
+    @property
+    def count_text(self) -> str:
+        """The answer of a run that fills the container."""
+        part = self.plan.job.items[self.plan.filled_item or 0].part
+        count = sum(each.part is part for each in self.best.layout.placements) if self.best else 0
+        return f"{count:,} × {part.name} went in."
+
     def add(self, snapshot: Snapshot) -> None:
         ended, best = snapshot.phase in ("finished", "stopped"), snapshot.best
         if ended or snapshot.phase == "searching":
-            density, goals = (best.layout.density, best.goals) if best else (None, {})
-            sample = Sample(snapshot.seconds, snapshot.loss, snapshot.perturbations, density, goals)
+            score, goals = (score_of(self.plan.job, best), best.goals) if best else (None, {})
+            sample = Sample(snapshot.seconds, snapshot.loss, snapshot.perturbations, score, goals)
             self.samples.offer(sample, always=ended)
             if layout := (best.layout if ended and best else snapshot.current):
                 self.frames.offer(Frame(snapshot.seconds, layout), always=ended)

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from snugpack import Box, Cylinder, Job, Layout, Part
-from snugpack.frontend import Container, Floats, Matrix, has_fixed_size, transform_points
+from snugpack import Box, Cylinder, Job, Layout, Mesh, Part, Route
+from snugpack.frontend import Container, Floats, Matrix, has_fixed_size, ports_of, transform_points, unit_rows
+from snugpack_app.document.hoses import followed, pose_of, sketch
 from snugpack_app.document.poses import middle_of
 
 
@@ -24,9 +25,16 @@ class Scene:
     job: Job
     container: Container | None  # None while the search has yet to choose every side
     figures: Mapping[str, Figure]
+    layout: Layout | None = None  # as it was before any part was dragged or pulled apart
 
-    def with_pose(self, name: str, pose: Matrix) -> "Scene":
-        return replace(self, figures={**self.figures, name: Figure(self.figures[name].part, pose, True)})
+    def with_poses(self, poses: Mapping[str, Matrix]) -> "Scene":
+        moved = {name: Figure(self.figures[name].part, pose, True) for name, pose in poses.items()}
+        return replace(self, figures={**self.figures, **moved})
+
+    @cached_property
+    def poses(self) -> dict[str, Matrix]:
+        """Of the placed parts."""
+        return {name: figure.pose for name, figure in self.figures.items() if figure.placed}
 
     @cached_property
     def bounds(self) -> Floats:
@@ -41,20 +49,63 @@ class Scene:
         corners = corners or [np.zeros(3), np.full(3, 100.0)]
         return np.array([np.min(corners, axis=0), np.max(corners, axis=0)])
 
+    @cached_property
+    def routes(self) -> dict[str, Route]:
+        """They follow parts that are drawn away from their place in the layout."""
+        if self.layout is None or not self.layout.routes:
+            return {}
+        links = {link.name: link for link in self.job.connections}
+        resting = {each.name: each.matrix for each in self.layout.placements}
+        routes = (
+            followed(links[each.name], each, resting, self.poses)
+            for each in self.layout.routes
+            if each.name in links
+        )
+        return {route.name: route for route in routes if route}
+
     @property
     def links(self) -> dict[str, Floats]:
-        """The two ends of each connection between placed parts."""
-        placed = {name for name, figure in self.figures.items() if figure.placed}
-        return {
-            link.name: np.array(
-                [
-                    transform_points(self.figures[link.first].pose, np.array(link.first_point)),
-                    transform_points(self.figures[link.second].pose, np.array(link.second_point)),
-                ]
+        """A line for each connection between placed parts that has no route."""
+        lines = {
+            link.name: sketch(link, self.poses)
+            for link in self.job.connections
+            if link.name not in self.routes
+        }
+        return {name: line for name, line in lines.items() if line is not None}
+
+    def ports(self) -> list[tuple[str, Floats, Floats]]:
+        """The owner, point and direction of each end of a connection. Without a direction, that is zero."""
+        poses = {name: figure.pose for name, figure in self.figures.items()}
+        return [
+            (
+                port.owner,
+                transform_points(pose, np.array(port.point)),
+                unit_rows(pose[:3, :3] @ (port.direction or np.zeros(3))),
             )
             for link in self.job.connections
-            if link.first in placed and link.second in placed
-        }
+            for port in ports_of(link)
+            if (pose := pose_of(poses, port.owner)) is not None
+        ]
+
+    def feet(self) -> list[tuple[str, Floats, Floats]]:
+        """The owner of each foot of a mount, where it is on the part, and where it lands."""
+        feet = []
+        for name, figure in self.figures.items():
+            if mount := self.job.copies[name].mount:
+                standoff = figure.pose[:3, :3] @ unit_rows(np.array(mount.normal)) * mount.standoff
+                feet += [
+                    (name, point, point + standoff)
+                    for point in transform_points(figure.pose, np.array(mount.points))
+                ]
+        return feet
+
+    def spaces(self) -> list[tuple[str, Mesh, Matrix]]:
+        """The owner, shape and pose of each reserved space."""
+        return [
+            (name, space.part.mesh, figure.pose @ space.matrix)
+            for name, figure in self.figures.items()
+            for space in self.job.copies[name].reserved
+        ]
 
     @property
     def centre_of_mass(self) -> Floats | None:
@@ -82,7 +133,7 @@ def stage(job: Job, layout: Layout | None, *, explode: float = 0.0, show_unplace
             lowest, highest = container.bounds
             corner = lowest + np.array([(highest - lowest)[0] * (1.15 + explode / 2), 0.0, 0.0])
         figures |= _laid_in_rows(waiting, corner)
-    return Scene(job, container, figures)
+    return Scene(job, container, figures, layout)
 
 
 def _empty_container(job: Job) -> Container | None:

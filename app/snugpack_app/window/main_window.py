@@ -1,9 +1,10 @@
 """The main window: its tabs, menus, title and theme."""
 
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QSize, QTimer
+from PySide6.QtCore import QSize, QTimer, QUrl
 from PySide6.QtGui import (
     QActionGroup,
     QCloseEvent,
@@ -18,15 +19,17 @@ from PySide6.QtWidgets import QMainWindow, QMenu, QTabWidget
 import snugpack
 from snugpack_app.window import dialogs
 from snugpack_app.window.late_tab import LateTab
+from snugpack_app.window.manual import Manual
 from snugpack_app.window.opengl import Graphics, probe_graphics
 from snugpack_app.window.packing_tab.menus import build_menus
 from snugpack_app.window.packing_tab.tab import PackingTab
-from snugpack_app.window.packing_tab.view.options import MOUSE_HELP
 from snugpack_app.window.preferences import recall_bytes, recall_text, remember
 from snugpack_app.window.theme import THEME_NAMES, apply_theme, icon
+from snugpack_app.window.units import UNIT_NAMES, length_unit, load_unit, prefer_unit
 from snugpack_app.window.widgets.buttons import action
 
 _PURPOSE = "Packs 3D parts densely, and checks every layout on the original triangles."
+_HELP_LINKS = {"A &first packing": "first-packing.md", "Mouse and &keys": "window.md#the-3d-view"}
 _FIRST_SIZE = QSize(1440, 900)
 _FRAME = QSize(16, 48)  # room for the system's title bar and borders
 
@@ -41,6 +44,8 @@ class MainWindow(QMainWindow):
         self.setStyleSheet(apply_theme(recall_text("theme", "system")))
         self.setWindowIcon(icon("package-variant-closed", "accent"))
         self.setAcceptDrops(True)
+        load_unit()
+        self.manual: Manual | None = None
 
         self.packing = PackingTab(graphics)
         self.benchmarks = LateTab(
@@ -64,6 +69,19 @@ class MainWindow(QMainWindow):
         self.setStyleSheet(apply_theme(name))
         self.packing.restyle()
 
+    def set_unit(self, unit: str) -> None:
+        prefer_unit(unit)
+        self.packing.bench.publish()
+        self.packing.restyle()
+
+    def show_manual(self, link: str = "") -> None:
+        """Without a link, at the page for the tab that is shown."""
+        self.manual = self.manual or Manual(self)
+        self.manual.show()
+        self.manual.raise_()
+        is_packing = self.tabs.currentWidget() is self.packing
+        self.manual.follow(QUrl(link or ("window.md" if is_packing else "optimizers.md")))
+
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()))
 
@@ -78,29 +96,40 @@ class MainWindow(QMainWindow):
             event.ignore()
             return
         remember("geometry", self.saveGeometry())
+        if self.manual:
+            self.manual.close()
         self.hide()  # a file that is half read may keep the threads a little longer
         self.benchmarks.shutdown()
         self.packing.shutdown()
 
     def _build_menus(self) -> None:
         tab = self.packing
-        menus = build_menus(self.menuBar(), tab.commands, tab.files, tab.view_menu_groups)
+        menus = build_menus(
+            self.menuBar(), tab.commands, tab.files, tab.hands.move_actions, tab.view_menu_groups
+        )
         menus["file"].addSeparator()
         menus["file"].addAction(action(self, "&Quit", self.close, keys=QKeySequence.StandardKey.Quit))
-        self._add_themes(menus["view"].addMenu("T&heme"))
-        help_menu = self.menuBar().addMenu("&Help")
-        help_menu.addAction(
-            action(self, "&Mouse and keys", lambda: dialogs.tell(self, MOUSE_HELP), keys="F1")
+        themes = {name: name.capitalize() for name in THEME_NAMES}
+        self._add_choices(
+            menus["view"].addMenu("T&heme"), themes, recall_text("theme", "system"), self.set_theme
         )
+        self.units_menu = menus["view"].addMenu("&Units")
+        self._add_choices(self.units_menu, UNIT_NAMES, length_unit(), self.set_unit)
+        help_menu = self.menuBar().addMenu("&Help")
+        help_menu.addAction(action(self, "&Manual", self.show_manual, keys="F1"))
+        for title, link in _HELP_LINKS.items():
+            help_menu.addAction(action(self, title, partial(self.show_manual, link)))
         about = f"Snugpack {snugpack.__version__}\n\n{_PURPOSE}"
         help_menu.addAction(action(self, "&About Snugpack", lambda: dialogs.tell(self, about)))
 
-    def _add_themes(self, menu: QMenu) -> None:
+    def _add_choices(
+        self, menu: QMenu, titles: Mapping[str, str], current: str, choose: Callable[[str], None]
+    ) -> None:
         group = QActionGroup(self)
-        for name in THEME_NAMES:
-            choice = action(group, name.capitalize(), partial(self.set_theme, name))
+        for name, title in titles.items():
+            choice = action(group, title, partial(choose, name))
             choice.setCheckable(True)
-            choice.setChecked(name == recall_text("theme", "system"))
+            choice.setChecked(name == current)
             menu.addAction(group.addAction(choice))
 
     def _on_tab_changed(self) -> None:

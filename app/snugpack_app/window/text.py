@@ -1,7 +1,7 @@
 """Putting text on the screen. Qt takes anything that looks like HTML for HTML, and "&" for a shortcut."""
 
 import html
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Sequence
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel
@@ -26,17 +26,6 @@ def menu_text(text: str) -> str:
     return text.replace("&", "&&")
 
 
-def millimetres(length: float) -> str:
-    """To about four digits, without the unit."""
-    decimals = 0 if abs(length) >= 1000 else 1 if abs(length) >= 10 else 2 if abs(length) >= 0.1 else 4
-    text = f"{length:.{decimals}f}"
-    return text.rstrip("0").rstrip(".") if decimals else text
-
-
-def size_text(lengths: Iterable[float]) -> str:
-    return " × ".join(millimetres(length) for length in lengths) + " mm"
-
-
 def duration(seconds: float) -> str:
     minutes, rest = divmod(round(seconds), 60)
     return f"{minutes} min {rest} s" if minutes else f"{rest} s"
@@ -44,6 +33,18 @@ def duration(seconds: float) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def side_text(side: str) -> str:
+    return side.upper().replace("-", "−")
+
+
+def listed(names: Sequence[str], most: int = 8) -> str:
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
+def subject_of(names: Collection[str]) -> str:
+    return next(iter(names)) if len(names) == 1 else counted(len(names), "part")
 
 
 def first_lines(lines: Sequence[str], most: int = 4) -> str:

@@ -87,6 +87,7 @@ QToolButton[role="primary"]:disabled {{ background: {line}; color: {disabled}; }
 QLabel[role="heading"] {{ font-weight: 600; }}
 QLabel[role="title"] {{ font-size: 17pt; font-weight: 600; }}
 QLabel[role="muted"] {{ color: {muted}; }}
+QLabel[role="prompt"] {{ background: {tint}; border-radius: 4px; padding: 4px 8px; }}
 QLabel[role="warning"] {{ color: {warning}; }}
 QLabel[role="incomplete"] {{ color: {warning}; font-weight: 600; }}
 QLabel[role="good"] {{ color: {good}; font-weight: 600; }}

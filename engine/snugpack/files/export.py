@@ -71,7 +71,9 @@ def export(
             data = step_bytes(layout, path.stem, job, include)
         write_together([(path, data)])
     else:
-        write_together([(path, _encode(layout, path.stem, chosen.kind, picture, settings, report, goals))])
+        write_together(
+            [(path, _encode(layout, path.stem, chosen.kind, picture, settings, report, goals, job))]
+        )
     return notices
 
 
@@ -115,6 +117,7 @@ def _encode(
     settings: Settings | None,
     report: Report | None,
     goals: Mapping[str, float] | None,
+    job: Job | None,
 ) -> bytes:
     # The imports are here since each loads a library that the other formats do without.
     if kind == "glb":
@@ -142,7 +145,7 @@ def _encode(
     from snugpack.files.writers.report import html_bytes
 
     assert report is not None
-    return html_bytes(layout, title, picture, report, settings, goals)
+    return html_bytes(layout, title, picture, report, settings, goals, job)
 
 
 def _export_meshes(layout: Layout, path: Path, kind: str) -> tuple[str, ...]:

@@ -1,5 +1,6 @@
-"""Lists of copies, in words."""
+"""Lists of copies and directions, in words."""
 
+import math
 from collections.abc import Iterable, Sequence
 
 
@@ -21,3 +22,12 @@ def _next_copy(name: str) -> str | None:
 
 def stuck_text(group: Sequence[str]) -> str:
     return f"{name_list(group)} {'is' if len(group) == 1 else 'are'} shut in or linked"
+
+
+def direction_text(direction: Sequence[float]) -> str:
+    """Such as "−Z", or three numbers if it lies at a slant."""
+    unit = [value / math.hypot(*direction) for value in direction]
+    for axis, value in zip("XYZ", unit, strict=True):
+        if abs(value) > 0.9999:
+            return f"{'+' if value > 0 else '−'}{axis}"
+    return f"({', '.join(f'{round(value, 2) + 0.0:.2f}' for value in unit)})"

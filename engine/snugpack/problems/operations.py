@@ -12,7 +12,7 @@ class Operation(NamedTuple):
     arity: int = 1
 
 
-VARIABLES = ("x", "y")
+VARIABLES = ("x", "y", "z")  # other names for x1, x2 and x3
 CONSTANTS = {"pi": np.pi, "π": np.pi, "e": np.e}
 NEGATE = Operation(np.negative, lambda a: (-1,))
 OPERATORS = {

@@ -1,5 +1,6 @@
 """The layout comes apart by straight moves: no part is shut in another, or linked with it."""
 
+import math
 import time
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, replace
@@ -62,9 +63,20 @@ def removal_order(layout: Layout, fixed: Collection[str] = (), opening: str | No
     """
     if opening is not None:
         require_choice("opening", opening, SIDES)
+    return removal_within(math.inf, layout, fixed, opening)
+
+
+def removal_within(seconds: float, layout: Layout, fixed: Collection[str], opening: str | None) -> Removal:
+    """Raises TimeoutError if it takes longer."""
+
+    def check() -> None:
+        if time.monotonic() > deadline:
+            raise TimeoutError
+
     if not layout.placements:
         return Removal((), ())
-    disassembly = _disassembly(layout, opening, lambda: None)
+    disassembly = _disassembly(layout, opening, check)
+    deadline = time.monotonic() + seconds
     disassembly.take_apart(*_parts_and_staying(layout, fixed, opening))
     # Adding zero clears the sign of -0.0.
     steps = (Step(_names(layout, parts), tuple((way + 0.0).tolist())) for parts, way in disassembly.moves)

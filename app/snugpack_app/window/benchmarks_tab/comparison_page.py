@@ -13,14 +13,14 @@ from snugpack_app.window.benchmarks_tab.convergence_plot import ConvergencePlot
 from snugpack_app.window.benchmarks_tab.experiments import Comparison, Entrant, Trace
 from snugpack_app.window.benchmarks_tab.landscape_panel import LandscapePanel
 from snugpack_app.window.benchmarks_tab.replay_bar import ReplayBar
-from snugpack_app.window.benchmarks_tab.results_table import Cell, ResultsTable, figure, run_time
+from snugpack_app.window.benchmarks_tab.results_table import Cell, ResultsTable, Row, figure, run_time
 from snugpack_app.window.text import label, tooltip
 from snugpack_app.window.widgets.buttons import tool_button
 from snugpack_app.window.widgets.fields import TextField
 from snugpack_app.window.widgets.frames import Splitter, column, row
 
 _COLUMNS = {
-    "Value": "The best value found. Point at a row to see where.",
+    "Value": "The best value found. Click a row to see where.",
     "Gap": "Above the known minimum, or else above the best value found. "
     f"It can be just below zero, as a constraint counts as met within {FEASIBLE:g}.",
     "Violation": "By how much the worst constraint is broken.",
@@ -50,7 +50,9 @@ class ComparisonPage(QWidget):
         dice = tool_button("dice-5-outline", "Draw a random start", self._draw_start)
         self.controls = row(label("Start"), self.start_field, dice)
         beside = Splitter(
-            "benchmark results", Qt.Orientation.Vertical, {self.convergence: 400, self.table: 190}
+            "benchmark results",
+            Qt.Orientation.Vertical,
+            {self.convergence: 400, column(self.table, self.table.point_bar): 220},
         )
         panes = {column(self.landscape, self.replay): 590, beside: 490}
         layout = QVBoxLayout(self)
@@ -82,7 +84,15 @@ class ComparisonPage(QWidget):
         infeasible = any(trace.best and trace.best.violation > FEASIBLE for trace in traces)
         self.table.setColumnHidden(1 + list(_COLUMNS).index("Violation"), not infeasible)
         self.table.display(
-            [(each.entrant, _cells(each, reference, self._ended), _tip(each)) for each in traces]
+            [
+                Row(
+                    each.entrant,
+                    _cells(each, reference, self._ended),
+                    each.best.x if each.best else None,
+                    _tip(each),
+                )
+                for each in traces
+            ]
         )
         self._show_paths()
 
@@ -159,7 +169,4 @@ def _cells(trace: Trace, reference: float, ended: bool) -> list[Cell]:
 
 
 def _tip(trace: Trace) -> str:
-    if not (run := trace.outcome):
-        return ""
-    point = ", ".join(f"{number:.7g}" for number in run.x[:12]) + (", …" if len(run.x) > 12 else "")
-    return f"{MESSAGES[run.reason]}.\nBest point: {point}"
+    return MESSAGES[trace.outcome.reason] if trace.outcome else ""

@@ -17,13 +17,12 @@ from snugpack.optimizers.frontend import (
     Problem,
     formula_problem,
     named_problem,
+    parse_ranges,
 )
 from snugpack_app.window import dialogs
-from snugpack_app.window.benchmarks_tab.number_field import ExactNumberField
 from snugpack_app.window.text import label, tooltip
 from snugpack_app.window.widgets.buttons import push_button
 from snugpack_app.window.widgets.fields import NumberField
-from snugpack_app.window.widgets.frames import row
 
 OWN_FORMULA = "Your own formula"
 
@@ -36,7 +35,6 @@ class ProblemPanel(QWidget):
         super().__init__()
         self._dimension = 2
         self._folder: Path | None = None
-        self._limits = [-5.0, 5.0, -5.0, 5.0]
         self.choice = QComboBox(maxVisibleItems=28)
         self.choice.setAccessibleName("Problem")
         self.choice.setModel(_grouped_names(self))
@@ -44,11 +42,12 @@ class ProblemPanel(QWidget):
         self.dimension = NumberField("The dimension", whole=True)
         self.formula = QLineEdit("(x^2 + y - 11)^2 + (x + y^2 - 7)^2")
         self.formula.setCursorPosition(0)
-        self.formula.setToolTip(tooltip(f"Use x, y, pi, e, + - * / ^ and {', '.join(FUNCTIONS)}."))
-        self.limits = [
-            ExactNumberField(f"The {end} {axis}") for axis in "xy" for end in ("lowest", "highest")
-        ]
-        self._ranges = [row(self.limits[i], label("to"), self.limits[i + 1]) for i in (0, 2)]
+        variables = "x, y, z or x1, x2, x3 and so on"
+        self.formula.setToolTip(tooltip(f"Use {variables}, pi, e, + - * / ^ and {', '.join(FUNCTIONS)}."))
+        self.bounds = QLineEdit("-5:5")
+        self.bounds.setToolTip(tooltip("One range for all variables, or one for each: -5:5, 0:2.5"))
+        self.constraints = QLineEdit(placeholderText="x + y <= 1; x*y = 2")
+        self.constraints.setToolTip(tooltip("With <=, >= or =. RPCGB takes linear ones, and NSGSP any."))
         self._data = push_button(
             "Use MNIST files…", self._choose_folder, "The folder with train-images-idx3-ubyte"
         )
@@ -59,26 +58,22 @@ class ProblemPanel(QWidget):
         self._form.addRow(self.choice)
         self._form.addRow("Variables", self.dimension)
         self._form.addRow(self.formula)
-        for axis, pair in zip("xy", self._ranges, strict=True):
-            self._form.addRow(f"{axis} from", pair)
+        self._form.addRow("Bounds", self.bounds)
+        self._form.addRow("Subject to", self.constraints)
         self._form.addRow(self._data)
         self._form.addRow(self.note)
         self.choice.currentTextChanged.connect(self._on_choice)
         self.dimension.entered.connect(self._on_dimension)
         self.dimension.refused.connect(self.refused)
-        self.formula.editingFinished.connect(self._on_formula)
-        for index, field in enumerate(self.limits):
-            field.display(self._limits[index])
-            field.entered.connect(partial(self._on_limit, index))
-            field.refused.connect(self.refused)
+        for field in (self.formula, self.bounds, self.constraints):
+            field.editingFinished.connect(partial(self._on_typed, field))
         self._on_choice()
 
     def builder(self) -> Callable[[], Problem]:
         """What builds the chosen problem, on any thread."""
         name = self.choice.currentText()
         if name == OWN_FORMULA:
-            left, right, bottom, top = self._limits
-            return partial(_named_formula, self.formula.text(), [(left, right), (bottom, top)])
+            return partial(_named_formula, self.formula.text(), self.bounds.text(), self.constraints.text())
         entry = CATALOGUE[name]
         dimension = self._dimension if entry.scalable else None
         return partial(named_problem, name, dimension, data=self._folder if entry.takes_data else None)
@@ -96,9 +91,10 @@ class ProblemPanel(QWidget):
     def point_at(self, error: InputError) -> None:
         self.say(error.cause if isinstance(error, FormulaError) else str(error), "bad")
         if isinstance(error, FormulaError):
-            self.formula.setFocus()
-            self.formula.setCursorPosition(error.start)
-            self.formula.cursorForward(True, error.end - error.start)
+            field = self.formula if error.subject == "Formula" else self.constraints
+            field.setFocus()
+            field.setCursorPosition(error.start)
+            field.cursorForward(True, error.end - error.start)
 
     def say(self, text: str, role: str = "muted") -> None:
         self.note.setText(text)
@@ -109,7 +105,7 @@ class ProblemPanel(QWidget):
         entry = CATALOGUE.get(self.choice.currentText())
         self._form.setRowVisible(self.dimension, bool(entry and entry.scalable))
         self._form.setRowVisible(self._data, bool(entry and entry.takes_data))
-        for widget in (self.formula, *self._ranges):
+        for widget in (self.formula, self.bounds, self.constraints):
             self._form.setRowVisible(widget, entry is None)
         self._on_dimension(entry.dimension if entry else 2)
 
@@ -118,15 +114,10 @@ class ProblemPanel(QWidget):
         self.dimension.display(dimension)
         self.changed.emit()
 
-    def _on_formula(self) -> None:
-        if self.formula.isModified():
-            self.formula.setModified(False)
+    def _on_typed(self, field: QLineEdit) -> None:
+        if field.isModified():
+            field.setModified(False)
             self.changed.emit()
-
-    def _on_limit(self, index: int, value: float) -> None:
-        self._limits[index] = value
-        self.limits[index].display(value)
-        self.changed.emit()
 
     def _choose_folder(self) -> None:
         if self._folder:
@@ -139,9 +130,12 @@ class ProblemPanel(QWidget):
         self.changed.emit()
 
 
-def _named_formula(text: str, bounds: list[tuple[float, float]]) -> Problem:
+def _named_formula(text: str, bounds: str, constraints: str) -> Problem:
     """Plots and CSV files then tell which formula it was. With "f =" first, no spreadsheet computes it."""
-    return replace(formula_problem(text, bounds), name=f"f = {' '.join(text.split())}")
+    name = f"f = {text}" + (f", subject to {constraints}" if constraints.strip() else "")
+    return replace(
+        formula_problem(text, parse_ranges(bounds), constraints=constraints), name=" ".join(name.split())
+    )
 
 
 def _grouped_names(parent: QWidget) -> QStandardItemModel:

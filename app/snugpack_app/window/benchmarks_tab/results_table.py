@@ -5,12 +5,22 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QAbstractItemView, QFrame, QHeaderView, QTableWidget, QTableWidgetItem
+from PySide6.QtGui import QGuiApplication, QResizeEvent
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QFrame,
+    QHeaderView,
+    QLineEdit,
+    QTableWidget,
+    QTableWidgetItem,
+)
 
+from snugpack.frontend import Floats
 from snugpack_app.window.benchmarks_tab.colours import swatch
 from snugpack_app.window.benchmarks_tab.experiments import Entrant
-from snugpack_app.window.text import tooltip
+from snugpack_app.window.text import label, tooltip
+from snugpack_app.window.widgets.buttons import tool_button
+from snugpack_app.window.widgets.frames import row
 
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
@@ -19,6 +29,13 @@ _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 class Cell(NamedTuple):
     text: str
     order: float | str
+
+
+class Row(NamedTuple):
+    entrant: Entrant
+    cells: Sequence[Cell]
+    best: Floats | None  # its best point
+    tip: str = ""
 
 
 def figure(number: float, form: str, unit: str = "") -> Cell:
@@ -53,7 +70,8 @@ class ResultsTable(QTableWidget):
             item.setTextAlignment(_RIGHT if index else _LEFT)
             self.setHorizontalHeaderItem(index, item)
         self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
-        self.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
+        self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setShowGrid(False)
         self.setWordWrap(False)
@@ -64,17 +82,39 @@ class ResultsTable(QTableWidget):
         self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self.setSortingEnabled(True)
 
-    def display(self, rows: Sequence[tuple[Entrant, Sequence[Cell], str]]) -> None:
-        """Each row is a method, its cells and a tooltip."""
+        self._points: dict[str, Floats | None] = {}
+        self._point_title, self.point = label("Best point"), QLineEdit(readOnly=True, maxLength=10**7)
+        self.point.setToolTip(tooltip("Click a method for its own"))
+        self.copy_button = tool_button(
+            "content-copy", "Copy the point", lambda: QGuiApplication.clipboard().setText(self.point.text())
+        )
+        self.point_bar = row(self._point_title, self.point, self.copy_button, stretch=self.point, margin=4)
+        self.itemSelectionChanged.connect(self._show_point)
+
+    def display(self, rows: Sequence[Row]) -> None:
         self.setSortingEnabled(False)
         self.setRowCount(len(rows))
-        for index, (entrant, cells, tip) in enumerate(rows):
+        for index, (entrant, cells, _, tip) in enumerate(rows):
             items = [_Item(cell, tip) for cell in (Cell(entrant.label, entrant.label), *cells)]
             items[0].setIcon(swatch(entrant.colour))
             for column, item in enumerate(items):
                 self.setItem(index, column, item)
+        self._points = {each.entrant.label: each.best for each in rows}
         self.setSortingEnabled(True)
         self._share_width()
+        self._show_point()
+
+    def _show_point(self) -> None:
+        """Of the selected method, or else of the first."""
+        item = next(iter(self.selectedItems()), self.item(0, 0))
+        method = item.text() if item else ""
+        point = self._points.get(method)
+        self._point_title.setText(f"Best point of {method}" if point is not None else "Best point")
+        text = "" if point is None else ", ".join(f"{number + 0.0:.10g}" for number in point)
+        if text != self.point.text():
+            self.point.setText(text)
+            self.point.setCursorPosition(0)
+        self.copy_button.setEnabled(point is not None)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)

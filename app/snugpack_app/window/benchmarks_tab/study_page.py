@@ -7,14 +7,14 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from snugpack.frontend import Floats
-from snugpack.optimizers.frontend import Outcome, Problem
+from snugpack.optimizers.frontend import Outcome, Problem, rank
 from snugpack_app.window.benchmarks_tab.experiments import Entrant, Study
 from snugpack_app.window.benchmarks_tab.number_field import ExactNumberField
-from snugpack_app.window.benchmarks_tab.results_table import Cell, ResultsTable, figure, run_time
+from snugpack_app.window.benchmarks_tab.results_table import Cell, ResultsTable, Row, figure, run_time
 from snugpack_app.window.benchmarks_tab.study_plots import BoxPlot, Standings, StartMaps
 from snugpack_app.window.text import counted, label, tooltip
 from snugpack_app.window.widgets.fields import ChoiceField
-from snugpack_app.window.widgets.frames import Splitter, row
+from snugpack_app.window.widgets.frames import Splitter, column, row
 
 # In two variables the starts form a grid. An odd one would start at the centre, often the minimum itself.
 _COUNTS = (16, 36, 100, 400, 900, 2500)
@@ -43,7 +43,11 @@ class StudyPage(QWidget):
         self.tolerance.setToolTip(tooltip("A run succeeds if it ends this near to the minimum's value."))
         self.controls = row(label("Starts"), self.count, label(" Tolerance"), self.tolerance)
         self.maps, self.boxes, self.table = StartMaps(), BoxPlot(), ResultsTable(_COLUMNS)
-        beside = Splitter("study results", Qt.Orientation.Vertical, {self.boxes: 400, self.table: 190})
+        beside = Splitter(
+            "study results",
+            Qt.Orientation.Vertical,
+            {self.boxes: 400, column(self.table, self.table.point_bar): 220},
+        )
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(Splitter("study plots", Qt.Orientation.Horizontal, {self.maps: 560, beside: 520}))
@@ -100,7 +104,13 @@ class StudyPage(QWidget):
             )
             standings = Standings(study, np.array([start for start, _ in rounds]), gaps, self._tolerance)
             rows = [
-                (each, self._cells(runs[i], gaps[i]), "") for i, each in enumerate(study.entrants) if rounds
+                Row(
+                    each,
+                    self._cells(runs[i], gaps[i]),
+                    min(runs[i], key=lambda run: rank(run.value, run.violation)).x,
+                )
+                for i, each in enumerate(study.entrants)
+                if rounds
             ]
             self._shown_rounds = len(rounds)
         self.maps.display(standings)

@@ -17,7 +17,7 @@ from snugpack_app.window.benchmarks_tab.study_page import StudyPage
 from snugpack_app.window.lanes import Lane
 from snugpack_app.window.text import label
 from snugpack_app.window.widgets.banner import Banner
-from snugpack_app.window.widgets.buttons import push_button, tool_button
+from snugpack_app.window.widgets.buttons import action, push_button, tool_button
 from snugpack_app.window.widgets.fields import NumberField
 from snugpack_app.window.widgets.frames import Splitter, column, row, scrolling
 
@@ -46,6 +46,9 @@ class BenchmarksTab(QWidget):
         self.mode.currentChanged.connect(self._show_page)
         for source in (self.problem_panel, self.methods, self.seed, *self._pages):
             source.refused.connect(self._complain)
+        self.addActions(
+            [action(self, "Run", self.run, keys="F5"), action(self, "Stop", self.stop, keys="F8")]
+        )
         self._show_page(0)
         self._show_running(None)
 
@@ -58,8 +61,8 @@ class BenchmarksTab(QWidget):
         self.seed = NumberField("The seed", whole=True)
         self.seed.display(self._seed)
         self.seed.setFixedWidth(self.fontMetrics().averageCharWidth() * 9)
-        self.run_button = push_button("Run", self.run, "Run the ticked methods", "primary")
-        self.stop_button = push_button("Stop", self.stop, "Stop, and keep the results so far")
+        self.run_button = push_button("Run", self.run, "Run the ticked methods (F5)", "primary")
+        self.stop_button = push_button("Stop", self.stop, "Stop, and keep the results so far (F8)")
         self.progress = QProgressBar(format="%v of %m runs")
         spare = row(self.progress, margin=4)
         export = tool_button("export", "Save plots or results", self.export_menu, "Export")

@@ -15,7 +15,7 @@ from snugpack_app.window.packing_tab.export_commands import ExportCommands
 from snugpack_app.window.packing_tab.file_commands import FileCommands
 from snugpack_app.window.packing_tab.run_control import RunControl
 from snugpack_app.window.packing_tab.workbench import Workbench
-from snugpack_app.window.text import counted, menu_text
+from snugpack_app.window.text import menu_text, subject_of
 from snugpack_app.window.theme import icon
 from snugpack_app.window.widgets.buttons import action
 
@@ -34,18 +34,18 @@ class Commands(QObject):
         self._make_edit_actions()
         self._make_pack_actions()
         for signal in (bench.changed, bench.selected, bench.judged, bench.previewed, runs.changed):
-            signal.connect(self._refresh)
+            signal.connect(self.refresh)
 
     def set_active(self, active: bool) -> None:
         """While another tab is shown, no menu item or shortcut may act on this one."""
         self._active = active
-        self._refresh()
+        self.refresh()
 
     def adopt(self, other: QAction) -> None:
         """An action from elsewhere in this tab, which is to rest with it."""
         self._conditions.setdefault(other, lambda: True)
 
-    def _add(
+    def make(
         self, text: str, effect: Callable[[], object], when: Callable[[], object] = lambda: True, **looks: Any
     ) -> QAction:
         made = action(self, text, effect, **looks)
@@ -53,7 +53,7 @@ class Commands(QObject):
         return made
 
     def _make_file_actions(self) -> None:
-        add, files = self._add, self._files
+        add, files = self.make, self._files
         self.new = add("&New", files.new, keys=_Key.New)
         self.open = add("&Open…", files.choose_project, picture="folder-open-outline", keys=_Key.Open)
         tip = "Add meshes, or a parts list in CSV"
@@ -67,7 +67,7 @@ class Commands(QObject):
         self._conditions[self.export] = lambda: self._bench.state.placed_count
 
     def _make_edit_actions(self) -> None:
-        add, bench = self._add, self._bench
+        add, bench = self.make, self._bench
         self.undo = add(
             "&Undo",
             lambda: bench.step(Document.undo),
@@ -100,7 +100,7 @@ class Commands(QObject):
         self.selection_actions = [self.pin, self.take_out, self.remove]
 
     def _make_pack_actions(self) -> None:
-        add, bench, runs = self._add, self._bench, self._runs
+        add, bench, runs = self.make, self._bench, self._runs
 
         def ready() -> object:
             return not bench.locked and bench.job.items
@@ -134,7 +134,7 @@ class Commands(QObject):
             lambda: runs.fill(bench.selected_item or 0),
             lambda: ready() and bench.selected_item is not None,
             picture="counter",
-            tip="Fill a container of fixed size with copies of the selected part",
+            tip="Count the copies of the selected part that a container of fixed size takes",
         )
         self.overflow = add(
             "&Overflow into further containers",
@@ -155,10 +155,9 @@ class Commands(QObject):
         names = self._bench.selection
         if change is part_edits.remove_copies:
             self._bench.select(())  # their names pass on to other copies
-        subject = names[0] if len(names) == 1 else counted(len(names), "part")
-        self._bench.edit(f"{verb} {subject}", lambda state: change(state, set(names)))
+        self._bench.edit(f"{verb} {subject_of(names)}", lambda state: change(state, set(names)))
 
-    def _refresh(self) -> None:
+    def refresh(self) -> None:
         for each, condition in self._conditions.items():
             each.setEnabled(self._active and bool(condition()))
         document = self._bench.document

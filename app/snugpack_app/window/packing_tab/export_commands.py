@@ -10,8 +10,9 @@ from PySide6.QtWidgets import QMenu, QWidget
 from snugpack import Report
 from snugpack.frontend import FORMATS
 from snugpack_app.document.state import State
+from snugpack_app.document.verdicts import checked
 from snugpack_app.window import dialogs
-from snugpack_app.window.packing_tab.workbench import Workbench, checked
+from snugpack_app.window.packing_tab.workbench import Workbench
 from snugpack_app.window.text import first_lines
 from snugpack_app.window.widgets.buttons import action
 

@@ -22,7 +22,9 @@ def sample_title(path: Path) -> str:
     return path.stem.replace("-", " ").capitalize()
 
 
-def build_menus(bar: QMenuBar, commands: Commands, files: FileCommands, view: Groups) -> dict[str, QMenu]:
+def build_menus(
+    bar: QMenuBar, commands: Commands, files: FileCommands, moving: Sequence[QAction], view: Groups
+) -> dict[str, QMenu]:
     """The menus by their names: "file", "edit", "pack" and "view"."""
     recent, samples = QMenu("Open &recent", bar), QMenu("Open a sa&mple", bar)
     recent.aboutToShow.connect(partial(_list_recent_files, recent, files))
@@ -34,7 +36,7 @@ def build_menus(bar: QMenuBar, commands: Commands, files: FileCommands, view: Gr
             [commands.add, commands.add_folder],
             [commands.save, commands.save_as, commands.export],
         ],
-        "&Edit": [[commands.undo, commands.redo], [commands.select_all], commands.selection_actions],
+        "&Edit": [[commands.undo, commands.redo], [commands.select_all], commands.selection_actions, moving],
         "&Pack": [commands.run_actions, [commands.settle, commands.fill, commands.overflow]],
         "&View": view,
     }
@@ -42,7 +44,7 @@ def build_menus(bar: QMenuBar, commands: Commands, files: FileCommands, view: Gr
     for title, groups in contents.items():
         menu = menus[title[1:].lower()] = bar.addMenu(title)
         menu.setToolTipsVisible(True)
-        _fill(menu, groups)
+        fill(menu, groups)
         for each in menu.actions():
             commands.adopt(each)
     return menus
@@ -51,7 +53,7 @@ def build_menus(bar: QMenuBar, commands: Commands, files: FileCommands, view: Gr
 def build_toolbar(commands: Commands) -> QToolBar:
     bar = QToolBar(iconSize=QSize(20, 20), toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
     files, history = [commands.add, commands.open, commands.save], [commands.undo, commands.redo]
-    _fill(bar, [files, history, commands.run_actions, [commands.settle, commands.export]])
+    fill(bar, [files, history, commands.run_actions, [commands.settle, commands.export]])
     buttons = {each.defaultAction(): each for each in bar.findChildren(QToolButton)}
     for each in history:
         buttons[each].setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonIconOnly)
@@ -60,7 +62,7 @@ def build_toolbar(commands: Commands) -> QToolBar:
     return bar
 
 
-def _fill(holder: QMenu | QToolBar, groups: Groups) -> None:
+def fill(holder: QMenu | QToolBar, groups: Groups) -> None:
     for group in groups:
         if holder.actions():
             holder.addSeparator()

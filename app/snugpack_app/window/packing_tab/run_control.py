@@ -1,4 +1,4 @@
-"""Starting, pausing and stopping runs. The document always holds the best layout of the run in hand."""
+"""Starting, pausing and stopping runs. The document holds a packing run's best layout as it goes."""
 
 from collections.abc import Callable
 
@@ -21,6 +21,7 @@ _LIVE_CAPTION = "Searching: parts overlap here. The figures below are of the bes
 class RunControl(QObject):
     changed = Signal()  # started, paused, resumed or ended
     progressed = Signal()  # paced
+    counted = Signal(object)  # the record of a run that has found how many fit; the document is unchanged
 
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
@@ -71,10 +72,12 @@ class RunControl(QObject):
         if self._thread:
             self._thread.stop()
 
-    def restore(self, record: RunRecord) -> None:
+    def restore(self, record: RunRecord, label: str = "") -> None:
         """Bring back an earlier run's job, settings and best layout."""
         if best := record.best:
-            self._bench.edit(f"Restore run {record.name}", lambda _: record.plan.outcome(best.layout))
+            self._bench.edit(
+                label or f"Restore run {record.name}", lambda _: record.plan.outcome(best.layout)
+            )
 
     def shutdown(self) -> None:
         self._abandon()
@@ -110,7 +113,7 @@ class RunControl(QObject):
             self.pacer.start()
         else:
             self.pacer.stop()
-        self._bench.set_preview(None)
+        self._bench.set_preview(_count_preview(self.active))
         self._bench.set_locked(moving)
         self.changed.emit()
 
@@ -119,7 +122,11 @@ class RunControl(QObject):
             self._adopt(record)
             layout = record.latest.current if self.show_search else None
             plan = record.plan
-            preview = Preview(plan.job, layout, _LIVE_CAPTION, plan.filled_item is None) if layout else None
+            preview = (
+                Preview(plan.job, layout, _LIVE_CAPTION)
+                if layout and plan.filled_item is None
+                else _count_preview(record)
+            )
             self._bench.set_preview(preview)
             self.progressed.emit()
 
@@ -128,13 +135,12 @@ class RunControl(QObject):
         if snapshot.notices != self._notices:
             self._notices = snapshot.notices
             bench.complain("\n".join(snapshot.notices))
-        if snapshot.best is None or snapshot.best is self._adopted:
+        if snapshot.best is None or snapshot.best is self._adopted or record.plan.filled_item is not None:
             return
         self._adopted = best = snapshot.best
         self._expected = state = record.plan.outcome(best.layout)
-        # An outcome moves nothing, but it may rename copies, which a report with names would miss.
         index = record.plan.container_index
-        if index < len(state.layouts) and (state.layouts[index] is best.layout or not best.report.stuck):
+        if index < len(state.layouts):
             bench.accept_report(state.job, state.layouts[index], best.report)
         if self._has_step:
             bench.document.amend(state)
@@ -175,16 +181,15 @@ class RunControl(QObject):
             self._bench.complain(thread.error)
         elif thread.error:
             raise thread.error
+        elif thread.record.best and thread.record.plan.filled_item is not None:
+            self._bench.set_preview(_count_preview(thread.record))
+            self.counted.emit(thread.record)
         elif thread.record.best:
             self._conclude(thread.record.plan, thread.record.best, thread.stopped)
 
     def _conclude(self, plan: Plan, best: Result, was_stopped: bool) -> None:
         layout, left = best.layout, len(best.layout.unplaced)
-        if plan.filled_item is not None:
-            item = plan.job.items[plan.filled_item]
-            count = sum(placement.part is item.part for placement in layout.placements)
-            self._bench.tell(f"{count:,} × {item.part.name} went in. A longer search may find room for more.")
-        elif plan.container_index and left and layout.placements and not was_stopped:
+        if plan.container_index and left and layout.placements and not was_stopped:
             self.overflow()
         elif left and not self._notices:
             self._bench.tell(
@@ -195,3 +200,9 @@ class RunControl(QObject):
             self._bench.complain(
                 f"{first_lines(warnings, 3)}\nTo rule that out, switch on “Must come apart”."
             )
+
+
+def _count_preview(record: RunRecord | None) -> Preview | None:
+    if record is None or record.best is None or record.plan.filled_item is None:
+        return None
+    return Preview(record.plan.job, record.best.layout, record.count_text, show_unplaced=False)

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QWidget
 from snugpack import Enclosure, Item, Part, Result
 from snugpack.frontend import Source
 from snugpack_app.document import edits, part_edits
-from snugpack_app.document.state import State
+from snugpack_app.document.state import State, differ_in_routes_alone
 from snugpack_app.window import dialogs
 from snugpack_app.window.packing_tab.file_commands import mesh_filter
 from snugpack_app.window.packing_tab.workbench import Workbench
@@ -92,7 +92,7 @@ def settle(bench: Workbench) -> None:
         return settle(state.job, layout)
 
     def finish(result: Result) -> None:
-        if bench.state is state:
+        if differ_in_routes_alone(bench.state, state):
             bench.accept_report(state.job, result.layout, result.report)
             bench.edit("Settle", lambda _: State(state.job, state.settings, result.layout))
         else:

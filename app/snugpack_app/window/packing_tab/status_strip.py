@@ -6,17 +6,18 @@ from snugpack import Cylinder, Layout
 from snugpack_app.window.packing_tab.panels.job_panel import DEVICE_NAMES
 from snugpack_app.window.packing_tab.run_control import RunControl
 from snugpack_app.window.packing_tab.workbench import Workbench
-from snugpack_app.window.text import counted, duration, label, millimetres, size_text, tooltip
+from snugpack_app.window.text import counted, duration, label, tooltip
 from snugpack_app.window.theme import set_role
+from snugpack_app.window.units import length_text, size_text
 from snugpack_app.window.widgets.frames import column
 
 _NOTHING = "–"
 _STEPS = 100
 _TIPS = {
     "Layout": "Valid means that an exact check of the original triangles found every rule of the job kept",
-    "Container": "The container's size in mm",
+    "Container": "The container's size",
     "Density": "The volume of the placed parts over that of the container",
-    "Smallest gap": "The least distance between two parts, measured on the original triangles, in mm",
+    "Smallest gap": "The least distance between two parts, measured on the original triangles",
     "Placed": "Parts in a container, of all parts",
     "Device": "What the search runs on",
     "Time left": "Until the search ends by itself",
@@ -60,7 +61,7 @@ class StatusStrip(QFrame):
                 "Layout": verdict,
                 "Container": _container_text(layout) if layout else None,
                 "Density": f"{100 * layout.density:.1f} %" if layout else None,
-                "Smallest gap": None if gap is None else f"{millimetres(gap)} mm",
+                "Smallest gap": None if gap is None else length_text(gap),
                 "Placed": f"{bench.state.placed_count:,} of {len(bench.job.copies):,}{further}",
             }
         )
@@ -106,7 +107,7 @@ def _verdict(bench: Workbench) -> tuple[str, str]:
     if layout is None or not layout.placements:
         return "Not packed", "heading"
     if report is None:
-        return "Checking…", "heading"
+        return "Routing…" if bench.state.needs_routing else "Checking…", "heading"
     if not report.valid:
         return f"✕ Not valid: {counted(len(report.faults), 'fault')}", "bad"
     if bench.state.placed_count == len(bench.job.fixed) < len(bench.job.copies):

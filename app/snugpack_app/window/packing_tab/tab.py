@@ -9,13 +9,18 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QStackedWidget, QTabWidget, QVBoxLayout, QWidget
 
 from snugpack import Box
+from snugpack_app.document.runs import RunRecord
 from snugpack_app.document.state import State
+from snugpack_app.window import dialogs
 from snugpack_app.window.opengl import NEEDED_VERSION, Graphics
 from snugpack_app.window.packing_tab.commands import Commands
 from snugpack_app.window.packing_tab.export_commands import ExportCommands
+from snugpack_app.window.packing_tab.face_picks import FacePicks
 from snugpack_app.window.packing_tab.file_commands import FileCommands
+from snugpack_app.window.packing_tab.hand_commands import HandCommands
 from snugpack_app.window.packing_tab.menus import build_toolbar
-from snugpack_app.window.packing_tab.panels.findings import Findings, RemovalPanel
+from snugpack_app.window.packing_tab.panels.assembly_panel import AssemblyPanel
+from snugpack_app.window.packing_tab.panels.findings import Findings
 from snugpack_app.window.packing_tab.panels.job_panel import JobPanel
 from snugpack_app.window.packing_tab.panels.part_editor import PartEditor
 from snugpack_app.window.packing_tab.panels.parts_list import PartsList
@@ -24,6 +29,7 @@ from snugpack_app.window.packing_tab.run_control import RunControl
 from snugpack_app.window.packing_tab.status_strip import StatusStrip
 from snugpack_app.window.packing_tab.view.bar import ViewBar
 from snugpack_app.window.packing_tab.view.options import ViewOptions
+from snugpack_app.window.packing_tab.view_menu import ViewMenu
 from snugpack_app.window.packing_tab.welcome import Welcome
 from snugpack_app.window.packing_tab.workbench import Workbench
 from snugpack_app.window.preferences import recall_text, remember
@@ -66,18 +72,26 @@ class PackingTab(QWidget):
         self.recovery = Recovery(self, bench, self.files)
         self.commands = Commands(bench, self.runs, self.files, self.exports)
 
+        picks = FacePicks(bench, self.options)
+        self.hands = hands = HandCommands(self, bench, self.options, self.commands, picks)
+        on_selection = [hands.sight_actions, self.commands.selection_actions]
+        self.view_menu = ViewMenu(self, bench, picks, [*on_selection, [hands.drop]])
+
         self.banner = Banner()
-        self.parts = PartsList(bench, self.commands.selection_actions)
-        self.part_editor = PartEditor(bench, self.options, self.commands.fill)
-        self.job_panel = JobPanel(bench, self.options)
-        self.view_bar = ViewBar(bench, self.runs, self.options)
+        self.parts = PartsList(bench, self.options, on_selection)
+        self.part_editor = PartEditor(bench, self.options, picks, self.commands.fill)
+        self.job_panel = JobPanel(bench, picks)
+        self.view_bar = ViewBar(bench, self.runs, self.options, hands)
         self.welcome = Welcome(self.files)
-        self.findings, self.removal = Findings(bench), RemovalPanel(bench)
+        self.findings, self.assembly = Findings(bench), AssemblyPanel(bench)
         self.status = StatusStrip(bench, self.runs)
         self._arrange()
 
         bench.noticed.connect(self.banner.say)
         bench.changed.connect(self._choose_page)
+        self.options.changed.connect(self.commands.refresh)
+        self.options.menu_requested.connect(self.view_menu.offer)
+        self.runs.counted.connect(self._offer_count, Qt.ConnectionType.QueuedConnection)
         self.findings.counted.connect(self._count_findings)
         if graphics is Graphics.NONE:
             bench.complain(_NO_OPENGL.replace("\n\n", " ").replace("\n", " "))
@@ -93,6 +107,7 @@ class PackingTab(QWidget):
             self.files.open_paths(files)
 
     def restyle(self) -> None:
+        self.parts.restyle()
         for widget in (self.view, self.progress):
             if widget:
                 widget.restyle()
@@ -118,9 +133,11 @@ class PackingTab(QWidget):
         self._pages.addWidget(stand_in)
         self.results = QTabWidget(documentMode=True)
         self.results.addTab(self.findings, "Findings")
-        self.results.addTab(self.removal, "Take apart")
+        self.results.addTab(self.assembly, "Assembly")
         vertical, horizontal = Qt.Orientation.Vertical, Qt.Orientation.Horizontal
-        left = Splitter("parts", vertical, {self.parts: 270, scrolling(self.part_editor): 330})
+        left = Splitter(
+            "parts", vertical, {column(self.parts.filter, self.parts): 240, scrolling(self.part_editor): 400}
+        )
         stage = column(self.view_bar, self._pages)
         self._workspace = Splitter("middle", vertical, {stage: 600, self.results: 200})
         self._middle = QStackedWidget()
@@ -139,7 +156,7 @@ class PackingTab(QWidget):
         layout.addWidget(self.status)
         panels = {"Parts panel": left, "Job panel": self.job_panel, "Results panel": self.results}
         toggles = [self._toggle_for(title, panel) for title, panel in panels.items()]
-        self.view_menu_groups = [*self.view_bar.menu_groups, toggles]
+        self.view_menu_groups = [*self.view_bar.menu_groups, self.hands.sight_actions, toggles]
 
     def _toggle_for(self, title: str, panel: QWidget) -> QAction:
         def toggle() -> None:
@@ -173,6 +190,14 @@ class PackingTab(QWidget):
         if page is not self._middle.currentWidget():
             self._middle.setFocus()  # or it would pass from the hidden page to some button of the other
             self._middle.setCurrentWidget(page)
+
+    def _offer_count(self, record: RunRecord) -> None:
+        text = f"{record.count_text} A longer search may find room for more."
+        if dialogs.ask(self, text, ["Use this quantity and layout", "Leave the job as it is"]).startswith(
+            "Use"
+        ):
+            self.runs.restore(record, "How many fit")
+        self.bench.set_preview(None)
 
     def _count_findings(self, count: int) -> None:
         self.results.setTabText(

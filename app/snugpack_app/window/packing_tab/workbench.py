@@ -7,11 +7,15 @@ from weakref import WeakKeyDictionary
 from PySide6.QtCore import QObject, Signal
 
 from snugpack import InputError, Job, Layout, Report
+from snugpack.frontend import Floats
 from snugpack_app.document.history import Document
+from snugpack_app.document.losses import lost_rules
 from snugpack_app.document.part_edits import copy_names
 from snugpack_app.document.runs import job_of_container
-from snugpack_app.document.state import State
+from snugpack_app.document.state import State, differ_in_routes_alone
+from snugpack_app.document.verdicts import checked, rerouted
 from snugpack_app.window.lanes import Lane
+from snugpack_app.window.text import listed
 
 _Outcome = TypeVar("_Outcome")
 
@@ -23,14 +27,7 @@ class Preview(NamedTuple):
     layout: Layout
     caption: str
     show_unplaced: bool = True
-
-
-def checked(job: Job, layout: Layout, only: str | None = None) -> Report:
-    """Of the whole layout, it also finds the parts that are shut in or linked."""
-    from snugpack.frontend import report_on, with_stuck_parts  # too slow to load before the window shows
-
-    report = report_on(job, layout, only)
-    return with_stuck_parts(report, layout, job) if only is None else report
+    bounds: Floats | None = None  # for the camera, if it is not to follow the parts
 
 
 class Workbench(QObject):
@@ -118,11 +115,30 @@ class Workbench(QObject):
             self.complain(error)
             self.changed.emit()  # fields go back to their values
             return False
+        lost = lost_rules(self.job, state.job)
         self.document.commit(label, state)
-        self.tell("")
+        self.tell(
+            f"That also removed {listed(lost)}. Undo brings {'them' if lost[1:] else 'it'} back."
+            if lost
+            else ""
+        )
         self.set_preview(None)
         self.publish()
         return True
+
+    def edit_slowly(
+        self, label: str, change: Callable[[State], State], then: Callable[[], object] = lambda: None
+    ) -> None:
+        """An edit that is worked out in the background. `then` follows if it is made."""
+        state = self.state
+
+        def finish(changed: State) -> None:
+            if self.locked or not differ_in_routes_alone(self.state, state):
+                self.tell(f"The layout changed meanwhile, so “{label}” was left out.")
+            elif self.edit(label, lambda _: changed):
+                then()
+
+        self.in_background(label, lambda: change(state), finish)
 
     def step(self, move: Callable[[Document], None]) -> None:
         """Undo or redo."""
@@ -153,6 +169,11 @@ class Workbench(QObject):
             self.mark_faulty(name for fault in (report.faults if report else ()) for name in fault.names)
             return
         self.judged.emit()
+        if (state := self.state).needs_routing:
+            self.checks.submit(
+                lambda: rerouted(state), lambda found: self._on_routed(state, *found), self.complain
+            )
+            return
         self.checks.submit(
             lambda: checked(own_job, layout),
             lambda report: self._on_checked(job, layout, report),
@@ -182,12 +203,20 @@ class Workbench(QObject):
     def set_locked(self, locked: bool) -> None:
         self.locked = locked
         self.lock_changed.emit()
+        if not locked and self.state.needs_routing:
+            self.judge()
 
     def tell(self, text: str) -> None:
         self.noticed.emit(text, False)
 
     def complain(self, problem: InputError | str) -> None:
         self.noticed.emit(str(problem), True)
+
+    def _on_routed(self, state: State, routed: State, report: Report) -> None:
+        if self.state is state and routed.layout and not self.locked:
+            self.document.complete(routed)
+            self.accept_report(routed.job, routed.layout, report)
+            self.publish()
 
     def _on_checked(self, job: Job, layout: Layout, report: Report) -> None:
         self.accept_report(job, layout, report)

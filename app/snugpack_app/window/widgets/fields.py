@@ -5,11 +5,12 @@ from typing import Any, cast
 
 from PySide6.QtCore import QEvent, QSize, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QWheelEvent
-from PySide6.QtWidgets import QApplication, QCheckBox, QComboBox, QHBoxLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QApplication, QCheckBox, QComboBox, QHBoxLayout, QLineEdit, QMenu, QWidget
 
 from snugpack import InputError
 from snugpack.frontend import parse_number
 from snugpack_app.window.text import label, tooltip
+from snugpack_app.window.units import in_unit, length_unit, parse_length
 
 _HISTORY_KEYS = (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo)
 
@@ -74,22 +75,29 @@ class TextField(QLineEdit):
 class NumberField(TextField):
     """Takes a decimal point or comma. With `blank`, it may be left empty, which gives None."""
 
-    def __init__(self, name: str, unit: str = "", *, whole: bool = False, blank: str = "") -> None:
+    def __init__(
+        self, name: str, unit: str = "", *, whole: bool = False, blank: str = "", decimals: int = 3
+    ) -> None:
         super().__init__()
+        self._decimals = decimals
         self._name, self._unit, self._whole, self._optional = name, unit, whole, bool(blank)
         self.setPlaceholderText(blank)
         self.setAccessibleName(name)
         if unit:
-            suffix = label(unit, "muted")
+            self._suffix = label(role="muted")
             inside = QHBoxLayout(self)
             inside.setContentsMargins(0, 0, 5, 0)
-            inside.addWidget(suffix, alignment=Qt.AlignmentFlag.AlignRight)
-            self.setTextMargins(0, 0, suffix.sizeHint().width() + 4, 0)
+            inside.addWidget(self._suffix, alignment=Qt.AlignmentFlag.AlignRight)
+            self._show_unit(unit)
+
+    def _show_unit(self, unit: str) -> None:
+        self._suffix.setText(unit)
+        self.setTextMargins(0, 0, self._suffix.sizeHint().width() + 4, 0)
 
     def _format(self, value: float | None) -> str:
         if value is None:
             return ""
-        return str(value) if self._whole else f"{round(value, 4) + 0.0:.10g}"
+        return str(value) if self._whole else f"{round(value, self._decimals) + 0.0:.10g}"
 
     def _parse(self, text: str) -> float | None:
         text = text.strip().removesuffix(self._unit).strip()
@@ -103,21 +111,43 @@ class NumberField(TextField):
         return int(number) if self._whole else number
 
 
+class LengthField(NumberField):
+    """Its value is in mm. It shows the preferred unit, and takes any other that is typed with the number."""
+
+    def __init__(self, name: str, *, blank: str = "", bare: bool = False) -> None:
+        """A `bare` one is narrow: it leaves its unit to a caption, and shows a decimal less."""
+        super().__init__(name, "" if bare else length_unit(), blank=blank)
+        self._bare = bare
+
+    def display(self, value: float | None) -> None:
+        if not self._bare:
+            self._show_unit(length_unit())
+        self._decimals = 3 - self._bare + (length_unit() == "in")
+        super().display(None if value is None else in_unit(value))
+
+    def _parse(self, text: str) -> float | None:
+        return None if self._optional and not text.strip() else parse_length(text, self._name)
+
+
 class TripleField(QWidget):
-    """X, Y and Z. The two that were not typed keep all their digits."""
+    """X, Y and Z: lengths, or else angles. The two that were not typed keep all their digits."""
 
     entered = Signal(object)
     refused = Signal(str)
 
-    def __init__(self, name: str, unit: str) -> None:
+    def __init__(self, name: str, *, angles: bool = False) -> None:
         super().__init__()
         self._values = [0.0, 0.0, 0.0]
-        self.fields = [NumberField(f"{name} {axis}") for axis in "XYZ"]
+        self.angles = angles
+        self.fields = [
+            NumberField(f"{name} {axis}", decimals=2) if angles else LengthField(f"{name} {axis}", bare=True)
+            for axis in "XYZ"
+        ]
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 0, 0, 0)
         row.setSpacing(3)
         for axis, field in enumerate(self.fields):
-            field.setToolTip(tooltip(f"{name}: {'XYZ'[axis]}, in {unit}"))
+            field.setToolTip(tooltip(f"{name}: {'XYZ'[axis]}"))
             field.entered.connect(lambda value, axis=axis: self._enter(axis, value))
             field.refused.connect(self.refused)
             row.addWidget(label("XYZ"[axis], "muted"))
@@ -126,7 +156,7 @@ class TripleField(QWidget):
     def display(self, values: Sequence[float]) -> None:
         self._values = [float(value) for value in values]
         for field, value in zip(self.fields, self._values, strict=True):
-            field.display(round(value, 3))
+            field.display(value)
 
     def _enter(self, axis: int, value: float) -> None:
         self.entered.emit(tuple(value if index == axis else old for index, old in enumerate(self._values)))
@@ -156,6 +186,21 @@ class ChoiceField(QComboBox):
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()  # scrolling past a field must not change it
+
+
+class MenuField(ChoiceField):
+    """Looks like a choice, but tells its value in words and offers a menu's commands to change it."""
+
+    def __init__(self, menu: QMenu) -> None:
+        super().__init__({})
+        self._menu = menu
+
+    def display(self, value: str) -> None:
+        self.offer({value: value})
+
+    def showPopup(self) -> None:
+        self._menu.popup(self.mapToGlobal(self.rect().bottomLeft()))
+        self.hidePopup()  # or it would stay pressed
 
 
 class FlagField(QCheckBox):

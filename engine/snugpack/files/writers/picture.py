@@ -9,14 +9,16 @@ from PIL import Image
 from snugpack.arrays import Floats, Integers
 from snugpack.files.writers.colours import part_colours
 from snugpack.geometry.mesh import Mesh, transform_points
+from snugpack.geometry.tube import tube_mesh
 from snugpack.model.containers import Container, Cylinder, Enclosure
-from snugpack.model.layout import Layout
+from snugpack.model.layout import Layout, Placement
 
 PIXELS_ACROSS, PIXELS_DOWN = 1200, 900
 OVERSAMPLING = 2
 BATCH = 500_000  # triangle rows or pixels in memory at once
 CREASE_COSINE = np.cos(np.radians(25))
 LINE_COLOUR = (70, 70, 70)
+ROUTE_COLOUR = (110, 120, 138)
 KEEP_OUT_COLOUR = (200, 40, 40)
 
 _TOWARDS_EYE = np.array([0.52, -0.72, 0.46]) / np.linalg.norm([0.52, -0.72, 0.46])
@@ -27,38 +29,52 @@ _LIGHT = np.array([-0.35, -0.55, -0.76])  # in the picture's axes
 
 
 def png_bytes(layout: Layout) -> bytes:
-    """Parts are solid; the container and the keep-out zones are outlines."""
-    walls = _container_edges(layout.container)
-    boxes = [layout.container.bounds, *(placement.bounds for placement in layout.placements)]
-    canvas = _Canvas(np.concatenate([_box_corners(bounds) for bounds in boxes]))
-    colours = part_colours(layout.placements)
+    """Parts and routes are solid; the container and the keep-out zones are outlines."""
+    canvas, colours = Canvas(layout, PIXELS_ACROSS, PIXELS_DOWN), part_colours(layout.placements)
     for number, placement in enumerate(layout.placements, start=1):
-        mesh = placement.part.mesh
-        canvas.fill(
-            transform_points(placement.matrix, mesh.vertices), mesh.faces, colours[placement.part], number
-        )
+        canvas.add(placement, colours[placement.part], number)
+    for number, route in enumerate(layout.routes, start=len(layout.placements) + 1):
+        tube = tube_mesh(route.points, route.diameter)
+        canvas.fill(tube.vertices, tube.faces, ROUTE_COLOUR, number)
     canvas.outline_parts()
-    canvas.draw(walls, LINE_COLOUR)
+    canvas.draw(container_edges(layout.container), LINE_COLOUR)
     for zone in layout.keep_outs:
         canvas.draw(transform_points(zone.matrix, _creases(zone.part.mesh)), KEEP_OUT_COLOUR)
+    return encoded(canvas.image())
+
+
+def encoded(image: Image.Image) -> bytes:
     stream = io.BytesIO()
-    Image.fromarray(canvas.colours.reshape(canvas.height, -1, 3)).reduce(OVERSAMPLING).save(stream, "PNG")
+    image.save(stream, "PNG")
     return stream.getvalue()
 
 
-class _Canvas:
-    def __init__(self, visible: Floats) -> None:
-        self.width, self.height = PIXELS_ACROSS * OVERSAMPLING, PIXELS_DOWN * OVERSAMPLING
-        self.colours = np.full((self.width * self.height, 3), 255, np.uint8)
-        self._depths = np.full(self.width * self.height, np.inf)
-        self._owners = np.zeros(self.width * self.height, np.int32)
-        seen = visible @ _VIEW.T
+class Canvas:
+    """It frames the whole layout. `colours`, `depths` and `owners` have an entry for each pixel."""
+
+    def __init__(self, layout: Layout, across: int, down: int) -> None:
+        self.width, self.height = across * OVERSAMPLING, down * OVERSAMPLING
+        self.clear()
+        boxes = [layout.container.bounds, *(placement.bounds for placement in layout.placements)]
+        seen = np.concatenate([_box_corners(bounds) for bounds in boxes]) @ _VIEW.T
         self._middle = (seen.min(axis=0) + seen.max(axis=0)) / 2
         self._scale = 0.92 * (np.array([self.width, self.height]) / np.ptp(seen, axis=0)[:2]).min()
 
+    def clear(self) -> None:
+        self.colours = np.full((self.width * self.height, 3), 255, np.uint8)
+        self.depths = np.full(self.width * self.height, np.inf)
+        self.owners = np.zeros(self.width * self.height, np.int32)
+
+    def image(self) -> Image.Image:
+        return Image.fromarray(self.colours.reshape(self.height, -1, 3)).reduce(OVERSAMPLING)
+
+    def add(self, placement: Placement, colour: tuple[int, int, int], owner: int) -> None:
+        mesh = placement.part.mesh
+        self.fill(transform_points(placement.matrix, mesh.vertices), mesh.faces, colour, owner)
+
     def fill(self, vertices: Floats, faces: Integers, colour: tuple[int, int, int], owner: int) -> None:
         """Draw triangles row by row. Both sides are lit, since a mesh may be open."""
-        corners = self._project(vertices)[faces]
+        corners = self.project(vertices)[faces]
         corners = np.take_along_axis(corners, corners[:, :, 1:2].argsort(axis=1), axis=1)
         normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
         facing = np.abs(normals[:, 2]) > 1e-9
@@ -76,23 +92,23 @@ class _Canvas:
             for row, x in _whole_numbers(left, right, self.width):
                 pixels = y[row] * self.width + x
                 depths = depth_at_left[row] + slopes[face[row], 0] * x
-                np.minimum.at(self._depths, pixels, depths)
-                nearest = depths == self._depths[pixels]
+                np.minimum.at(self.depths, pixels, depths)
+                nearest = depths == self.depths[pixels]
                 self.colours[pixels[nearest]] = shades[face[row[nearest]]]
-                self._owners[pixels[nearest]] = owner
+                self.owners[pixels[nearest]] = owner
 
     def outline_parts(self) -> None:
         """Darken where two parts meet, or copies side by side would look like one block."""
-        owners = self._owners.reshape(self.height, self.width)
+        owners = self.owners.reshape(self.height, self.width)
         border = np.zeros(owners.shape, bool)
         for axis in (0, 1):
             for step in (-1, 1):
                 border |= owners != np.roll(owners, step, axis)
-        self.colours[border.ravel() & (self._owners > 0)] //= 2
+        self.colours[border.ravel() & (self.owners > 0)] //= 2
 
     def draw(self, edges: Floats, colour: tuple[int, int, int]) -> None:
         """Draw n×2×3 line segments where no part hides them."""
-        start, end = self._project(edges).transpose(1, 0, 2)
+        start, end = self.project(edges).transpose(1, 0, 2)
         lengths = np.abs(end - start)[:, :2].max(axis=1) + 1
         for edge, step in _whole_numbers(np.zeros(len(edges)), lengths, 4 * self.width):
             points = start[edge] + (end - start)[edge] * (step / lengths[edge])[:, None]
@@ -101,9 +117,9 @@ class _Canvas:
                 inside = (x >= 0) & (x < self.width) & (y >= 0) & (y < self.height)
                 pixels = (y * self.width + x)[inside]
                 # The margin, in pixels, keeps a line in sight where a part touches the wall.
-                self.colours[pixels[points[inside, 2] <= self._depths[pixels] + 4]] = colour
+                self.colours[pixels[points[inside, 2] <= self.depths[pixels] + 4]] = colour
 
-    def _project(self, points: Floats) -> Floats:
+    def project(self, points: Floats) -> Floats:
         return (points @ _VIEW.T - self._middle) * self._scale + [self.width / 2, self.height / 2, 0]
 
 
@@ -126,7 +142,7 @@ def _box_corners(bounds: Floats) -> Floats:
     return Mesh.box(*(bounds[1] - bounds[0])).vertices + bounds[0]
 
 
-def _container_edges(container: Container) -> Floats:
+def container_edges(container: Container) -> Floats:
     if isinstance(container, Enclosure):
         return _creases(container.part.mesh)
     if not isinstance(container, Cylinder):

@@ -1,4 +1,4 @@
-"""A one-page HTML report that needs no other file."""
+"""An HTML report that needs no other file."""
 
 import base64
 from collections import Counter
@@ -10,9 +10,16 @@ import jinja2
 from snugpack import __version__
 from snugpack.files.summary import layout_facts, millimetres
 from snugpack.files.writers.names import one_line
-from snugpack.model.layout import Layout
+from snugpack.files.writers.report_steps import step_panels
+from snugpack.model.job import Job
+from snugpack.model.layout import Layout, Route
+from snugpack.model.names import name_list
 from snugpack.model.report import Report
 from snugpack.model.settings import Settings
+from snugpack.rules.assembly import assembly_steps, step_text
+from snugpack.rules.removable import removal_within
+
+_SECONDS_FOR_AN_ORDER = 20
 
 
 def html_bytes(
@@ -22,6 +29,7 @@ def html_bytes(
     report: Report,
     settings: Settings | None,
     goals: Mapping[str, float] | None,
+    job: Job | None,
 ) -> bytes:
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
     template = environment.from_string(files(__package__).joinpath("report.html").read_text("utf-8"))
@@ -30,7 +38,9 @@ def html_bytes(
         title=one_line(title),
         picture=base64.b64encode(picture).decode(),
         faults=[fault.message for fault in report.faults],
-        facts=layout_facts(layout, report, goals),
+        facts=[fact for fact in layout_facts(layout, report, goals) if fact[0] != "Route"],
+        routes=[_route_facts(route, job) for route in layout.routes],
+        **_assembly(layout, job, report),
         settings=_setting_facts(layout, settings),
         parts=[
             {
@@ -46,6 +56,41 @@ def html_bytes(
         version=__version__,
     )
     return page.encode("utf-8", "replace")
+
+
+def _route_facts(route: Route, job: Job | None) -> dict[str, str]:
+    link = next((each for each in job.connections if each.name == route.name), None) if job else None
+    return {
+        "name": route.name,
+        "ends": f"{link.first} to {link.second}" if link else "",
+        "diameter": millimetres(route.diameter),
+        "bend": millimetres(link.bend_radius) if link and link.bend_radius else "",
+        "length": millimetres(round(route.length, 1)),
+    }
+
+
+def _assembly(layout: Layout, job: Job | None, report: Report) -> dict[str, object]:
+    """Its `panels`, and a `note` on the parts that have no step."""
+    if not report.valid or not layout.placements:
+        return {"panels": [], "note": ""}
+    fixed, opening = (job.fixed, job.opening) if job else ((), None)
+    try:
+        steps = assembly_steps(layout, removal_within(_SECONDS_FOR_AN_ORDER, layout, fixed, opening))
+    except TimeoutError:
+        return {"panels": [], "note": f"No order was found in {_SECONDS_FOR_AN_ORDER} s."}
+    moved = {name for step in steps if not step.is_outside for name in step.names}
+    staying = name_list(each.name for each in layout.placements if each.name not in moved)
+    panels = [
+        {
+            "picture": base64.b64encode(panel.picture).decode(),
+            "steps": [(number, step_text(step)) for number, step in panel.steps],
+        }
+        for panel in step_panels(layout, steps)
+    ]
+    return {
+        "panels": panels,
+        "note": staying and f"In place from the start, since fixed or stuck: {staying}.",
+    }
 
 
 def _setting_facts(layout: Layout, settings: Settings | None) -> list[tuple[str, str]]:

@@ -13,12 +13,12 @@ from snugpack_app.document import edits, presets
 from snugpack_app.document.state import State
 from snugpack_app.window import dialogs
 from snugpack_app.window.packing_tab import slow_edits
-from snugpack_app.window.packing_tab.panels.form import Form
-from snugpack_app.window.packing_tab.panels.part_editor import UNIT_TIP, unit_field
+from snugpack_app.window.packing_tab.panels.form import UNIT_TIP, Form, unit_field
 from snugpack_app.window.packing_tab.workbench import Workbench
-from snugpack_app.window.text import menu_text, size_text
+from snugpack_app.window.text import menu_text
+from snugpack_app.window.units import size_text
 from snugpack_app.window.widgets.buttons import tool_button
-from snugpack_app.window.widgets.fields import ChoiceField, NumberField
+from snugpack_app.window.widgets.fields import ChoiceField, LengthField
 from snugpack_app.window.widgets.frames import button_row
 
 _KINDS = {
@@ -78,8 +78,8 @@ class ContainerForm(Form):
             assert not isinstance(state.job.container, Enclosure)
             return edits.change_job(state, container=replace(state.job.container, **{name: length}))  # type: ignore[arg-type]
 
-        tip = "Inside, in mm" + (". Leave it empty to find the lowest." if blank else "")
-        field = NumberField(title, "mm", blank=blank)
+        tip = "Inside" + (". Leave it empty to find the lowest." if blank else "")
+        field = LengthField(title, blank=blank)
         self.bind(
             title,
             field,

@@ -1,26 +1,19 @@
-"""What there is to know about the layout: its faults and warnings, and how it comes apart."""
+"""What there is to know about the layout: its faults, warnings and figures."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
 from PySide6.QtCore import QSize, Qt, Signal
-from PySide6.QtWidgets import QListWidget, QListWidgetItem, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
-from snugpack import Layout
-from snugpack.frontend import CENTRE_OF_MASS, Floats, Point, warnings_of
+from snugpack.frontend import CENTRE_OF_MASS, warnings_of
 from snugpack_app.document.part_edits import copy_names
 from snugpack_app.window.packing_tab.workbench import Workbench
-from snugpack_app.window.text import counted, label, millimetres
+from snugpack_app.window.text import counted, listed
 from snugpack_app.window.theme import icon
-from snugpack_app.window.widgets.buttons import push_button
-from snugpack_app.window.widgets.frames import row
-
-if TYPE_CHECKING:
-    from snugpack import Removal
+from snugpack_app.window.units import length_text
 
 _MOST_FAULTS = 200
-_MOST_NAMES = 8
 _ICONS = {
     "fault": ("alert-circle", "bad"),
     "warning": ("alert", "warning"),
@@ -83,7 +76,7 @@ class Findings(LineList):
                 Line("warning", *each) for each in zip(warnings_of(report), report.stuck or (), strict=True)
             ]
         if left := (bench.state.layouts[-1].unplaced if bench.state.layouts else ()):
-            lines.append(Line("warning", f"Not placed: {_listed(left)}.", left))
+            lines.append(Line("warning", f"Not placed: {listed(left)}.", left))
         for item, names in zip(bench.job.items, copy_names(bench.job), strict=True):
             lines += [
                 Line("warning", f"{item.part.name}: {warning}", names) for warning in item.part.warnings
@@ -98,81 +91,10 @@ class Findings(LineList):
         facts = []
         if report and report.valid:
             facts.append("No overlaps, and every rule is kept, on the original triangles.")
-            facts.append(f"Height of the pile: {millimetres(layout.pile_height)} mm")
+            facts.append(f"Height of the pile: {length_text(layout.pile_height)}")
         if report and report.smallest_wall_gap is not None:
-            facts.append(f"Smallest gap to a wall or zone: {millimetres(report.smallest_wall_gap)} mm")
+            facts.append(f"Smallest gap to a wall or zone: {length_text(report.smallest_wall_gap)}")
         for name, length in self._bench.state.goals.items():
             title = "Centre of mass, from its target" if name == CENTRE_OF_MASS else name
-            facts.append(f"{title}: {millimetres(length)} mm")
+            facts.append(f"{title}: {length_text(length)}")
         return facts
-
-
-class RemovalPanel(QWidget):
-    """Finds a removal order on request, and forgets it when the layout changes."""
-
-    def __init__(self, bench: Workbench) -> None:
-        super().__init__()
-        self._bench = bench
-        self._layout: Layout | None = None
-        self.button = push_button(
-            "Find a removal order", self._find, "Look for an order in which straight moves take the parts out"
-        )
-        self.summary = label(role="muted", wrap=True)
-        self.steps = LineList(bench)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
-        layout.addWidget(row(self.button, self.summary, stretch=self.summary, margin=4, spacing=8))
-        layout.addWidget(self.steps)
-        for signal in (bench.judged, bench.lock_changed):
-            signal.connect(self._refresh)
-
-    def _refresh(self) -> None:
-        bench = self._bench
-        is_valid = bench.report is not None and bench.report.valid
-        self.button.setEnabled(is_valid and not bench.locked)
-        if bench.layout is None or bench.layout is not self._layout:
-            self._layout = None
-            self.steps.display([])
-            self.summary.setText("" if is_valid else "This needs a valid layout.")
-
-    def _find(self) -> None:
-        fixed = self._bench.shown_job.fixed
-        if layout := self._bench.layout:
-
-            def work() -> "Removal":
-                from snugpack import removal_order
-
-                return removal_order(layout, fixed=fixed)
-
-            self._bench.in_background(
-                "Looking for a removal order", work, lambda found: self._show(layout, found)
-            )
-
-    def _show(self, layout: Layout, removal: "Removal") -> None:
-        if layout is not self._bench.layout:
-            return
-        self._layout = layout
-        stuck = [Line("fault", f"No straight move frees {_listed(names)}.", names) for names in removal.stuck]
-        steps = [
-            Line("step", f"{number}. {_listed(step.names)}, {_direction_text(step.direction)}", step.names)
-            for number, step in enumerate(removal.steps, start=1)
-        ]
-        self.steps.display([*stuck, *steps])
-        self.summary.setText(
-            f"{counted(len(stuck), 'group')} will not come apart."
-            if stuck
-            else "Everything comes apart, in this order."
-        )
-
-
-def _listed(names: Sequence[str]) -> str:
-    more = len(names) - _MOST_NAMES
-    return ", ".join(names[:_MOST_NAMES]) + (f" and {more:,} more" if more > 0 else "")
-
-
-def _direction_text(direction: Point | Floats) -> str:
-    axis = int(np.abs(direction).argmax())
-    if abs(direction[axis]) > 0.9999:
-        return f"along {'+' if direction[axis] > 0 else '−'}{'XYZ'[axis]}"
-    return f"along ({', '.join(f'{value + 0.0:.2f}' for value in direction)})"

@@ -5,16 +5,27 @@ from typing import Any, TypeVar
 
 from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
+from snugpack.frontend import UNITS
 from snugpack_app.document.state import State
 from snugpack_app.window.packing_tab.workbench import Workbench
 from snugpack_app.window.text import label, tooltip
-from snugpack_app.window.widgets.fields import ChoiceField, FlagField, TextField, TripleField
+from snugpack_app.window.units import length_unit
+from snugpack_app.window.widgets.fields import ChoiceField, FlagField, MenuField, TextField, TripleField
+from snugpack_app.window.widgets.frames import row
 
 Field = TextField | TripleField | ChoiceField | FlagField
 Condition = Callable[[], object]
 _Widget = TypeVar("_Widget", bound=QWidget)
 
 ROTATION_NAMES = {"free": "Free", "quarter": "Quarter turns", "z": "About Z only", "none": "None"}
+
+
+UNIT_TIP = "The unit that the file's coordinates are in."
+WEIGHT_TIP = "How much this counts against a tight packing. At 0 it is only measured."
+
+
+def unit_field() -> ChoiceField:
+    return ChoiceField({unit: unit for unit in UNITS})
 
 
 def always() -> bool:
@@ -46,6 +57,7 @@ class Form(QWidget):
         edit: Callable[[State, Any], State],
         tip: str = "",
         when: Condition = always,
+        beside: QWidget | None = None,
     ) -> None:
         """A field whose value is entered by one undoable edit."""
         undo_label = f"Change {title[0].lower()}{title[1:]}"
@@ -56,6 +68,7 @@ class Form(QWidget):
             lambda value: self.bench.edit(undo_label, lambda state: edit(state, value)),
             tip,
             when,
+            beside,
         )
 
     def add(
@@ -66,6 +79,7 @@ class Form(QWidget):
         enter: Callable[[Any], object],
         tip: str = "",
         when: Condition = always,
+        beside: QWidget | None = None,
     ) -> None:
         self.fields[title] = field
         field.entered.connect(enter)
@@ -73,10 +87,28 @@ class Form(QWidget):
             field.refused.connect(self.bench.complain)
         field.setAccessibleName(title)
         caption = None if isinstance(field, FlagField) else label(title)
-        widgets = self._place(caption, field, stacked=isinstance(field, TripleField))
+        widgets = self._place(
+            caption,
+            row(field, beside, stretch=field, spacing=2) if beside else field,
+            stacked=isinstance(field, TripleField),
+        )
         for widget in widgets:
             widget.setToolTip(tooltip(tip))
-        self._rows.append((widgets, when, lambda: field.display(read())))
+
+        def update() -> None:
+            field.display(read())
+            if caption and isinstance(field, TripleField):
+                caption.setText(f"{title} ({'°' if field.angles else length_unit()})")
+
+        self._rows.append((widgets, when, update))
+
+    def add_menu(self, title: str, field: MenuField, read: Callable[[], str], tip: str) -> None:
+        self.fields[title] = field
+        field.setAccessibleName(title)
+        widgets = self._place(label(title), field)
+        for widget in widgets:
+            widget.setToolTip(tooltip(tip))
+        self._rows.append((widgets, always, lambda: field.display(read())))
 
     def add_text(
         self, title: str, read: Callable[[], str], role: str = "", when: Condition = always

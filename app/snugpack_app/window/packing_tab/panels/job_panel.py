@@ -7,16 +7,19 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 from snugpack.frontend import FEWEST_SPHERES, MOST_SPHERES
 from snugpack_app.document import edits
 from snugpack_app.document.state import State
+from snugpack_app.window.packing_tab.face_picks import FacePicks
+from snugpack_app.window.packing_tab.panels.balance_form import BalanceForm
 from snugpack_app.window.packing_tab.panels.container_form import ContainerForm
 from snugpack_app.window.packing_tab.panels.form import ROTATION_NAMES, Field, Form
-from snugpack_app.window.packing_tab.panels.goal_forms import BalanceForm, ConnectionsForm
-from snugpack_app.window.packing_tab.panels.zones_form import ZonesForm
-from snugpack_app.window.packing_tab.view.options import ViewOptions
+from snugpack_app.window.packing_tab.panels.relation_forms import ConnectionsForm, SpacingsForm
+from snugpack_app.window.packing_tab.panels.shape_forms import ZonesForm
 from snugpack_app.window.packing_tab.workbench import Workbench
-from snugpack_app.window.widgets.fields import ChoiceField, FlagField, NumberField
+from snugpack_app.window.text import side_text
+from snugpack_app.window.widgets.fields import ChoiceField, FlagField, LengthField, NumberField
 from snugpack_app.window.widgets.frames import Section, scrolling
 
 _METHODS = {"spgd": "SPGD", "gd": "GD"}
+_OPENINGS = {"+z": "Top", "-y": "Front", "+y": "Back", "-x": "Left", "+x": "Right", "-z": "Bottom"}
 DEVICE_NAMES = {
     "auto": "Automatic",
     "cpu": "CPU",
@@ -27,16 +30,18 @@ DEVICE_NAMES = {
 
 
 class JobPanel(QWidget):
-    def __init__(self, bench: Workbench, options: ViewOptions) -> None:
+    def __init__(self, bench: Workbench, picks: FacePicks) -> None:
         super().__init__()
         self._bench = bench
         self.container, self.zones = ContainerForm(bench), ZonesForm(bench)
-        self.connections, self.balance = ConnectionsForm(bench, options), BalanceForm(bench)
+        self.connections, self.balance = ConnectionsForm(bench, picks), BalanceForm(bench)
+        self.spacings = SpacingsForm(bench)
         self.rules, self.search, self.expert = _rules_form(bench), _search_form(bench), _expert_form(bench)
         unfolded = {"Container": self.container, "Rules": self.rules, "Search": self.search}
-        folded = {
+        folded: dict[str, Form] = {
             "Keep-out zones": self.zones,
             "Connections": self.connections,
+            "Spacings": self.spacings,
             "Centre of mass": self.balance,
             "Expert": self.expert,
         }
@@ -54,6 +59,7 @@ class JobPanel(QWidget):
         job = self._bench.job
         self.sections["Keep-out zones"].set_count(len(job.keep_outs))
         self.sections["Connections"].set_count(len(job.connections))
+        self.sections["Spacings"].set_count(len(job.spacings))
         self.sections["Centre of mass"].set_count(int(job.balance is not None))
 
 
@@ -73,12 +79,17 @@ def _bind_setting(form: Form, title: str, name: str, field: Field, tip: str) -> 
 
 def _rules_form(bench: Workbench) -> Form:
     form = Form(bench)
-    tip = "The least gap between two parts, in mm"
-    _bind_rule(form, "Clearance", "clearance", NumberField("Clearance", "mm"), tip)
-    tip = "The least gap to a wall or a keep-out zone, in mm"
-    _bind_rule(form, "Wall clearance", "wall_clearance", NumberField("Wall clearance", "mm"), tip)
+    tip = "The least gap between two parts"
+    _bind_rule(form, "Clearance", "clearance", LengthField("Clearance"), tip)
+    tip = "The least gap to a wall or a keep-out zone"
+    _bind_rule(form, "Wall clearance", "wall_clearance", LengthField("Wall clearance"), tip)
     tip = "How parts may turn, unless they have a rule of their own"
     _bind_rule(form, "Rotation", "rotation", ChoiceField(ROTATION_NAMES), tip)
+    tip = "On the floor: one layer, as a filament printer needs"
+    _bind_rule(form, "Support", "support", ChoiceField({None: "None", "floor": "On the floor"}), tip)
+    tip = "The one side through which parts go in and out. Without one, the walls are not in their way."
+    sides = {side: f"{name} ({side_text(side)})" for side, name in _OPENINGS.items()}
+    _bind_rule(form, "Opening", "opening", ChoiceField({None: "Any side"} | sides), tip)
     tip = "Allow only layouts that can be taken apart by straight moves"
     _bind_rule(form, "Must come apart", "removable", FlagField("Must come apart"), tip)
     return form

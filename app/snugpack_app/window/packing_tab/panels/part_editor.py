@@ -8,38 +8,47 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QToolButton, QVBoxLayout, QWidget
 
 from snugpack import Item, Mesh
-from snugpack.frontend import UNITS, Matrix, Point
-from snugpack_app.document import edits, part_edits, poses
+from snugpack.frontend import Matrix, Point
+from snugpack_app.document import edits, moves, part_edits, poses
 from snugpack_app.document.state import State
 from snugpack_app.window.packing_tab import slow_edits
-from snugpack_app.window.packing_tab.panels.form import ROTATION_NAMES, Form
+from snugpack_app.window.packing_tab.face_picks import FacePicks
+from snugpack_app.window.packing_tab.panels.form import ROTATION_NAMES, UNIT_TIP, Form, unit_field
+from snugpack_app.window.packing_tab.panels.shape_forms import ReservedForm
+from snugpack_app.window.packing_tab.panels.stance_form import StanceForm
 from snugpack_app.window.packing_tab.view.options import ViewOptions
 from snugpack_app.window.packing_tab.workbench import Workbench
-from snugpack_app.window.text import counted, label, size_text
+from snugpack_app.window.text import counted, label
+from snugpack_app.window.units import size_text
 from snugpack_app.window.widgets.buttons import tool_button
-from snugpack_app.window.widgets.fields import ChoiceField, FlagField, NumberField, TextField, TripleField
-from snugpack_app.window.widgets.frames import button_row, rule
-
-UNIT_TIP = "The unit that the file's coordinates are in. Sizes are always shown in mm."
-
-
-def unit_field() -> ChoiceField:
-    return ChoiceField({unit: unit for unit in UNITS})
+from snugpack_app.window.widgets.fields import (
+    ChoiceField,
+    FlagField,
+    LengthField,
+    NumberField,
+    TextField,
+    TripleField,
+)
+from snugpack_app.window.widgets.frames import Section, button_row, rule
 
 
 class PartEditor(QWidget):
-    def __init__(self, bench: Workbench, options: ViewOptions, fill_action: QAction) -> None:
+    def __init__(
+        self, bench: Workbench, options: ViewOptions, picks: FacePicks, fill_action: QAction
+    ) -> None:
         super().__init__()
         self._bench = bench
         self.rules, self.pose = _Rules(bench, options, fill_action), _Pose(bench)
+        self.stance, self.reserved = StanceForm(bench, picks), ReservedForm(bench, picks)
+        self.reserved_section = Section("Reserved room", self.reserved)
         self._hint = label(role="muted", wrap=True)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 4, 0, 0)
-        for widget in (self._hint, self.pose, self.rules):
+        for widget in (self._hint, self.pose, self.stance, self.rules, self.reserved_section):
             layout.addWidget(widget)
         for signal in (bench.changed, bench.selected):
             signal.connect(self._show_hint)
-        for form in (self.rules, self.pose):
+        for form in (self.rules, self.pose, self.stance, self.reserved):
             bench.selected.connect(form.refresh)
         bench.previewed.connect(self.pose.refresh)
         options.spheres.ready.connect(self.rules.refresh)
@@ -53,6 +62,8 @@ class PartEditor(QWidget):
                 "Select a part to see its size and set its rules." if bench.job.items else "No parts yet."
             )
         self._hint.setVisible(bench.selected_item is None)
+        self.reserved_section.setVisible(bench.selected_item is not None)
+        self.reserved_section.set_count(len(self.reserved.all_entries()))
 
 
 class _Rules(Form):
@@ -73,8 +84,8 @@ class _Rules(Form):
         self._bind_rule(
             "Rotation", "rotation", rotations, "How this part may turn. About Z only keeps it upright."
         )
-        tip = "In mm, added to the job's clearances, towards parts and walls"
-        self._bind_rule("Extra clearance", "clearance", NumberField("Extra clearance", "mm"), tip)
+        tip = "Added to the job's clearances, towards parts and walls"
+        self._bind_rule("Extra clearance", "clearance", LengthField("Extra clearance"), tip)
         tip = "Of one copy, in grams, for the centre of mass. Left empty, the part counts as 1 g/cm³."
         self._bind_rule("Mass", "mass", NumberField("Mass", "g", blank="by volume"), tip)
         tip = "When not all parts fit, those with a higher number go in first"
@@ -138,11 +149,11 @@ class _Pose(Form):
             "The search packs around this copy and never moves it",
         )
         tip = "Where the middle of the part is, in the container's coordinates"
-        self._bind_pose("Position (mm)", TripleField("Position", "mm"), self._middle, self._moved_to, tip)
+        self._bind_pose("Position", TripleField("Position"), self._middle, self._moved_to, tip)
         tip = "In degrees about the container's X, then Y, then Z, from how the file has the part"
         self._bind_pose(
-            "Turn (°)",
-            TripleField("Turn", "degrees"),
+            "Turn",
+            TripleField("Turn", angles=True),
             lambda: poses.angles_of(self._pose),
             self._turned_to,
             tip,
@@ -176,7 +187,7 @@ class _Pose(Form):
             title,
             field,
             read,
-            lambda state, value: edits.move(state, self._name, pose_for(value)),
+            lambda state, value: moves.place(state, {self._name: pose_for(value)}),
             tip,
             self._placed,
         )

@@ -5,9 +5,11 @@ from collections.abc import Sequence
 from functools import cache
 
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QModelIndex, QPersistentModelIndex, Qt, Signal
-from PySide6.QtGui import QAction, QColor, QIcon, QPixmap
+from PySide6.QtGui import QColor, QContextMenuEvent, QIcon, QPixmap
 from PySide6.QtWidgets import (
     QHeaderView,
+    QLineEdit,
+    QMenu,
     QSpinBox,
     QStyledItemDelegate,
     QStyleOptionViewItem,
@@ -19,9 +21,12 @@ from PySide6.QtWidgets import (
 from snugpack import Item
 from snugpack.frontend import MOST_COPIES
 from snugpack_app.document import part_edits
+from snugpack_app.window.packing_tab.menus import Groups, fill
+from snugpack_app.window.packing_tab.view.options import ViewOptions
 from snugpack_app.window.packing_tab.workbench import Workbench
-from snugpack_app.window.text import size_text, tooltip
+from snugpack_app.window.text import tooltip
 from snugpack_app.window.theme import icon, part_colour
+from snugpack_app.window.units import size_text
 
 NAME, QUANTITY, PLACED = range(3)
 
@@ -29,9 +34,14 @@ NAME, QUANTITY, PLACED = range(3)
 class PartsList(QTreeWidget):
     quantity_entered = Signal(int, int)
 
-    def __init__(self, bench: Workbench, context_actions: Sequence[QAction]) -> None:
+    def __init__(self, bench: Workbench, options: ViewOptions, context_actions: Groups) -> None:
         super().__init__()
-        self._bench = bench
+        self._bench, self._options = bench, options
+        self._unfolded_for_now: set[int] = set()  # rows that were unfolded only to show the selection
+        self.filter = QLineEdit(placeholderText="Filter the parts", clearButtonEnabled=True, frame=False)
+        self.filter.setAccessibleName("Filter the parts")
+        self.filter.addAction(icon("magnify", "muted"), QLineEdit.ActionPosition.LeadingPosition)
+        self.filter.textChanged.connect(self._apply_filter)
         self._items: Sequence[Item] = ()
         self._names: list[list[str]] = []
         self._marks: object = None  # what the last column was drawn from
@@ -39,6 +49,8 @@ class PartsList(QTreeWidget):
         self._icons = {
             "fault": icon("alert-circle", "bad"),
             "pin": icon("pin"),
+            "hidden": icon("eye-off-outline", "muted"),
+            "ghost": icon("ghost-outline", "muted"),
             "warning": icon("alert", "warning"),
             "": QIcon(),
         }
@@ -51,8 +63,9 @@ class PartsList(QTreeWidget):
         self.setSelectionMode(QTreeWidget.SelectionMode.ExtendedSelection)
         self.setEditTriggers(QTreeWidget.EditTrigger.DoubleClicked | QTreeWidget.EditTrigger.SelectedClicked)
         self.setItemDelegate(_Cells(self))
-        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-        self.addActions(context_actions)
+        self.setTextElideMode(Qt.TextElideMode.ElideMiddle)  # copies differ at the end
+        self.menu = QMenu(self)
+        fill(self.menu, context_actions)
         self.header().setStretchLastSection(False)
         self.header().setSectionResizeMode(NAME, QHeaderView.ResizeMode.Stretch)
         self.setColumnWidth(QUANTITY, self.fontMetrics().horizontalAdvance("000000"))
@@ -61,9 +74,17 @@ class PartsList(QTreeWidget):
         # Queued: the edit rebuilds the rows, which the editor that is closing still refers to.
         self.quantity_entered.connect(self._on_quantity_entered, Qt.ConnectionType.QueuedConnection)
         self.itemChanged.connect(self._on_item_changed)
-        for signal in (bench.changed, bench.judged):
+        for signal in (bench.changed, bench.judged, options.changed):
             signal.connect(self._refresh)
         bench.selected.connect(self._show_selection)
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        self.menu.popup(event.globalPos())
+
+    def restyle(self) -> None:
+        self._mirroring = True
+        self._rebuild()
+        self._refresh()
 
     def _refresh(self) -> None:
         self._mirroring = True
@@ -74,6 +95,7 @@ class PartsList(QTreeWidget):
         self._show_selection()
 
     def _rebuild(self) -> None:
+        self._fold_again(set())
         unfolded = {
             item.part.name for item, row in zip(self._items, self._rows(), strict=True) if row.isExpanded()
         }
@@ -99,20 +121,39 @@ class PartsList(QTreeWidget):
         for item, row in zip(self._items, rows, strict=True):
             if item.part.name in unfolded:
                 row.setExpanded(True)
+        self._apply_filter()
         self.doItemsLayout()
         self.verticalScrollBar().setValue(scrolled)
+
+    def _apply_filter(self) -> None:
+        words = self.filter.text().casefold().split()
+        for item, row in zip(self._items, self._rows(), strict=True):
+            row.setHidden(not all(word in item.part.name.casefold() for word in words))
+
+    def _fold_again(self, still_needed: set[int]) -> None:
+        for row in self._unfolded_for_now - still_needed:
+            self.collapse(self.model().index(row, NAME))
+        self._unfolded_for_now &= still_needed
 
     def _mark(self) -> None:
         bench = self._bench
         placed, fixed = set(bench.state.poses), set(bench.job.fixed)
         further = Counter(each.part.name for layout in bench.state.overflow for each in layout.placements)
-        if (marks := (placed, fixed, further, bench.faulty)) == self._marks:
+        if (
+            marks := (placed, fixed, further, bench.faulty, self._options.hidden, self._options.ghosts)
+        ) == self._marks:
             return
         self._marks = marks
 
         def mark(names: Sequence[str], otherwise: str = "") -> QIcon:
-            is_faulty, is_fixed = not bench.faulty.isdisjoint(names), not fixed.isdisjoint(names)
-            return self._icons["fault" if is_faulty else "pin" if is_fixed else otherwise]
+            kinds = {
+                "hidden": self._options.hidden,
+                "ghost": self._options.ghosts,
+                "fault": bench.faulty,
+                "pin": fixed,
+            }
+            found = (kind for kind, marked in kinds.items() if not marked.isdisjoint(names))
+            return self._icons[next(found, otherwise)]
 
         for item, names, row in zip(self._items, self._names, self._rows(), strict=True):
             count = len(placed.intersection(names)) + further[item.part.name]
@@ -140,6 +181,7 @@ class PartsList(QTreeWidget):
 
     def _show_selection(self) -> None:
         chosen = set(self._bench.selection)
+        self._fold_again({row for row in self._unfolded_for_now if not chosen.isdisjoint(self._names[row])})
         if chosen == set(self._selected_names()):
             return
         model, selection = self.model(), QItemSelection()
@@ -148,7 +190,9 @@ class PartsList(QTreeWidget):
             if chosen.issuperset(names):
                 selection.select(index, index)
             elif not chosen.isdisjoint(names):
-                self.expand(index)
+                if not self.isExpanded(index):
+                    self._unfolded_for_now.add(row)
+                    self.expand(index)
                 for child in (
                     model.index(at, NAME, index) for at, name in enumerate(names) if name in chosen
                 ):
@@ -170,9 +214,7 @@ class PartsList(QTreeWidget):
         if not self._bench.edit(
             "Change quantity", lambda state: part_edits.change_item(state, index, count=count)
         ):
-            self._mirroring = True
-            self._rebuild()
-            self._refresh()
+            self.restyle()
 
 
 class _Cells(QStyledItemDelegate):

@@ -1,4 +1,4 @@
-"""Loss, best density and goals against search time, for one run or several."""
+"""The loss, what a run is improving and its goals, against search time, for one run or several."""
 
 import html
 from collections.abc import Sequence
@@ -9,21 +9,29 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QSizePolicy
 
+from snugpack.frontend import CENTRE_OF_MASS
+from snugpack_app.document.progress import measures_of
 from snugpack_app.document.runs import RunRecord, Sample
+from snugpack_app.window.text import duration
 from snugpack_app.window.theme import current_theme
+from snugpack_app.window.units import in_unit, in_volume_unit, length_unit, volume_unit
 
 # Okabe and Ito's, without the yellow that a white ground swallows. Past these, the dashes change.
 _LINE_COLOURS = ("#2b8cd6", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#8a94a3")
 _DASHES = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine)
 _MOST_MARKS = 60
-_MOST_GOALS = 6  # in the legend
-_LONGEST_NAME = 16
 _NO_LOSS = 1e-6  # where the logarithmic axis ends
 _SHORTEST_AXIS = 1.0  # seconds
 _LEGEND_LOOKS = {"verSpacing": -4, "labelTextSize": "8pt"}
-_TITLES = {"loss": "Loss · ○ perturbations", "density": "Best density (%)", "goals": "Goals (mm)"}
+_TITLES = {
+    "loss": "Loss · ○ perturbations",
+    "volume": "Volume ({volume})",
+    "placed": "Parts placed",
+    "height": "Height ({length})",
+    "length": "Connections ({length})",
+    "goals": "Centre of mass, off target ({length})",
+}
 
 
 class _SecondsAxis(pg.AxisItem):
@@ -49,19 +57,21 @@ class Plots(pg.GraphicsLayoutWidget):
         self.plots = {key: _empty_plot() for key in _TITLES}
         self.curves: dict[str, dict[str, pg.PlotDataItem]] = {key: {} for key in _TITLES}
         self.plots["loss"].setLogMode(y=True)
-        self.plots["density"].legend.anchor((1, 1), (1, 1), (-2, -2))
-        # Goals lie anywhere on their plot, so their legend stands beside it.
-        self._goal_legend = self.plots["goals"].legend = pg.LegendItem(**_LEGEND_LOOKS)
-        self._goal_legend.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
-        self.addItem(self.plots["loss"], 0, 0)
-        self.addItem(self.plots["density"], 0, 1)
+        self.last_gain = pg.InfiniteLine(
+            label="", labelOpts={"position": 0.55, "anchors": [(0, 0.5), (1, 0.5)]}
+        )
+        self.shown: list[str] = []
         self.restyle()
 
     def restyle(self) -> None:
         theme = current_theme()
         self.setBackground(theme.base)
+        self.last_gain.setPen(pg.mkPen(theme.muted, style=Qt.PenStyle.DashLine))
+        self.last_gain.label.setColor(theme.muted)
         for key, plot in self.plots.items():
-            plot.setTitle(_TITLES[key], color=theme.text, size="9pt")
+            plot.setTitle(
+                _TITLES[key].format(length=length_unit(), volume=volume_unit()), color=theme.text, size="9pt"
+            )
             plot.titleLabel.setMinimumWidth(0)
             plot.legend.setLabelTextColor(theme.text)
             plot.legend.setBrush(pg.mkBrush(theme.base + "c0"))
@@ -71,37 +81,53 @@ class Plots(pg.GraphicsLayoutWidget):
             self._draw(key, {})  # legend entries keep the colour that they were made with
 
     def display(self, records: Sequence[RunRecord], chosen: RunRecord | None) -> None:
-        """Curves for all `records`; perturbations and goals for the `chosen` one."""
-        losses, densities, goals = {}, {}, {}
+        """Curves for all `records`. The `chosen` one decides what is plotted and marked."""
+        if chosen is None:
+            return
+        job, own = chosen.plan.job, list(chosen.samples.kept)
+        measures = measures_of(job, [sample.score for sample in own if sample.score])
+        series: dict[str, dict[str, Any]] = {
+            key: {} for key in ("loss", *measures, *(["goals"] if job.balance else []))
+        }
         for record in records:
+            samples, pen = list(record.samples.kept), _pen(record.number - 1, 2)
+            for key in series.keys() - {"loss"}:
+                points = [
+                    (each.seconds, value) for each in samples if (value := _value(each, key)) is not None
+                ]
+                name = html.escape(record.name) if len(records) > 1 and key == measures[0] else None
+                series[key][record.name] = _series(_corners(points), pen=pen, name=name)
             # Qt draws a wide line with many corners slowly, so the loss is thin.
-            samples, pen = list(record.samples.kept), _pen(record.number - 1, 1)
-            name = html.escape(record.name) if len(records) > 1 else None
-            losses[record.name] = _series(
-                [(s.seconds, max(s.loss, _NO_LOSS)) for s in samples if s.loss is not None], pen=pen
-            )
-            percents = [(s.seconds, 100 * s.density) for s in samples if s.density is not None]
-            densities[record.name] = _series(_corners(percents), pen=_pen(record.number - 1, 2), name=name)
-            if record is chosen:
-                losses["perturbations"] = _marks(samples, pen.color())
-                goals = _goal_series(samples)
-        if bool(goals) != (self.plots["goals"] in self.ci.items):
-            for column, item in enumerate((self.plots["goals"], self._goal_legend), start=2):
-                if goals:
-                    self.addItem(item, 0, column)
-                else:
-                    self.removeItem(item)
-            if goals:
-                self.ci.layout.setAlignment(self._goal_legend, Qt.AlignmentFlag.AlignVCenter)
-        seconds = max((record.latest.seconds for record in records), default=0.0)
-        for key, series in (("loss", losses), ("density", densities), ("goals", goals)):
-            self._draw(key, series)
+            losses = [(each.seconds, max(each.loss, _NO_LOSS)) for each in samples if each.loss is not None]
+            series["loss"][record.name] = _series(losses, pen=_pen(record.number - 1, 1))
+        series["loss"]["perturbations"] = _marks(own, _pen(chosen.number - 1, 1).color())
+
+        if list(series) != self.shown:
+            self.shown = list(series)
+            self.ci.clear()
+            for column, key in enumerate(series):
+                self.addItem(self.plots[key], 0, column)
+        seconds = max(record.latest.seconds for record in records)
+        for key, curves in series.items():
+            self._draw(key, curves)
             self.plots[key].setXRange(0, max(seconds, _SHORTEST_AXIS), padding=0.03)
+        self._mark_last_gain(self.plots[measures[-1]], chosen)
+
+    def _mark_last_gain(self, plot: pg.PlotItem, record: RunRecord) -> None:
+        if self.last_gain not in plot.items:
+            for other in self.plots.values():
+                other.removeItem(self.last_gain)
+            plot.addItem(self.last_gain, ignoreBounds=True)
+        self.last_gain.setVisible(record.best is not None)
+        if record.best:
+            self.last_gain.setValue(record.best.seconds)
+            self.last_gain.label.setFormat(f"last gain at {duration(record.best.seconds)}")
 
     def _draw(self, key: str, series: dict[str, dict[str, Any]]) -> None:
         plot, curves = self.plots[key], self.curves[key]
         if list(curves) != list(series):
-            plot.clear()
+            for curve in curves.values():
+                plot.removeItem(curve)
             curves.clear()
             curves.update({name: plot.plot(**options) for name, options in series.items()})
         else:
@@ -144,10 +170,6 @@ def _corners(points: Sequence[tuple[float, float]]) -> list[tuple[float, float]]
     ]
 
 
-def _shortened(name: str) -> str:
-    return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
-
-
 def _marks(samples: Sequence[Sample], colour: Any) -> dict[str, Any]:
     points = [
         (now.seconds, max(now.loss, _NO_LOSS))
@@ -158,13 +180,11 @@ def _marks(samples: Sequence[Sample], colour: Any) -> dict[str, Any]:
     return _series(spaced, pen=None, symbol="o", symbolPen=colour, symbolBrush=None)
 
 
-def _goal_series(samples: Sequence[Sample]) -> dict[str, dict[str, Any]]:
-    names = list(dict.fromkeys(name for sample in samples for name in sample.goals))
-    return {
-        name: _series(
-            _corners([(sample.seconds, sample.goals[name]) for sample in samples if name in sample.goals]),
-            pen=_pen(index, 2),
-            name=html.escape(_shortened(name)) if index < _MOST_GOALS else None,
-        )
-        for index, name in enumerate(names)
-    }
+def _value(sample: Sample, key: str) -> float | None:
+    """In the unit of that plot's title."""
+    if sample.score is None:
+        return None
+    if key == "volume":
+        return in_volume_unit(sample.score.volume)
+    value = sample.goals.get(CENTRE_OF_MASS) if key == "goals" else getattr(sample.score, key)
+    return value if value is None or key == "placed" else in_unit(value)

@@ -54,7 +54,7 @@ class ProgressPanel(QWidget):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
         layout.addWidget(self._controls)
-        self._hint = Page(label("The loss and the best density are plotted here during a run.", "muted"))
+        self._hint = Page(label("During a run, what it is improving is plotted here.", "muted"))
         layout.addWidget(self._hint, 1)
         layout.addWidget(self.plots, 1)
         runs.changed.connect(self._on_runs_changed)

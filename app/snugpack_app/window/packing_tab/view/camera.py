@@ -10,6 +10,7 @@ from snugpack_app.document.grip import UP, Ray
 
 _RADIANS_PER_PIXEL = 0.008
 _STEEPEST = np.pi / 2 - 1e-4
+_LEVEL = 0.3  # sine of the camera's tilt, under which the floor is hardly seen
 _MARGIN = 1.12
 _ZOOM_LIMITS = (1e-3, 1e2)  # half the view's height, over the scene's radius
 
@@ -30,6 +31,10 @@ class Camera:
         return -np.array(
             [level * np.cos(self._azimuth), level * np.sin(self._azimuth), np.sin(self._elevation)]
         )
+
+    @property
+    def millimetres_per_pixel(self) -> float:
+        return 2 * self._half_height / max(self._widget.height(), 1)
 
     def look_from(self, towards_eye: Point) -> None:
         x, y, z = towards_eye
@@ -64,8 +69,23 @@ class Camera:
         return Ray(self._eye() + self._offset(pixel - self._centre()), self.facing)
 
     def pixel_of(self, point: Floats) -> QPointF:
-        right, up = self._screen_axes() @ (point - self._focus) / self._millimetres_per_pixel()
-        return self._centre() + QPointF(right, -up)
+        return QPointF(*self.pixels_of(point))
+
+    def pixels_of(self, points: Floats) -> Floats:
+        offsets = (points - self._focus) @ self._screen_axes().T / self.millimetres_per_pixel
+        return offsets * (1, -1) + (self._centre().x(), self._centre().y())
+
+    def nudging_axes(self) -> Floats:
+        """The container's axes nearest to right, to up or away, and the third: as three rows."""
+        right = self._screen_axes()[0]
+        across = int(np.abs(right).argmax())
+        sideways = np.eye(3)[across] * np.sign(right[across])
+        away = np.cross(UP, sideways)
+        return np.array(
+            [sideways, UP, away]
+            if abs(self.facing[2]) < _LEVEL
+            else [sideways, away * np.sign(-self.facing[2]), UP]
+        )
 
     def aim(self, bounds: Floats) -> None:
         """Hand all this to VTK, with the eye outside `bounds`."""
@@ -92,8 +112,5 @@ class Camera:
     def _centre(self) -> QPointF:
         return QPointF(self._widget.width() / 2, self._widget.height() / 2)
 
-    def _millimetres_per_pixel(self) -> float:
-        return 2 * self._half_height / max(self._widget.height(), 1)
-
     def _offset(self, pixels: QPointF) -> Floats:
-        return np.array([pixels.x(), -pixels.y()]) @ self._screen_axes() * self._millimetres_per_pixel()
+        return np.array([pixels.x(), -pixels.y()]) @ self._screen_axes() * self.millimetres_per_pixel

@@ -1,33 +1,47 @@
 """The 3D view. A change only marks it stale; the scene is built when Qt next paints, so the newest wins."""
 
-from functools import cache
+from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QBuffer, QPointF, Qt
+from PySide6.QtCore import QBuffer, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage
 from PySide6.QtWidgets import QVBoxLayout
 from pyvistaqt import QtInteractor
 from vtkmodules.vtkCommonDataModel import vtkPlane
 from vtkmodules.vtkRenderingCore import vtkRenderer
 
+from snugpack.frontend import CONTAINER, transform_points, walls_of
+from snugpack_app.document.faces import Spot, spot_on
+from snugpack_app.document.grip import Ray
+from snugpack_app.document.moves import pivot_of
+from snugpack_app.document.poses import middle_of
 from snugpack_app.document.runs import job_of_container
 from snugpack_app.document.scene import Scene, stage
 from snugpack_app.document.state import State
 from snugpack_app.window.opengl import Graphics
 from snugpack_app.window.packing_tab.view.cache import MeshCache
 from snugpack_app.window.packing_tab.view.camera import Camera
+from snugpack_app.window.packing_tab.view.fittings import Fittings
+from snugpack_app.window.packing_tab.view.gizmo import AXIS_COLOURS, Gizmo
+from snugpack_app.window.packing_tab.view.looks import Looks, colours_of, rgb
+from snugpack_app.window.packing_tab.view.marks import Marks
 from snugpack_app.window.packing_tab.view.options import STANDARD_VIEWS, TOOL_HINTS, ViewOptions
-from snugpack_app.window.packing_tab.view.parts_drawing import Budget, Colour, Hit, PartsDrawing
+from snugpack_app.window.packing_tab.view.parts_drawing import Budget, Hit, PartsDrawing
 from snugpack_app.window.packing_tab.view.pointer import Pointer
+from snugpack_app.window.packing_tab.view.ruler import Ruler
 from snugpack_app.window.packing_tab.view.shapes import Shape
 from snugpack_app.window.packing_tab.view.surroundings import Surroundings
 from snugpack_app.window.packing_tab.workbench import Workbench
 from snugpack_app.window.text import label
-from snugpack_app.window.theme import FAULT_COLOUR, current_theme, part_colour
+from snugpack_app.window.theme import current_theme, set_role
+from snugpack_app.window.units import length_text
 
 _BUDGETS = {Graphics.SOFTWARE: Budget(100_000, 12_000), Graphics.HARDWARE: Budget(3_000_000, 300_000)}
 _REFIT_TOLERANCE = 0.1  # of the view; a camera that followed every small change would tremble
-_AXIS_COLOURS = {"x_color": "#d55e00", "y_color": "#009e73", "z_color": "#2b8cd6"}
+_EDGE_LIFT = 1.5  # pixels
+_ROUTE_SAMPLES = 32  # along each side of a centre line, for the pointer
 
 
 class LayoutView(QtInteractor):
@@ -48,15 +62,27 @@ class LayoutView(QtInteractor):
         overlay.SetActiveCamera(self.renderer.GetActiveCamera())
         self.GetRenderWindow().SetNumberOfLayers(2)
         self.GetRenderWindow().AddRenderer(overlay)
-        self._axes = self.add_axes(interactive=False, viewport=(0, 0, 0.14, 0.22), **_AXIS_COLOURS)
+        colours: dict[str, Any] = {
+            f"{axis}_color": colour for axis, colour in zip("xyz", AXIS_COLOURS, strict=True)
+        }
+        self._axes = self.add_axes(interactive=False, viewport=(0, 0, 0.14, 0.22), **colours)
         self.lens = Camera(self.renderer.GetActiveCamera(), self, STANDARD_VIEWS["Isometric"])
         shapes = MeshCache(options.lane, Shape)
-        self._parts = PartsDrawing(self.renderer, shapes, options.spheres, _BUDGETS[graphics])
-        self._surroundings = Surroundings(self.renderer, overlay, self.devicePixelRatioF())
+        scale = self.devicePixelRatioF()
+        self._parts = PartsDrawing(
+            (self.renderer, overlay), shapes, options.spheres, _BUDGETS[graphics], scale
+        )
+        self._surroundings = Surroundings(self.renderer, overlay, scale)
+        self._fittings = Fittings(self.renderer, overlay, scale)
+        self._looks = Looks({}, (), {})
+        self.ruler = Ruler(bench, options)
         self.pointer = Pointer(self, self, bench, options)
+        self._marks = Marks(self, self, self.pointer)
         self.caption = label(role="muted", wrap=True)
-        self.caption.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-        QVBoxLayout(self).addWidget(self.caption, alignment=Qt.AlignmentFlag.AlignTop)
+        QVBoxLayout(self._marks).addWidget(self.caption, alignment=Qt.AlignmentFlag.AlignTop)
+        sheet = QVBoxLayout(self)
+        sheet.setContentsMargins(0, 0, 0, 0)
+        sheet.addWidget(self._marks)
 
         for signal in (bench.changed, bench.previewed, bench.lock_changed, options.changed):
             signal.connect(self._restage)
@@ -64,6 +90,7 @@ class LayoutView(QtInteractor):
             signal.connect(self.redraw)
         bench.replaced.connect(lambda: self._look("Isometric"))
         bench.lock_changed.connect(self._follow_run)
+        self.ruler.measured.connect(self._show_caption)
         options.look_requested.connect(self._look)
         self.restyle()
 
@@ -73,7 +100,7 @@ class LayoutView(QtInteractor):
         if self._scene is None:
             self._staged = scene = self._staged or self._stage()
             if drag := self.pointer.drag:
-                scene = scene.with_pose(drag.name, drag.pose)
+                scene = scene.with_poses(drag.poses)
             self._build(scene)
             self._scene = scene
         return self._scene
@@ -88,24 +115,80 @@ class LayoutView(QtInteractor):
     def can_drag_parts(self) -> bool:
         options = self._options
         return (
-            options.tool != "orbit"
+            options.tool in ("move", "turn")
             and self._bench.movable
             and not options.explode
-            and not options.point_request
+            and not options.face_request
+        )
+
+    def gizmo(self) -> Gizmo | None:
+        if not self.can_drag_parts:
+            return None
+        scene, job = self._aimed_scene(), self._bench.job
+        names = [name for name in self._bench.selection if name in scene.figures and name not in job.fixed]
+        return (
+            Gizmo(self.lens, pivot_of(job, {name: scene.figures[name].pose for name in names}))
+            if names
+            else None
         )
 
     def pick(self, pixel: QPointF) -> Hit | None:
-        self._aim(self.scene)
-        return self._parts.pick(self.scene, self.lens.ray_through(pixel), self._plane)
+        """A click goes through a ghost, unless nothing is behind it."""
+        scene, ray, looks = self._aimed_scene(), self.lens.ray_through(pixel), self._looks
+        hits = (
+            self._parts.pick(
+                scene,
+                [name for name in looks.colours if (name in looks.ghosts) == is_ghost],
+                ray,
+                self._plane,
+            )
+            for is_ghost in (False, True)
+        )
+        return next(filter(None, hits), None)
+
+    def spot_finder(self, pixel: QPointF) -> Callable[[], Spot | None]:
+        """Finds what is there on the original triangles, of a part or else of a wall. That can be slow."""
+        hit, ray, scene = self.pick(pixel), self.lens.ray_through(pixel), self.scene
+        if hit is None:
+            return lambda: spot_on(CONTAINER, walls_of(scene.container), ray) if scene.container else None
+        figure = scene.figures[hit.name]
+        origin, near = transform_points(np.linalg.inv(figure.pose), np.array([ray.origin, hit.point]))
+        return partial(
+            spot_on, hit.name, figure.part.mesh, Ray(origin, ray.direction @ figure.pose[:3, :3]), near
+        )
+
+    def names_in(self, box: QRectF) -> list[str]:
+        """The copies on show whose middles are in it."""
+        figures = self._aimed_scene().figures
+        middles = {
+            name: middle_of(figures[name].part.mesh, figures[name].pose) for name in self._looks.colours
+        }
+        return [name for name, middle in middles.items() if box.contains(self.lens.pixel_of(middle))]
+
+    def name_at(self, pixel: QPointF) -> str:
+        """Of the part or route that is in front."""
+        hit, (origin, way) = self.pick(pixel), self.lens.ray_through(pixel)
+        found = (
+            [((hit.point - origin) @ way, hit.name + " · pinned" * (hit.name in self.scene.job.fixed))]
+            if hit
+            else []
+        )
+        for name, route in self.scene.routes.items():
+            offsets = np.linspace(route.points[:-1], route.points[1:], _ROUTE_SAMPLES).reshape(-1, 3) - origin
+            met = offsets[np.linalg.norm(np.cross(offsets, way), axis=1) < route.diameter / 2]
+            found += [((met @ way).min(), f"{name} · {length_text(route.length)}")] if len(met) else []
+        return min(found)[1] if found else ""
 
     def redraw(self) -> None:
         self._scene = None
         self.update()
+        self._marks.update()
 
     def keep_camera(self) -> None:
         """The user has framed the view, so it no longer follows the scene."""
         self._fit_tolerance = None
         self.update()
+        self._marks.update()
 
     def turned(self) -> None:
         self.keep_camera()
@@ -137,14 +220,14 @@ class LayoutView(QtInteractor):
 
     def paintGL(self) -> None:
         if not self._closed:
-            self._aim(self.scene)
+            self._aimed_scene()
         super().paintGL()
 
     def _restage(self) -> None:
         self._staged = None
-        self.caption.setText(self._caption())
+        self._show_caption()
         self.setCursor(
-            Qt.CursorShape.CrossCursor if self._options.point_request else Qt.CursorShape.ArrowCursor
+            Qt.CursorShape.CrossCursor if self._options.face_request else Qt.CursorShape.ArrowCursor
         )
         self.redraw()
 
@@ -156,24 +239,30 @@ class LayoutView(QtInteractor):
         return stage(bench.shown_job, bench.layout, explode=explode, show_unplaced=is_last)
 
     def _build(self, scene: Scene, *, plain: bool = False) -> None:
-        """`plain` leaves out the selection and the section."""
-        bench, options = self._bench, self._options
-        selection = set(bench.selection) if self.shows_job_names and not plain else set()
-        faulty = () if bench.preview else bench.faulty
-        listed = {item.part.name: part_colour(index) for index, item in enumerate(bench.job.items)}
-        colours = {
-            name: _tint(
-                FAULT_COLOUR if name in faulty else listed.get(figure.part.name, part_colour(-1)),
-                is_selected=name in selection,
-                is_waiting=not figure.placed and bench.layout is not None,
-            )
-            for name, figure in scene.figures.items()
-        }
+        """`plain` shows every part, and leaves out the selection and the section."""
+        bench, options, theme = self._bench, self._options, current_theme()
+        own_names = self.shows_job_names and not plain
+        selection, hidden, ghosts = (
+            (set(bench.selection), options.hidden, options.ghosts) if own_names else (set(), (), ())
+        )
+        colours = colours_of(scene, bench.job, selection, () if bench.preview else bench.faulty, hidden)
+        stands_out = len(selection) < len(scene.figures)
+        self._looks = Looks(
+            colours, ghosts, dict.fromkeys(selection if stands_out else (), rgb(theme.accent))
+        )
         self._plane = None if plain else self._section_plane(scene)
-        self._parts.draw_meshes(scene, colours, options.drawing, self._plane)
+        self._parts.draw_meshes(scene, self._looks, options.drawing, self._plane)
         count = None if options.drawing == "meshes" else bench.state.settings.spheres
         self._parts.draw_spheres(scene, colours, count, self._plane)
-        self._surroundings.draw(scene, selection, current_theme())
+        self._surroundings.draw(scene, theme)
+        faults = bench.report.faults if bench.report and not (bench.preview or self.pointer.drag) else ()
+        blocked = [
+            name for name in scene.routes if any(fault.message.startswith(f"{name} ") for fault in faults)
+        ]
+        self._fittings.draw_routes(scene, blocked, theme, self._plane)
+        self._fittings.draw_rules(
+            scene, selection, {CONTAINER, *colours} if options.show_rules else (), self._plane
+        )
 
     def _section_plane(self, scene: Scene) -> vtkPlane | None:
         axis = self._options.section_axis
@@ -187,11 +276,15 @@ class LayoutView(QtInteractor):
         plane.SetNormal(*np.eye(3)[axis] * (1 if self.lens.facing[axis] >= 0 else -1))
         return plane
 
-    def _aim(self, scene: Scene) -> None:
+    def _aimed_scene(self) -> Scene:
+        scene, preview = self.scene, self._bench.preview
+        bounds = scene.bounds if preview is None or preview.bounds is None else preview.bounds
         if self._fit_tolerance is not None:
-            self.lens.fit(scene.bounds, tolerance=self._fit_tolerance)
+            self.lens.fit(bounds, tolerance=self._fit_tolerance)
             self._fit_tolerance = _REFIT_TOLERANCE
-        self.lens.aim(scene.bounds)
+        self.lens.aim(bounds)
+        self._parts.lift_edges(-self.lens.facing * self.lens.millimetres_per_pixel * _EDGE_LIFT)
+        return scene
 
     def _follow_run(self) -> None:
         if self._bench.locked and self._bench.layout is None:
@@ -203,27 +296,23 @@ class LayoutView(QtInteractor):
         self._fit_tolerance = 0.0
         self.redraw()
 
+    def _show_caption(self) -> None:
+        self.caption.setText(self._caption())
+        set_role(self.caption, "prompt" if self._options.face_request or self.ruler.gap else "muted")
+        self._marks.update()
+
     def _caption(self) -> str:
         bench, options = self._bench, self._options
-        if options.point_request:
-            return options.point_request.prompt
+        if options.face_request:
+            return f"{options.face_request.prompt} The right button orbits, and Escape ends this."
         if bench.preview:
             return bench.preview.caption
-        if options.tool == "orbit" or self.can_drag_parts:
-            return TOOL_HINTS[options.tool]
+        if self.ruler.gap:
+            return self.ruler.gap.text
+        if options.tool == "orbit" or (bench.movable and not options.explode):
+            hidden = f" · {len(options.hidden):,} hidden" if options.hidden else ""
+            return TOOL_HINTS[options.tool] + hidden
+        verb = "measure" if options.tool == "measure" else "move a part"
         if bench.locked:
-            return "Pause the run to move a part."
-        if options.explode:
-            return "Turn Explode off to move a part."
-        return "Parts can be moved in the first container only."
-
-
-@cache
-def _tint(colour: str, *, is_selected: bool, is_waiting: bool) -> Colour:
-    mixed = np.array(list(bytes.fromhex(colour[1:])), dtype=np.float64)
-    if is_waiting:
-        mixed += 0.45 * (160 - mixed)
-    if is_selected and colour != FAULT_COLOUR:
-        mixed += 0.3 * (255 - mixed)
-    red, green, blue = mixed.round().astype(int).tolist()
-    return red, green, blue
+            return f"Pause the run to {verb}."
+        return f"Turn Explode off to {verb}." if options.explode else f"Show the first container to {verb}."

@@ -1,16 +1,19 @@
 """How the 3D view is to show the layout, and what the pointer does in it."""
 
 import sys
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections.abc import Callable, Collection
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
 from snugpack import Mesh
-from snugpack.frontend import Floats, Point
+from snugpack.frontend import CONTAINER, Floats, Point
 from snugpack_app.window.lanes import Lane
 from snugpack_app.window.packing_tab.view.cache import MeshCache
 from snugpack_app.window.packing_tab.workbench import Workbench
+
+if TYPE_CHECKING:
+    from snugpack_app.document.faces import Spot
 
 # From the scene towards the camera. The top view leans a hair, so that Z can stay "up".
 STANDARD_VIEWS: dict[str, Point] = {
@@ -24,25 +27,17 @@ STANDARD_VIEWS: dict[str, Point] = {
 }
 _CTRL = "⌘" if sys.platform == "darwin" else "Ctrl"
 TOOL_HINTS = {
-    "orbit": "Drag to orbit · Shift-drag to pan · Scroll to zoom · Click to select",
-    "move": f"Drag a part to move it · Shift: on the level · {_CTRL}: up and down",
-    "turn": f"Drag a part to turn it · Shift: about Z · {_CTRL}: in steps of 15°",
+    "orbit": f"Drag to orbit · Shift: pan · {_CTRL}: select by a box · Right-click for more",
+    "move": f"Drag a part or a handle · Shift: on the level · {_CTRL}: up and down · Arrow keys nudge",
+    "turn": f"Drag a part or a handle · Shift: about Z · {_CTRL}: in steps · X, Y, Z: by 90°",
+    "measure": "Click two parts, or a part and a wall behind it",
 }
-MOUSE_HELP = "\n\n".join(
-    [
-        f"Orbit tool (O)\n{TOOL_HINTS['orbit']}",
-        f"Move tool (M)\n{TOOL_HINTS['move']}",
-        f"Turn tool (T)\n{TOOL_HINTS['turn']}",
-        "With any tool\nThe right button orbits and the middle one pans; neither moves a part. "
-        f"{_CTRL}-click adds to the selection. Escape cancels a drag.",
-        "F fits the view, and 1 to 7 are the standard views. The menus show the other keys.",
-    ]
-)
 
 
-class PointRequest(NamedTuple):
+class FaceRequest(NamedTuple):
     prompt: str
-    picked: Callable[[str, Point], None]  # the copy's name, and the point in its mesh's coordinates
+    picked: Callable[["Spot"], object]
+    owners: Collection[str]  # the copies that may be clicked, and perhaps CONTAINER
 
 
 class Spheres(NamedTuple):
@@ -61,23 +56,57 @@ class ViewOptions(QObject):
     changed = Signal()
     cancelled = Signal()  # by the Escape key
     look_requested = Signal(str)  # one of STANDARD_VIEWS, or "" to fit without turning
+    nudged = Signal(object)  # by an arrow key: the shift
+    menu_requested = Signal(object, object, object)  # where, the copy there if any, and what finds the `Spot`
 
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
+        self._bench = bench
         self.tool = "orbit"
         self.drawing = "meshes"  # or "spheres", or "both"
+        self.show_rules = True  # mounts, ports and reserved spaces
         self.explode = 0.0
         self.section_axis: int | None = None
         self.section_at = 0.5  # through the container, from 0 to 1
-        self.point_request: PointRequest | None = None
+        self.snap, self.length_step, self.angle_step = False, 1.0, 15.0  # mm and degrees
+        self.hidden: frozenset[str] = frozenset()
+        self.ghosts: frozenset[str] = frozenset()
+        self.face_request: FaceRequest | None = None
+        self._job = bench.job
         self.lane = Lane(self)
         self.spheres = MeshCache(self.lane, _decompose)
         self.spheres.refused.connect(bench.complain)
-        bench.changed.connect(lambda: self.point_request and self.ask_for_point(None))
+        bench.replaced.connect(self.show_all)
+        bench.changed.connect(self._on_document_changed)
 
     def set(self, name: str, value: Any) -> None:
         setattr(self, name, value)
         self.changed.emit()
 
-    def ask_for_point(self, request: PointRequest | None) -> None:
-        self.set("point_request", request)
+    def show_all(self) -> None:
+        self.ghosts = frozenset()
+        self.set("hidden", frozenset())
+
+    def ask_for_face(self, request: FaceRequest | None) -> None:
+        self.set("face_request", request)
+
+    def answer(self, spot: "Spot | None") -> None:
+        if (request := self.face_request) is None or spot is None:
+            return
+        if spot.owner in request.owners:
+            self.ask_for_face(None)
+            request.picked(spot)
+        else:
+            self._bench.tell(
+                f"That is {'a wall' if spot.owner == CONTAINER else spot.owner}. {request.prompt}"
+            )
+
+    def _on_document_changed(self) -> None:
+        before, self._job = self._job, self._bench.job
+        if before is self._job:
+            return
+        # When a copy goes, its part's other copies are numbered anew.
+        renumbered = {item.part.name for name, item in before.copies.items() if name not in self._job.copies}
+        gone = {name for name, item in before.copies.items() if item.part.name in renumbered}
+        self.hidden, self.ghosts = self.hidden - gone, self.ghosts - gone
+        self.ask_for_face(None)

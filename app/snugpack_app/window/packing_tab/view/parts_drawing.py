@@ -1,15 +1,15 @@
-"""Drawing the parts: one instanced actor for all copies of a mesh, and one for all spheres."""
+"""Drawing the parts: their meshes within a budget of triangles, and their spheres."""
 
-from collections import defaultdict
-from collections.abc import Mapping
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 from vtkmodules.util.numpy_support import numpy_to_vtk
-from vtkmodules.vtkCommonCore import vtkPoints
-from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkPlane, vtkPolyData
-from vtkmodules.vtkRenderingCore import vtkActor, vtkGlyph3DMapper, vtkProperty, vtkRenderer
+from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkPlane
+from vtkmodules.vtkCommonMath import vtkMatrix4x4
+from vtkmodules.vtkRenderingCore import vtkActor, vtkRenderer
 from vtkmodules.vtkRenderingOpenGL2 import vtkOpenGLSphereMapper
 
 from snugpack import Mesh
@@ -17,12 +17,12 @@ from snugpack.frontend import Floats, transform_points
 from snugpack_app.document.grip import Ray
 from snugpack_app.document.scene import Scene
 from snugpack_app.window.packing_tab.view.cache import MeshCache
+from snugpack_app.window.packing_tab.view.copies import Copies, Style, add_array, cloud, make_satin
+from snugpack_app.window.packing_tab.view.looks import Colour, Looks
 from snugpack_app.window.packing_tab.view.options import Spheres
 from snugpack_app.window.packing_tab.view.shapes import Shape, box_shape
 
-Colour = tuple[int, int, int]
 _FEWEST_TRIANGLES, _MOST_TRIANGLES = 128, 32_768  # for one mesh
-_GHOST_OPACITY = 0.22  # of meshes with their spheres inside
 
 
 class Budget(NamedTuple):
@@ -37,78 +37,62 @@ class Hit(NamedTuple):
     point: Floats
 
 
-class _Copies:
-    """Every copy of one mesh."""
-
-    def __init__(self, shape: Shape) -> None:
-        self.shape = shape
-        self.mapper = vtkGlyph3DMapper()
-        self.mapper.SetSourceData(shape.surface)
-        self.mapper.ScalingOff()
-        self.mapper.SetOrientationModeToQuaternion()
-        self.mapper.SetOrientationArray("turn")
-        self.mapper.SetColorModeToDirectScalars()
-        self.actor = vtkActor()
-        self.actor.SetMapper(self.mapper)
-        _make_satin(self.actor.GetProperty())
-        self.actor.SetBackfaceProperty(vtkProperty())
-
-    def pose(self, middles: Floats, turns: Floats, colours: Floats) -> None:
-        copies = _cloud(middles, colours)
-        turn = numpy_to_vtk(turns, deep=True)
-        turn.SetName("turn")
-        copies.GetPointData().AddArray(turn)
-        self.mapper.SetInputData(copies)
-
-    def style(self, opacity: float, plane: vtkPlane | None) -> None:
-        self.actor.GetProperty().SetOpacity(opacity)
-        self.mapper.RemoveAllClippingPlanes()
-        inside = self.actor.GetBackfaceProperty()
-        inside.DeepCopy(self.actor.GetProperty())
-        if plane:
-            self.mapper.AddClippingPlane(plane)
-            # Unlit, the inside of a cut part looks like a solid face in the plane.
-            inside.SetAmbient(0.6)
-            inside.SetDiffuse(0.0)
-            inside.SetSpecular(0.0)
-
-
 class PartsDrawing:
     def __init__(
-        self, renderer: vtkRenderer, shapes: MeshCache[Shape], spheres: MeshCache[Spheres], budget: Budget
+        self,
+        renderers: tuple[vtkRenderer, vtkRenderer],
+        shapes: MeshCache[Shape],
+        spheres: MeshCache[Spheres],
+        budget: Budget,
+        line_width: float,
     ) -> None:
-        self._renderer, self._shapes, self._spheres, self._budget = renderer, shapes, spheres, budget
-        self._copies: dict[Mesh, _Copies] = {}
+        """The second renderer draws over the first."""
+        self._renderers, self._shapes, self._spheres, self._budget = renderers, shapes, spheres, budget
+        self._line_width, self._lift = line_width, vtkMatrix4x4()
+        self._drawn: dict[Mesh, Shape] = {}
+        self._copies: dict[tuple[Mesh, Style], Copies] = {}
         self._sphere_mapper = vtkOpenGLSphereMapper()
         self._sphere_mapper.SetScaleArray("radius")
         self._sphere_mapper.SetColorModeToDirectScalars()
         self._sphere_actor = vtkActor()
         self._sphere_actor.SetMapper(self._sphere_mapper)
-        _make_satin(self._sphere_actor.GetProperty())
-        renderer.AddActor(self._sphere_actor)
+        make_satin(self._sphere_actor.GetProperty())
+        renderers[0].AddActor(self._sphere_actor)
 
-    def draw_meshes(
-        self, scene: Scene, colours: Mapping[str, Colour], drawing: str, plane: vtkPlane | None
-    ) -> None:
-        groups = _names_by_mesh(scene)
-        for mesh in self._copies.keys() - groups.keys():
-            self._renderer.RemoveActor(self._copies.pop(mesh).actor)
-        if not groups:
-            return
-        names = [name for group in groups.values() for name in group]
-        poses = np.array([scene.figures[name].pose for name in names])
-        turns = Rotation.from_matrix(poses[:, :3, :3]).as_quat(scalar_first=True)
-        tints = np.array([colours[name] for name in names])
-        detail, first = self._detail({mesh: len(group) for mesh, group in groups.items()}), 0
-        for mesh, group in groups.items():
-            own = slice(first, first := first + len(group))
-            copies = self._copies_of(mesh, min(detail, len(mesh.faces)))
-            copies.pose(
-                poses[own, :3, :3] @ mesh.bounds.mean(axis=0) + poses[own, :3, 3], turns[own], tints[own]
-            )
-            is_ghost = drawing != "meshes" and self._spheres.peek(mesh) is not None
-            copies.style(_GHOST_OPACITY if is_ghost else 1.0, plane)
-            copies.actor.SetVisibility(not (is_ghost and drawing == "spheres"))
+    def lift_edges(self, towards_eye: Floats) -> None:
+        """In parallel projection this changes only their depth. It costs less than a depth offset."""
+        for axis, length in enumerate(towards_eye):
+            self._lift.SetElement(axis, 3, length)
+
+    def draw_meshes(self, scene: Scene, looks: Looks, drawing: str, plane: vtkPlane | None) -> None:
+        counts = Counter(figure.part.mesh for figure in scene.figures.values())
+        detail = self._detail(counts) if counts else 0
+        self._drawn = {
+            mesh: self._shapes.get(mesh, min(detail, len(mesh.faces)))
+            or self._drawn.get(mesh)
+            or box_shape(mesh)
+            for mesh in counts
+        }
+        groups: dict[tuple[Mesh, Style], list[Floats]] = defaultdict(list)
+        for name, place in zip(scene.figures, _places(scene), strict=True):
+            mesh = scene.figures[name].part.mesh
+            has_spheres = drawing != "meshes" and self._spheres.peek(mesh) is not None
+            if name in looks.colours and not (has_spheres and drawing == "spheres"):
+                style: Style = "ghost" if has_spheres or name in looks.ghosts else "solid"
+                groups[mesh, style].append(np.append(place, looks.colours[name]))
+            if name in looks.outlined:
+                groups[mesh, "x-ray"].append(np.append(place, looks.outlined[name]))
+        for key, copies in list(self._copies.items()):
+            if key not in groups or copies.shape is not self._drawn[key[0]]:
+                self._copies.pop(key).remove()
+        for (mesh, style), rows in groups.items():
+            if (mesh, style) not in self._copies:
+                renderer = self._renderers[style == "x-ray"]
+                self._copies[mesh, style] = Copies(
+                    renderer, self._drawn[mesh], style, self._lift, self._line_width
+                )
+            self._copies[mesh, style].pose(np.array(rows))
+            self._copies[mesh, style].cut(None if style == "x-ray" else plane)
 
     def draw_spheres(
         self, scene: Scene, colours: Mapping[str, Colour], count: int | None, plane: vtkPlane | None
@@ -117,7 +101,7 @@ class PartsDrawing:
         rows = []
         most = max(self._budget.spheres // max(len(scene.figures), 1), 1)
         for name, figure in scene.figures.items() if count else ():
-            if found := self._spheres.get(figure.part.mesh, count or 0):
+            if name in colours and (found := self._spheres.get(figure.part.mesh, count or 0)):
                 inner = found.inner[:most]
                 centres = transform_points(figure.pose, inner[:, :3])
                 rows.append(np.column_stack([centres, inner[:, 3], np.tile(colours[name], (len(inner), 1))]))
@@ -126,15 +110,13 @@ class PartsDrawing:
             table = table[(table[:, :3] - plane.GetOrigin()) @ plane.GetNormal() >= 0]
         self._sphere_actor.SetVisibility(len(table) > 0)
         if len(table):
-            cloud = _cloud(table[:, :3], table[:, 4:])
-            radii = numpy_to_vtk(table[:, 3].astype(np.float32), deep=True)  # the mapper crashes on float64
-            radii.SetName("radius")
-            cloud.GetPointData().AddArray(radii)
-            cloud.SetVerts(_vertex_cells(len(table)))  # the mapper draws no point that is not in a cell
-            self._sphere_mapper.SetInputData(cloud)
+            spheres = cloud(table[:, :3], table[:, 4:])
+            add_array(spheres, "radius", table[:, 3].astype(np.float32))  # the mapper crashes on float64
+            spheres.SetVerts(_vertex_cells(len(table)))  # the mapper draws no point that is not in a cell
+            self._sphere_mapper.SetInputData(spheres)
 
-    def pick(self, scene: Scene, ray: Ray, plane: vtkPlane | None) -> Hit | None:
-        """The nearest part along the ray, leaving out what the section plane hides."""
+    def pick(self, scene: Scene, names: Iterable[str], ray: Ray, plane: vtkPlane | None) -> Hit | None:
+        """The nearest of these parts along the ray, leaving out what the section plane hides."""
         reach = float(
             np.linalg.norm(scene.bounds - ray.origin, axis=1).max()
             + np.linalg.norm(np.ptp(scene.bounds, axis=0))
@@ -143,12 +125,13 @@ class PartsDrawing:
         if ends is None:
             return None
         hits = []
-        for name, figure in scene.figures.items():
+        for name in names:
+            figure = scene.figures[name]
             mesh, turn = figure.part.mesh, figure.pose[:3, :3]
             start, end = (ends - figure.pose[:3, 3]) @ turn - mesh.bounds.mean(axis=0)
             direction = ray.direction @ turn
             passes_near = start @ start - (start @ direction) ** 2 <= mesh.extents @ mesh.extents / 4
-            if passes_near and (along := self._copies[mesh].shape.first_hit(start, end)) is not None:
+            if passes_near and (along := self._drawn[mesh].first_hit(start, end)) is not None:
                 hits.append((along, name))
         if not hits:
             return None
@@ -163,45 +146,21 @@ class PartsDrawing:
             detail //= 2
         return detail
 
-    def _copies_of(self, mesh: Mesh, detail: int) -> _Copies:
-        old = self._copies.get(mesh)
-        shape = self._shapes.get(mesh, detail) or (old.shape if old else box_shape(mesh))
-        if old and old.shape is shape:
-            return old
-        if old:
-            self._renderer.RemoveActor(old.actor)
-        copies = self._copies[mesh] = _Copies(shape)
-        self._renderer.AddActor(copies.actor)
-        return copies
 
-
-def _names_by_mesh(scene: Scene) -> dict[Mesh, list[str]]:
-    groups = defaultdict(list)
-    for name, figure in scene.figures.items():
-        groups[figure.part.mesh].append(name)
-    return groups
-
-
-def _cloud(points: Floats, colours: Floats) -> vtkPolyData:
-    # Plain VTK: pyvista's checks would cost more than the drawing, with a thousand meshes.
-    cloud, positions = vtkPolyData(), vtkPoints()
-    positions.SetData(numpy_to_vtk(np.ascontiguousarray(points), deep=True))
-    cloud.SetPoints(positions)
-    cloud.GetPointData().SetScalars(numpy_to_vtk(colours.astype(np.uint8), deep=True))
-    return cloud
+def _places(scene: Scene) -> Floats:
+    """A row for each figure: its middle, and its turn as a quaternion."""
+    if not scene.figures:
+        return np.empty((0, 7))
+    poses = np.array([figure.pose for figure in scene.figures.values()])
+    middles = np.array([figure.part.mesh.bounds for figure in scene.figures.values()]).mean(axis=1)
+    turns = Rotation.from_matrix(poses[:, :3, :3]).as_quat(scalar_first=True)
+    return np.hstack([np.einsum("nij,nj->ni", poses[:, :3, :3], middles) + poses[:, :3, 3], turns])
 
 
 def _vertex_cells(count: int) -> vtkCellArray:
     cells = vtkCellArray()
     cells.SetData(1, numpy_to_vtk(np.arange(count, dtype=np.int64), deep=True))
     return cells
-
-
-def _make_satin(surface: vtkProperty) -> None:
-    surface.SetAmbient(0.3)
-    surface.SetDiffuse(0.82)
-    surface.SetSpecular(0.12)
-    surface.SetSpecularPower(25)
 
 
 def _visible_stretch(ray: Ray, reach: float, plane: vtkPlane | None) -> Floats | None:

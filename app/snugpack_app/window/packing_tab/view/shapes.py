@@ -8,7 +8,12 @@ import pyvista as pv
 from vtkmodules.vtkCommonCore import reference
 from vtkmodules.vtkCommonDataModel import vtkStaticCellLocator
 from vtkmodules.vtkCommonExecutionModel import vtkPolyDataAlgorithm
-from vtkmodules.vtkFiltersCore import vtkPolyDataNormals, vtkQuadricClustering, vtkQuadricDecimation
+from vtkmodules.vtkFiltersCore import (
+    vtkFeatureEdges,
+    vtkPolyDataNormals,
+    vtkQuadricClustering,
+    vtkQuadricDecimation,
+)
 
 from snugpack import Mesh
 from snugpack.frontend import Floats
@@ -29,7 +34,8 @@ class Shape:
         normals = vtkPolyDataNormals()
         normals.SetFeatureAngle(SHARP_DEGREES)
         normals.ConsistencyOff()
-        self.surface = _through(normals, surface)
+        self.surface = through(normals, surface)
+        self.edges = sharp_edges(surface, most_triangles // 2)
 
     def first_hit(self, start: Floats, end: Floats) -> float | None:
         """How far along the segment it first meets the surface, from 0 to 1."""
@@ -53,6 +59,20 @@ def surface_of(mesh: Mesh, origin: Floats | float = 0.0) -> pv.PolyData:
     return pv.PolyData.from_regular_faces((mesh.vertices - origin).astype(np.float64), mesh.faces.astype(int))
 
 
+def sharp_edges(surface: pv.PolyData, most: int | None = None) -> pv.PolyData:
+    """The longest, if there are too many."""
+    finder = vtkFeatureEdges()
+    finder.SetFeatureAngle(SHARP_DEGREES)
+    finder.ColoringOff()
+    edges = through(finder, surface)
+    if most is not None and edges.n_cells > most:
+        cells = edges.lines.reshape(-1, 3)
+        ends = np.asarray(edges.points)[cells[:, 1:].astype(np.int64)]
+        lengths = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)
+        edges = pv.PolyData(edges.points, lines=cells[np.argsort(-lengths)[:most]].ravel())
+    return edges
+
+
 def box_shape(mesh: Mesh) -> Shape:
     """Stands in while a large mesh is being simplified."""
     return Shape(Mesh.box(*mesh.extents), 12)
@@ -63,16 +83,16 @@ def _simplified(surface: pv.PolyData, most_triangles: int) -> pv.PolyData:
         clustering = vtkQuadricClustering()
         clustering.SetNumberOfDivisions(*[_CLUSTER_CELLS] * 3)
         clustering.AutoAdjustNumberOfDivisionsOff()
-        clustered = _through(clustering, surface)
+        clustered = through(clustering, surface)
         surface = clustered if clustered.n_cells else surface
     decimation = vtkQuadricDecimation()
     decimation.SetTargetReduction(float(np.clip(1 - most_triangles / surface.n_cells, 0, 1)))
     decimation.VolumePreservationOn()
-    decimated = _through(decimation, surface)
+    decimated = through(decimation, surface)
     return decimated if decimated.n_cells else surface
 
 
-def _through(step: vtkPolyDataAlgorithm, surface: pv.PolyData) -> pv.PolyData:
+def through(step: vtkPolyDataAlgorithm, surface: pv.PolyData) -> pv.PolyData:
     step.SetInputData(surface)
     step.Update()
     return pv.PolyData(step.GetOutput())

@@ -1,0 +1,34 @@
+"""What a run is improving, which depends on its container and on how far it has come."""
+
+from typing import Literal, NamedTuple
+
+from snugpack import Box, Job, Result
+from snugpack.frontend import has_fixed_size
+
+Measure = Literal["volume", "height", "placed", "length"]
+
+
+class Score(NamedTuple):
+    """A field for each `Measure`, in mm."""
+
+    volume: float  # of the container
+    height: float  # of the pile
+    placed: int
+    length: float  # of all connections
+
+
+def score_of(job: Job, result: Result) -> Score:
+    layout, links = result.layout, {link.name for link in job.connections}
+    length = sum(value for name, value in result.goals.items() if name in links)
+    return Score(layout.container.volume, layout.pile_height, len(layout.placements), length)
+
+
+def measures_of(job: Job, scores: list[Score]) -> list[Measure]:
+    """One or two. A container of fixed size is filled first, and only then tidied."""
+    lengths: list[Measure] = ["length"] if any(link.weight for link in job.connections) else []
+    if not has_fixed_size(job.container):
+        return ["volume" if job.container == Box() else "height", *lengths]
+    if scores and scores[-1].placed < len(job.copies):
+        return ["placed"]
+    filling: list[Measure] = ["placed"] if scores and scores[0].placed < scores[-1].placed else []
+    return [*filling, *(lengths or ["height"])]

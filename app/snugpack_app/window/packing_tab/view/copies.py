@@ -1,0 +1,101 @@
+"""Every copy of one mesh in one style, as two instanced actors: its faces, and its sharp edges."""
+
+from typing import Literal
+
+import numpy as np
+from vtkmodules.util.numpy_support import numpy_to_vtk
+from vtkmodules.vtkCommonCore import vtkPoints
+from vtkmodules.vtkCommonDataModel import vtkPlane, vtkPolyData
+from vtkmodules.vtkCommonMath import vtkMatrix4x4
+from vtkmodules.vtkRenderingCore import vtkActor, vtkGlyph3DMapper, vtkProperty, vtkRenderer
+
+from snugpack.frontend import Floats
+from snugpack_app.window.packing_tab.view.layers import SATIN
+from snugpack_app.window.packing_tab.view.shapes import Shape
+
+Style = Literal["solid", "ghost", "x-ray"]
+# The opacity of faces, that of edges, and the edges' share of the copy's colour.
+_LOOKS = {"solid": (1.0, 1.0, 0.38), "ghost": (0.16, 0.4, 0.7), "x-ray": (0.2, 0.85, 1.0)}
+
+
+class Copies:
+    def __init__(
+        self, renderer: vtkRenderer, shape: Shape, style: Style, lift: vtkMatrix4x4, line_width: float
+    ) -> None:
+        """`lift` moves the edges towards the eye, clear of the faces that they lie in."""
+        self.shape, self._renderer = shape, renderer
+        self._rows: Floats = np.empty(0)
+        self._plane: vtkPlane | None = None
+        face_opacity, edge_opacity, self._edge_shade = _LOOKS[style]
+        self._actors = faces, edges = _instanced(shape.surface), _instanced(shape.edges)
+        make_satin(faces.GetProperty())
+        faces.GetProperty().SetOpacity(face_opacity)
+        faces.GetProperty().SetBackfaceCulling(style != "solid")
+        faces.GetProperty().SetLighting(style != "x-ray")
+        edges.GetProperty().SetOpacity(edge_opacity)
+        edges.GetProperty().SetLineWidth(line_width)
+        edges.GetProperty().LightingOff()
+        edges.SetUserMatrix(lift)
+        edges.SetVisibility(shape.edges.n_cells > 0)
+        for actor in self._actors:
+            renderer.AddActor(actor)
+
+    def remove(self) -> None:
+        for actor in self._actors:
+            self._renderer.RemoveActor(actor)
+
+    def pose(self, rows: Floats) -> None:
+        """A row for each copy: its middle, its turn as a quaternion, and its colour."""
+        if np.array_equal(rows, self._rows):
+            return
+        self._rows = rows
+        for actor, shade in zip(self._actors, (1.0, self._edge_shade), strict=True):
+            copies = cloud(rows[:, :3], shade * rows[:, 7:])
+            add_array(copies, "turn", rows[:, 3:7])
+            actor.GetMapper().SetInputDataObject(copies)
+
+    def cut(self, plane: vtkPlane | None) -> None:
+        if plane is self._plane:
+            return
+        self._plane, inside = plane, vtkProperty()
+        for actor in self._actors:
+            actor.GetMapper().RemoveAllClippingPlanes()
+            if plane:
+                actor.GetMapper().AddClippingPlane(plane)
+        inside.DeepCopy(self._actors[0].GetProperty())
+        if plane:  # unlit, the inside of a cut part looks like a solid face in the plane
+            inside.SetAmbient(0.6)
+            inside.SetDiffuse(0.0)
+            inside.SetSpecular(0.0)
+        self._actors[0].SetBackfaceProperty(inside)
+
+
+def cloud(points: Floats, colours: Floats) -> vtkPolyData:
+    # Plain VTK: pyvista's checks would cost more than the drawing, with a thousand meshes.
+    data, positions = vtkPolyData(), vtkPoints()
+    positions.SetData(numpy_to_vtk(np.ascontiguousarray(points), deep=True))
+    data.SetPoints(positions)
+    data.GetPointData().SetScalars(numpy_to_vtk(colours.astype(np.uint8), deep=True))
+    return data
+
+
+def add_array(data: vtkPolyData, name: str, values: Floats) -> None:
+    array = numpy_to_vtk(np.ascontiguousarray(values), deep=True)
+    array.SetName(name)
+    data.GetPointData().AddArray(array)
+
+
+def make_satin(surface: vtkProperty) -> None:
+    for name, value in SATIN.items():
+        setattr(surface, name, value)
+
+
+def _instanced(source: vtkPolyData) -> vtkActor:
+    mapper, actor = vtkGlyph3DMapper(), vtkActor()
+    mapper.SetSourceData(source)
+    mapper.ScalingOff()
+    mapper.SetOrientationModeToQuaternion()
+    mapper.SetOrientationArray("turn")
+    mapper.SetColorModeToDirectScalars()
+    actor.SetMapper(mapper)
+    return actor

@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from snugpack.files.parts import read_again as read_again
     from snugpack.files.parts import split_again as split_again
     from snugpack.files.readers.formats import MESH_SUFFIXES as MESH_SUFFIXES
+    from snugpack.files.readers.formats import STEP_SUFFIXES as STEP_SUFFIXES
     from snugpack.files.sources import job_files as job_files
     from snugpack.files.summary import layout_facts as layout_facts
     from snugpack.files.summary import millimetres as millimetres
@@ -117,7 +118,7 @@ __all__, __getattr__ = lazy_names(
         "files.layout_file": ["NotRigidError"],
         "files.loading": ["Cancelled", "Loading", "read_together"],
         "files.parts": ["open_mesh_file", "read_again", "split_again"],
-        "files.readers.formats": ["MESH_SUFFIXES"],
+        "files.readers.formats": ["MESH_SUFFIXES", "STEP_SUFFIXES"],
         "files.sources": ["job_files"],
         "files.summary": ["layout_facts", "millimetres", "warnings_of"],
         "files.text": ["naming", "parse_number", "read_json"],

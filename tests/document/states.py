@@ -47,3 +47,8 @@ def mesh_of(solid):
 def drilled_block():
     """30 × 20 × 10, with a hole 6 wide and 6 deep at (10, 10) in its top."""
     return mesh_of(Manifold.cube((30, 20, 10)) - Manifold.cylinder(7, 3, 3, 24).translate((10, 10, 4)))
+
+
+def hollow_box():
+    """20 each way, with walls of 2."""
+    return mesh_of(Manifold.cube((20, 20, 20)) - Manifold.cube((16, 16, 16)).translate((2, 2, 2)))

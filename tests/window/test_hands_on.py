@@ -7,7 +7,7 @@ from snugpack.geometry.mesh import transform_points
 from snugpack_app.document import moves
 from snugpack_app.document.state import State, with_poses
 from snugpack_app.window.packing_tab.view.shapes import Shape
-from tests.document.states import ENDLESS, cubes, in_a_row, shifted
+from tests.document.states import ENDLESS, cubes, hollow_box, in_a_row, shifted
 from tests.window.driver import RIGHT
 
 
@@ -194,11 +194,7 @@ def test_spheres_are_drawn_with_or_without_meshes_and_their_fill_is_told(row):
 
 
 def test_the_removal_order_names_a_part_that_is_shut_in(app):
-    outer, inner = Mesh.box(20, 20, 20), Mesh.box(16, 16, 16).transformed(shifted(2, 2, 2))
-    shell = Mesh(
-        np.vstack([outer.vertices, inner.vertices]), np.vstack([outer.faces, inner.faces[:, ::-1] + 8])
-    )
-    job = Job([Item(Part("shell", shell)), Item(Part("pea", Mesh.box(4, 4, 4)), 2)], Box(40, 30, 30))
+    job = Job([Item(Part("shell", hollow_box())), Item(Part("pea", Mesh.box(4, 4, 4)), 2)], Box(40, 30, 30))
     app.show(
         with_poses(State(job), job, {"shell 1": shifted(), "pea 1": shifted(8, 8, 8), "pea 2": shifted(30)})
     )

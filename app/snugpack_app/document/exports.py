@@ -17,7 +17,12 @@ def export_paths(state: State, path: Path, kind: str) -> list[Path]:
 
 
 def export_state(
-    state: State, path: Path, kind: str, reports: Sequence[Report], pictures: Sequence[bytes | None]
+    state: State,
+    path: Path,
+    kind: str,
+    reports: Sequence[Report],
+    pictures: Sequence[bytes | None],
+    include: Sequence[str] = (),
 ) -> list[str]:
     """Returns what the user should know. `reports` and `pictures` have an entry for each file."""
     paths, inputs = export_paths(state, path, kind), list(job_files(state.job))
@@ -38,5 +43,6 @@ def export_state(
             report=report,
             goals=goals,
             job=job,
+            include=include,
         )
     return notices

@@ -56,6 +56,8 @@ class Commands(QObject):
         add, files = self.make, self._files
         self.new = add("&New", files.new, keys=_Key.New)
         self.open = add("&Open…", files.choose_project, picture="folder-open-outline", keys=_Key.Open)
+        tip = "Open a STEP assembly as a job, with its components where they stand"
+        self.open_assembly = add("Open an assem&bly…", files.choose_assembly, tip=tip)
         tip = "Add meshes, or a parts list in CSV"
         self.add = add("&Add parts…", files.choose_parts, picture="plus-box-outline", keys="Ctrl+I", tip=tip)
         self.add_folder = add("Add a &folder…", files.choose_folder)
@@ -97,7 +99,14 @@ class Commands(QObject):
         remove = partial(self._edit_selection, "Remove", part_edits.remove_copies)
         tip = "Remove the selected parts from the job"
         self.remove = add("Re&move", remove, chosen, picture="trash-can-outline", keys=_Key.Delete, tip=tip)
-        self.selection_actions = [self.pin, self.take_out, self.remove]
+        self.housing = add(
+            "Use as the h&ousing",
+            partial(slow_edits.use_as_housing, bench),
+            lambda: chosen() and len(bench.selection) == 1 and bench.selection[0] in bench.state.poses,
+            picture="package-variant",
+            tip="Pack the other parts into this one's cavity",
+        )
+        self.selection_actions = [self.pin, self.take_out, self.remove, self.housing]
 
     def _make_pack_actions(self) -> None:
         add, bench, runs = self.make, self._bench, self._runs
@@ -144,7 +153,16 @@ class Commands(QObject):
         )
 
     def _toggle_pins(self) -> None:
-        self._edit_selection(*(("Unpin", edits.unpin) if self._all_pinned() else ("Pin", edits.pin)))
+        bench = self._bench
+        sources = [bench.job.copies[name].part.source for name in bench.selection]
+        if self._all_pinned():
+            self._edit_selection("Unpin", edits.unpin)
+        elif bench.state.poses.keys() >= set(bench.selection) and any(
+            each and each.component is not None for each in sources
+        ):
+            slow_edits.pin_components(bench)
+        else:
+            self._edit_selection("Pin", edits.pin)
 
     def _all_pinned(self) -> bool:
         return bool(self._bench.selection) and all(

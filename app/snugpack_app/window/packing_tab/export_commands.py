@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QWidget
 
 from snugpack import Report
@@ -14,7 +15,7 @@ from snugpack_app.document.verdicts import checked
 from snugpack_app.window import dialogs
 from snugpack_app.window.packing_tab.workbench import Workbench
 from snugpack_app.window.text import first_lines
-from snugpack_app.window.widgets.buttons import action
+from snugpack_app.window.widgets.buttons import action, remembered_toggle
 
 Camera = Callable[[State, int | None], bytes | None]
 """A PNG of one of the state's containers, or for None of the view as it is. None without a 3D view."""
@@ -25,8 +26,14 @@ class ExportCommands(QObject):
         super().__init__(window)
         self._window, self._bench, self._camera = window, bench, camera
         self.menu = QMenu("&Export", window)
+        self.extras: dict[tuple[str, str], QAction] = {}  # by format and word
         for kind, entry in FORMATS.items():
             self.menu.addAction(action(self.menu, f"{entry.label}…", partial(self.export, kind)))
+            if entry.extras:
+                extras = self.menu.addMenu(f"    With {entry.label.split()[0]}, include")
+                for word, title in entry.extras.items():
+                    self.extras[kind, word] = remembered_toggle(extras, title, f"export/{kind}/{word}", False)
+                    extras.addAction(self.extras[kind, word])
 
     def export(self, kind: str) -> None:
         bench, state = self._bench, self._bench.state
@@ -68,9 +75,10 @@ class ExportCommands(QObject):
             self._camera(state, None if kind == "png" else index) if kind in ("png", "html") else None
             for index in range(len(paths))
         ]
+        include = [word for word in FORMATS[kind].extras if self.extras[kind, word].isChecked()]
         summary = f"Exported {', '.join(each.name for each in paths)} to {path.parent}"
         self._bench.work.submit(
-            lambda: export_state(state, path, kind, reports, pictures),
+            lambda: export_state(state, path, kind, reports, pictures, include),
             lambda notices: self._bench.tell("\n".join([summary, *notices])),
             lambda error: dialogs.tell(self._window, str(error)),
             f"Exporting {path.name}",

@@ -23,6 +23,8 @@ from snugpack_app.window.widgets.fields import finish_typing
 if TYPE_CHECKING:
     from snugpack_app.document.storage import Loaded
 
+_AS_ONE_PART, _AS_A_JOB = "Add it as one part", "Open its components as a job"
+
 # The readers take seconds to load, so each function imports them when it runs, on the lane.
 
 
@@ -51,6 +53,19 @@ class FileCommands(QObject):
             f"ESICUP strip-packing jobs (*{STRIP_JOB_SUFFIX})",
         ]
         self.open_paths(dialogs.files_to_open(self._window, "Open a project", filters))
+
+    def choose_assembly(self) -> None:
+        def choose(meshes: str) -> None:
+            filters = [f"STEP assemblies ({_patterns(['.step', '.stp'])})", meshes]
+            for path in dialogs.files_to_open(self._window, "Open an assembly", filters):
+                self.open_assembly(path)
+
+        self._bench.work.submit(mesh_filter, choose)
+
+    def open_assembly(self, path: Path) -> None:
+        """As a new job, with its components as parts where they stand."""
+        if self.may_discard(then=lambda: self.open_assembly(path)):
+            self.read_job(path, lambda state: self._show_job(path, state, []))
 
     def choose_parts(self) -> None:
         def choose(meshes: str) -> None:
@@ -100,7 +115,7 @@ class FileCommands(QObject):
             else:
                 self._bench.complain(error)
 
-        self._bench.work.submit(read, finish, refused, f"Opening {path.name}")
+        self._bench.load(f"Opening {path.name}", read, finish, refused)
 
     def save(self, then: Callable[[], object] = lambda: None) -> None:
         if self._bench.document.path:
@@ -159,10 +174,20 @@ class FileCommands(QObject):
         def read() -> "Loaded":
             from snugpack_app.document.storage import read_items
 
-            return read_items(paths, self._bench.work.announce)
+            return read_items(paths)
+
+        def finish(loaded: "Loaded") -> None:
+            answer = _AS_ONE_PART
+            if loaded.component_count > 1:
+                text = f"{paths[0].name} is an assembly of {loaded.component_count:,} components."
+                answer = dialogs.ask(self._window, text, [_AS_ONE_PART, _AS_A_JOB, "Cancel"])
+            if answer == _AS_ONE_PART:
+                self._show_parts(loaded)
+            elif answer == _AS_A_JOB and (source := loaded.items[0].part.source):
+                self.open_assembly(source.path)
 
         if paths:
-            self._bench.work.submit(read, self._show_parts, self._bench.complain, "Reading")
+            self._bench.load("Reading the parts", read, finish)
 
     def _show_parts(self, loaded: "Loaded") -> None:
         bench, before = self._bench, set(self._bench.job.copies)
@@ -177,7 +202,7 @@ class FileCommands(QObject):
                     f"Add {counted(sum(item.count for item in loaded.items), 'part')}", lambda _: state
                 )
                 bench.select([name for name in bench.job.copies if name not in before][:1])
-        warnings = [f"{item.part.name}: {warning}" for item in loaded.items for warning in item.part.warnings]
+        warnings = [f"{item.part.name}: {item.part.caveat}" for item in loaded.items if item.part.caveat]
         bench.noticed.emit("\n".join([*messages, *warnings]), bool(messages))
 
     def _locate(self, error: InputError, missing: Sequence[Path]) -> dict[Path, Path]:

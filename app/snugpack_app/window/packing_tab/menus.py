@@ -32,7 +32,7 @@ def build_menus(
         samples.addAction(action(samples, sample_title(path), partial(files.open_paths, [path])))
     contents: dict[str, Groups] = {
         "&File": [
-            [commands.new, commands.open, recent.menuAction(), samples.menuAction()],
+            [commands.new, commands.open, commands.open_assembly, recent.menuAction(), samples.menuAction()],
             [commands.add, commands.add_folder],
             [commands.save, commands.save_as, commands.export],
         ],

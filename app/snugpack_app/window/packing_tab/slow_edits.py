@@ -5,6 +5,7 @@ The engine and the readers take seconds to load, so each function imports them w
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QWidget
 
@@ -15,12 +16,17 @@ from snugpack_app.document.state import State, differ_in_routes_alone
 from snugpack_app.window import dialogs
 from snugpack_app.window.packing_tab.file_commands import mesh_filter
 from snugpack_app.window.packing_tab.workbench import Workbench
+from snugpack_app.window.text import subject_of
+
+if TYPE_CHECKING:
+    from snugpack import Project
 
 
-def read(path: Path, unit: str | None = None, body: int | None = None) -> Part:
+def read(source: Path | Source, unit: str | None = None) -> Part:
     from snugpack import read_part
+    from snugpack.frontend import read_again
 
-    return read_part(path, unit=unit, body=body)
+    return read_again(source, unit) if isinstance(source, Source) else read_part(source, unit=unit)
 
 
 def choose_mesh(parent: QWidget, bench: Workbench, title: str, chosen: Callable[[Path], object]) -> None:
@@ -31,21 +37,21 @@ def choose_mesh(parent: QWidget, bench: Workbench, title: str, chosen: Callable[
     bench.in_background("", mesh_filter, ask)
 
 
-def read_again(bench: Workbench, source: Source, unit: str, change: Callable[[State, Part], State]) -> None:
+def change_unit(bench: Workbench, source: Source, unit: str, change: Callable[[State, Part], State]) -> None:
     """Read a file in another unit, and make `change` with the new part."""
 
     def finish(part: Part) -> None:
         if bench.edit("Change the unit", lambda state: change(state, part)):
-            bench.tell("\n".join(part.warnings))
+            bench.tell(part.caveat)
 
-    bench.in_background(f"Reading {source.path.name}", lambda: read(source.path, unit, source.body), finish)
+    bench.in_background(f"Reading {source.path.name}", lambda: read(source, unit), finish)
 
 
 def split(bench: Workbench, whole: Part, source: Source) -> None:
     def read_bodies() -> list[Item]:
-        from snugpack import split_parts
+        from snugpack.frontend import split_again
 
-        return split_parts(source.path, unit=source.unit)
+        return split_again(source)
 
     bench.in_background(
         f"Splitting {whole.name}",
@@ -56,13 +62,13 @@ def split(bench: Workbench, whole: Part, source: Source) -> None:
     )
 
 
-def use_enclosure(parent: QWidget, bench: Workbench, path: Path, unit: str | None = None) -> None:
+def use_enclosure(parent: QWidget, bench: Workbench, source: Path | Source, unit: str | None = None) -> None:
     """A housing that is modelled with its walls has a cavity, which is offered in place of its material."""
 
     def read_with_cavity() -> tuple[Part, Part | None]:
         from snugpack import cavity_of
 
-        part = read(path, unit)
+        part = read(source, unit)
         return part, cavity_of(part)
 
     def finish(found: tuple[Part, Part | None]) -> None:
@@ -76,9 +82,45 @@ def use_enclosure(parent: QWidget, bench: Workbench, path: Path, unit: str | Non
                 Enclosure(cavity, housing=part) if cavity and answer == "Its cavity" else Enclosure(part)
             )
             if bench.edit("Change the container", lambda state: edits.change_job(state, container=enclosure)):
-                bench.tell("\n".join(part.warnings))
+                bench.tell(part.caveat)
 
+    path = source.path if isinstance(source, Source) else source
     bench.in_background(f"Reading {path.name}", read_with_cavity, finish)
+
+
+def use_as_housing(bench: Workbench) -> None:
+    from snugpack import with_housing
+
+    name = bench.selection[0]
+    _edit_assembly(bench, f"Use {name} as the housing", lambda project: with_housing(project, name))
+
+
+def pin_components(bench: Workbench) -> None:
+    """One that cannot be fixed where its assembly has it, such as a lid, becomes a keep-out zone."""
+    from snugpack import with_pins
+
+    names = bench.selection
+    _edit_assembly(bench, f"Pin {subject_of(names)}", lambda project: with_pins(project, names))
+
+
+def _edit_assembly(bench: Workbench, label: str, change: Callable[["Project"], "Project"]) -> None:
+    notices: list[str] = []
+    before = bench.job.copies
+
+    def edit(state: State) -> State:
+        from snugpack_app.document.storage import changed_as_project
+
+        changed, said = changed_as_project(state, change)
+        notices.extend(said)
+        return changed
+
+    def finish() -> None:
+        if len(bench.job.copies) < len(before):
+            bench.select(())  # their names pass on to other copies
+        if notices:
+            bench.tell("\n".join(notices))
+
+    bench.edit_slowly(label, edit, finish)
 
 
 def settle(bench: Workbench) -> None:

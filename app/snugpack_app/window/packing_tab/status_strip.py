@@ -9,6 +9,7 @@ from snugpack_app.window.packing_tab.workbench import Workbench
 from snugpack_app.window.text import counted, duration, label, tooltip
 from snugpack_app.window.theme import set_role
 from snugpack_app.window.units import length_text, size_text
+from snugpack_app.window.widgets.buttons import push_button
 from snugpack_app.window.widgets.frames import column
 
 _NOTHING = "–"
@@ -44,6 +45,8 @@ class StatusStrip(QFrame):
             cell.setToolTip(tooltip(_TIPS[title]))
             layout.addWidget(cell)
         layout.addWidget(column(self.message, self._bar, spacing=2), 1)
+        self.cancel = push_button("Cancel", bench.cancel_loading, "Stop reading, and leave the job as it is")
+        layout.addWidget(self.cancel)
         for signal in (bench.changed, bench.judged):
             signal.connect(self._show_layout)
         for signal in (bench.changed, runs.changed, runs.progressed):
@@ -84,6 +87,7 @@ class StatusStrip(QFrame):
         activity = next((f"{text}…" for text in self._activities.values() if text), "")
         self.message.setText(activity or running)
         self.message.setToolTip(tooltip(self.message.text()))
+        self.cancel.setVisible(bool(self._bench.loadings))
         self._bar.setVisible(bool(activity or snapshot))
         self._bar.setMaximum(0 if activity else _STEPS)
         self._bar.setValue(round(_STEPS * snapshot.progress) if snapshot else 0)

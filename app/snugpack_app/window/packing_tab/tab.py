@@ -32,10 +32,9 @@ from snugpack_app.window.packing_tab.view.options import ViewOptions
 from snugpack_app.window.packing_tab.view_menu import ViewMenu
 from snugpack_app.window.packing_tab.welcome import Welcome
 from snugpack_app.window.packing_tab.workbench import Workbench
-from snugpack_app.window.preferences import recall_text, remember
 from snugpack_app.window.text import label
 from snugpack_app.window.widgets.banner import Banner
-from snugpack_app.window.widgets.buttons import action
+from snugpack_app.window.widgets.buttons import remembered_toggle
 from snugpack_app.window.widgets.frames import Page, Splitter, column, rule, scrolling
 
 if TYPE_CHECKING:
@@ -116,6 +115,7 @@ class PackingTab(QWidget):
         for splitter in self._splitters:
             splitter.remember()
         self.runs.shutdown()
+        self.bench.cancel_loading()
         self.bench.work.close()
         self.bench.checks.close()
         self.options.lane.close()
@@ -159,13 +159,8 @@ class PackingTab(QWidget):
         self.view_menu_groups = [*self.view_bar.menu_groups, self.hands.sight_actions, toggles]
 
     def _toggle_for(self, title: str, panel: QWidget) -> QAction:
-        def toggle() -> None:
-            panel.setVisible(made.isChecked())
-            remember(f"shown/{title}", str(made.isChecked()))
-
-        made = action(self, title, toggle)
-        made.setCheckable(True)
-        made.setChecked(recall_text(f"shown/{title}") != "False")
+        made = remembered_toggle(self, title, f"shown/{title}", True)
+        made.toggled.connect(panel.setVisible)
         if not made.isChecked():
             panel.hide()
         return made

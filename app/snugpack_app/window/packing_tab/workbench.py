@@ -1,13 +1,14 @@
 """The open document with what the Packing tab's widgets share: selection, verdicts and background lanes."""
 
 from collections.abc import Callable, Iterable
-from typing import NamedTuple, TypeVar
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
 from weakref import WeakKeyDictionary
 
 from PySide6.QtCore import QObject, Signal
 
 from snugpack import InputError, Job, Layout, Report
-from snugpack.frontend import Floats
+from snugpack.frontend import Cancelled, Floats, Loading
 from snugpack_app.document.history import Document
 from snugpack_app.document.losses import lost_rules
 from snugpack_app.document.part_edits import copy_names
@@ -50,6 +51,7 @@ class Workbench(QObject):
         self.locked = False  # while a search is moving the parts
         self.faulty: frozenset[str] = frozenset()
         self.work = Lane(self)
+        self.loadings: list[Loading] = []  # on that lane, and not yet ended
         self.checks = Lane(self, newest_only=True)
         self._reports: WeakKeyDictionary[Layout, tuple[Job, Report]] = WeakKeyDictionary()
 
@@ -155,6 +157,40 @@ class Workbench(QObject):
         self.work.submit(
             work, lambda outcome: self.document is document and done(outcome), self.complain, message
         )
+
+    def load(
+        self,
+        message: str,
+        work: Callable[[], _Outcome],
+        done: Callable[[_Outcome], object],
+        refused: Callable[[InputError], object] | None = None,
+    ) -> None:
+        """Work on files, which tells of each by name and can be cancelled."""
+
+        def tell_progress(name: str, finished: int, total: int) -> None:
+            self.work.announce(f"Reading {name}" + (f" ({finished + 1} of {total})" if total > 1 else ""))
+
+        def attempt() -> _Outcome:
+            try:
+                with loading:
+                    return work()
+            except Cancelled:
+                raise InputError("Cancelled.") from None
+            finally:
+                self.loadings.remove(loading)
+
+        def end(step: Callable[[Any], object], outcome: object) -> None:
+            if loading.cancelled:
+                self.tell(f"Cancelled: {message[0].lower()}{message[1:]}.")
+            else:
+                step(outcome)
+
+        self.loadings.append(loading := Loading(tell_progress))
+        self.work.submit(attempt, partial(end, done), partial(end, refused or self.complain), message)
+
+    def cancel_loading(self) -> None:
+        for loading in list(self.loadings):
+            loading.cancel()
 
     def publish(self) -> None:
         """Tell the widgets that the document has changed, and have its layout checked."""

@@ -6,6 +6,7 @@ from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu, QPushButton, QToolButton
 
+from snugpack_app.window.preferences import recall_text, remember
 from snugpack_app.window.text import tooltip
 from snugpack_app.window.theme import icon
 from snugpack_app.window.widgets.fields import finish_typing
@@ -33,6 +34,14 @@ def action(
     made.setToolTip(tooltip((tip or made.iconText()) + (f" ({shortcut})" if shortcut else "")))
     made.triggered.connect(lambda: _after_typing(effect))
     return made
+
+
+def remembered_toggle(parent: QObject, text: str, key: str, at_first: bool) -> QAction:
+    """It is as the user left it, also at the next launch."""
+    toggle: QAction = action(parent, text, lambda: remember(key, str(toggle.isChecked())))
+    toggle.setCheckable(True)
+    toggle.setChecked(recall_text(key, str(at_first)) == "True")
+    return toggle
 
 
 def push_button(text: str, effect: Callable[[], object], tip: str = "", role: str = "") -> QPushButton:

@@ -126,7 +126,7 @@ class ContainerForm(Form):
     def _change_unit(self, unit: str) -> None:
         if (source := self._source()) and unit != source.unit:
             self.refresh()
-            slow_edits.use_enclosure(self, self.bench, source.path, unit)
+            slow_edits.use_enclosure(self, self.bench, source, unit)
 
     def _list_presets(self) -> None:
         menu, own = self.presets_menu, {}

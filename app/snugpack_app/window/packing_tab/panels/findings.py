@@ -78,9 +78,8 @@ class Findings(LineList):
         if left := (bench.state.layouts[-1].unplaced if bench.state.layouts else ()):
             lines.append(Line("warning", f"Not placed: {listed(left)}.", left))
         for item, names in zip(bench.job.items, copy_names(bench.job), strict=True):
-            lines += [
-                Line("warning", f"{item.part.name}: {warning}", names) for warning in item.part.warnings
-            ]
+            if item.part.caveat:
+                lines.append(Line("warning", f"{item.part.name}: {item.part.caveat}", names))
         self.counted.emit(len(lines))
         self.display([*lines, *(Line("fact", text) for text in self._facts())])
 

@@ -29,7 +29,7 @@ from snugpack_app.window.widgets.fields import (
     TextField,
     TripleField,
 )
-from snugpack_app.window.widgets.frames import Section, button_row, rule
+from snugpack_app.window.widgets.frames import Section, button_row, column, rule
 
 
 class PartEditor(QWidget):
@@ -40,11 +40,13 @@ class PartEditor(QWidget):
         self._bench = bench
         self.rules, self.pose = _Rules(bench, options, fill_action), _Pose(bench)
         self.stance, self.reserved = StanceForm(bench, picks), ReservedForm(bench, picks)
-        self.reserved_section = Section("Reserved room", self.reserved)
+        forms = {"Part": self.rules, "Way up and mount": self.stance, "Reserved room": self.reserved}
+        self.sections = {title: Section(title, column(form)) for title, form in forms.items()}
         self._hint = label(role="muted", wrap=True)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 4, 0, 0)
-        for widget in (self._hint, self.pose, self.stance, self.rules, self.reserved_section):
+        layout.setSpacing(2)
+        for widget in (self._hint, self.pose, *self.sections.values()):
             layout.addWidget(widget)
         for signal in (bench.changed, bench.selected):
             signal.connect(self._show_hint)
@@ -62,8 +64,9 @@ class PartEditor(QWidget):
                 "Select a part to see its size and set its rules." if bench.job.items else "No parts yet."
             )
         self._hint.setVisible(bench.selected_item is None)
-        self.reserved_section.setVisible(bench.selected_item is not None)
-        self.reserved_section.set_count(len(self.reserved.all_entries()))
+        for section in self.sections.values():
+            section.setVisible(bench.selected_item is not None)
+        self.sections["Reserved room"].set_count(len(self.reserved.all_entries()))
 
 
 class _Rules(Form):
@@ -77,7 +80,7 @@ class _Rules(Form):
             lambda state, name: part_edits.rename_part(state, self._index, name),
         )
         self.add_text("Size", lambda: size_text(self._item.part.mesh.extents), "muted")
-        self.add_text("Warnings", lambda: "\n".join(self._item.part.warnings), "warning")
+        self.add_text("Warnings", lambda: self._item.part.caveat, "warning")
         self.add("File unit", unit_field(), self._unit, self._change_unit, UNIT_TIP, self._unit)
         self._bind_rule("Quantity", "count", NumberField("Quantity", whole=True), "How many copies to pack")
         rotations = ChoiceField({None: "As the job", **ROTATION_NAMES})
@@ -120,7 +123,7 @@ class _Rules(Form):
     def _change_unit(self, unit: str) -> None:
         old = self._item.part
         if old.source and unit != old.source.unit:
-            slow_edits.read_again(
+            slow_edits.change_unit(
                 self.bench, old.source, unit, lambda state, new: part_edits.rescale_part(state, old, new)
             )
 

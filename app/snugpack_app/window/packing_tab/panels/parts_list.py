@@ -39,6 +39,7 @@ class PartsList(QTreeWidget):
         self._bench, self._options = bench, options
         self._unfolded_for_now: set[int] = set()  # rows that were unfolded only to show the selection
         self.filter = QLineEdit(placeholderText="Filter the parts", clearButtonEnabled=True, frame=False)
+        self.filter.setTextMargins(0, 4, 0, 4)
         self.filter.setAccessibleName("Filter the parts")
         self.filter.addAction(icon("magnify", "muted"), QLineEdit.ActionPosition.LeadingPosition)
         self.filter.textChanged.connect(self._apply_filter)
@@ -158,7 +159,7 @@ class PartsList(QTreeWidget):
         for item, names, row in zip(self._items, self._names, self._rows(), strict=True):
             count = len(placed.intersection(names)) + further[item.part.name]
             row.setText(PLACED, str(count) if placed else "")
-            row.setIcon(PLACED, mark(names, "warning" if item.part.warnings else ""))
+            row.setIcon(PLACED, mark(names, "warning" if item.part.caveat else ""))
             for name, child in zip(names, _children(row), strict=False):
                 child.setText(PLACED, "✓" if name in placed else "")
                 child.setIcon(PLACED, mark([name]))

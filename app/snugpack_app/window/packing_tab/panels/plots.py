@@ -91,9 +91,14 @@ class Plots(pg.GraphicsLayoutWidget):
         }
         for record in records:
             samples, pen = list(record.samples.kept), _pen(record.number - 1, 2)
+            # A layout with fewer parts is no better for being lower or having less hose.
+            most = max((each.score.placed for each in samples if each.score), default=0)
+            full = [each for each in samples if each.score and each.score.placed == most]
             for key in series.keys() - {"loss"}:
                 points = [
-                    (each.seconds, value) for each in samples if (value := _value(each, key)) is not None
+                    (each.seconds, value)
+                    for each in (samples if key == "placed" else full)
+                    if (value := _value(each, key)) is not None
                 ]
                 name = html.escape(record.name) if len(records) > 1 and key == measures[0] else None
                 series[key][record.name] = _series(_corners(points), pen=pen, name=name)

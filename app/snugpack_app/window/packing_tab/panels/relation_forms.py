@@ -53,7 +53,7 @@ class ConnectionsForm(ListForm[Connection]):
 
     def list_entries(self) -> None:
         super().list_entries()
-        owners = {name: name for name in self.bench.job.copies} | {CONTAINER: "A wall (bulkhead)"}
+        owners = {name: name for name in self.bench.job.copies} | {CONTAINER: "Bulkhead"}
         for end, title in _ENDS.items() if self.all_entries() else ():
             self.fields[title].offer(owners)
             ways = filter(None, [*_AXES, self._read(f"{end}_direction")])

@@ -88,7 +88,7 @@ class _ShapesForm(ListForm[_Shape]):
             )
 
         if old.part.source and unit != old.part.source.unit:
-            slow_edits.read_again(self.bench, old.part.source, unit, swap)
+            slow_edits.change_unit(self.bench, old.part.source, unit, swap)
 
     def _choose_mesh(self) -> None:
         def add(part: Part) -> None:
@@ -98,7 +98,7 @@ class _ShapesForm(ListForm[_Shape]):
             if self.bench.edit(
                 f"Add a {self._noun}", lambda state: self.with_entries(state, [*self.all_entries(), shape])
             ):
-                self.bench.tell("\n".join(part.warnings))
+                self.bench.tell(part.caveat)
 
         def read(path: Path) -> None:
             self.bench.in_background(f"Reading {path.name}", lambda: slow_edits.read(path), add)

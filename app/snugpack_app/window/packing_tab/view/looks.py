@@ -38,7 +38,7 @@ def colours_of(
         if name in faulty
         else _tint(
             own.get(figure.part.name, part_colour(-1)),
-            0.35 if name in selection else _SHADES[(int(name.rpartition(" ")[2]) - 1) % len(_SHADES)],
+            0.25 if name in selection else _SHADES[(int(name.rpartition(" ")[2]) - 1) % len(_SHADES)],
             is_waiting=not figure.placed and scene.layout is not None,
         )
         for name, figure in scene.figures.items()

@@ -5,7 +5,7 @@ python packaging/launch.py test [ARGUMENTS]   run `pytest`
 python packaging/launch.py setup              install what the window and the tests need, and run nothing
 """
 
-from __future__ import annotations  # an old Python must get as far as saying that it is too old
+from __future__ import annotations  # an old Python must get as far as fetching a newer one
 
 import os
 import signal
@@ -17,14 +17,13 @@ import system_packages
 from environment import Environment
 from setup_steps import SetupError, say
 
-ROOT = Path(__file__).resolve().parents[1]
-OLDEST_PYTHON = (3, 11)
+# Resolving would turn a mapped drive into its longer network path.
+ROOT = Path(os.path.abspath(__file__)).parents[1]  # noqa: PTH100
 WINDOWLESS = {"pack", "check", "inspect", "optimize", "bench", "--help", "-h", "--version"}
 
 
 def main(arguments: list[str]) -> int:
     try:
-        require_python(sys.version_info[:2])
         environment = Environment(ROOT)
         first = arguments[0] if arguments else ""
         prepare(environment, first)
@@ -40,12 +39,6 @@ def main(arguments: list[str]) -> int:
         os.chdir(ROOT)
         return hand_over([str(environment.program("python")), "-m", "pytest", *arguments[1:]])
     return hand_over([str(environment.program("snugpack")), *arguments])
-
-
-def require_python(version: tuple[int, int]) -> None:
-    if version < OLDEST_PYTHON:
-        needed, found = (f"{major}.{minor}" for major, minor in (OLDEST_PYTHON, version))
-        raise SetupError(f"Python {needed} or newer is needed, and this is Python {found}.")
 
 
 def prepare(environment: Environment, first_argument: str) -> None:

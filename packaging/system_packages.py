@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import ctypes
 import os
 import shlex
 import shutil
 from typing import NamedTuple
 
+from computer import can_load
 from setup_steps import SetupError, say, succeeds
 
 
@@ -95,10 +95,4 @@ def install_command(needs: list[Need]) -> str | None:
 
 
 def _is_present(file: str) -> bool:
-    if ".so" not in file:
-        return shutil.which(file) is not None
-    try:
-        ctypes.CDLL(file)
-    except OSError:
-        return False
-    return True
+    return can_load(file) if ".so" in file else shutil.which(file) is not None

@@ -3,6 +3,7 @@
 import ast
 import shutil
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -13,26 +14,37 @@ import system_packages
 from environment import Environment
 from setup_steps import SetupError
 
+PYPROJECT = """\
+dependencies = [
+    "numpy>=2",  # with a "remark",
+    "torch>=2.6; os_name != 'java'",
+]
+dev = [
+    "pytest",
+]
+"""
+
 
 class Machine:
-    """Answers the launcher's commands as Python and pip would."""
+    """Answers the launcher's commands as Python, pip and uv would. Those with a `failing` word fail."""
 
     def __init__(self, venv):
         self.venv = venv
         self.commands = []
-        self.online = True
+        self.failing = {"--no-index"}
 
     def succeeds(self, command, quiet=False):
         if "--version" in command:
             return self.venv.program("pip").exists()
         self.commands.append(command)
-        if "venv" in command:
+        if self.failing & set(command):
+            return False
+        if "venv" in command and command[-1] == str(self.venv.folder):
             self._add("python", "pip")
             (self.venv.folder / "pyvenv.cfg").touch()
-            return True
-        if self.online and "--editable" in command:
+        if "--editable" in command:
             self._add("snugpack")
-        return self.online
+        return True
 
     def _add(self, *programs):
         for program in map(self.venv.program, programs):
@@ -44,31 +56,133 @@ class Machine:
         self.venv.install(with_tests=with_tests)
         return self.commands
 
+    def commands_with(self, word):
+        return [command for command in self.commands if word in command]
+
+    def torch_sources(self):
+        """Where each attempt to install torch looked."""
+        return [
+            command[command.index("--torch-backend") + 1]
+            if "--torch-backend" in command
+            else ("local" if "--no-index" in command else "usual")
+            for command in self.commands
+            if any(word.startswith("torch") for word in command)
+        ]
+
 
 @pytest.fixture
-def machine(tmp_path, monkeypatch):
+def machine(tmp_path, monkeypatch, fake_system):
     root = tmp_path / "my chéckout"
     (root / "packaging").mkdir(parents=True)
     (root / "packaging" / "pins.txt").write_text("numpy==2.0\n")
-    (root / "pyproject.toml").write_text("[project]\n")
+    (root / "pyproject.toml").write_text(PYPROJECT)
     machine = Machine(Environment(root))
     monkeypatch.setattr(environment, "succeeds", machine.succeeds)
+    monkeypatch.delenv("SNUGPACK_TORCH", raising=False)
+    fake_system("linux")
     return machine
 
 
 def test_the_first_launch_installs_pinned_versions_and_the_second_nothing(machine, capsys):
     create, *installs = machine.install()
     assert create == [sys.executable, "-m", "venv", str(machine.venv.folder)]
-    assert all(command[command.index("--constraint") + 1] == str(machine.venv.pins) for command in installs)
-    assert installs[-1][-2:] == ["--editable", str(machine.venv.root)]
+    (project,) = machine.commands_with("--editable")
+    assert (project[-1], "--no-deps" in project) == (str(machine.venv.root), True)
+    pins = {command[command.index("--constraint") + 1] for command in installs if command is not project}
+    assert pins == {machine.venv.pins.as_uri()}
+    assert machine.commands_with("numpy>=2")
     assert capsys.readouterr().out == ""
     assert machine.install() == []
     assert capsys.readouterr() == ("", "")
 
 
+def test_it_reads_the_requirements_that_toml_does():
+    project = tomllib.loads((launch.ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    assert Environment(launch.ROOT).requirements("dependencies") == project["dependencies"]
+    assert Environment(launch.ROOT).requirements("dev") == project["optional-dependencies"]["dev"]
+
+
+@pytest.mark.parametrize(
+    ("system", "options", "failing", "sources"),
+    [
+        ("linux", {}, {"--no-index"}, ["local", "cpu", "usual"]),
+        ("linux", {}, set(), ["local", "usual"]),
+        ("linux", {"has_nvidia": True}, set(), ["auto", "usual"]),
+        ("win32", {"has_nvidia": True}, set(), ["auto", "usual"]),
+        ("win32", {"has_nvidia": True}, {"--torch-backend"}, ["auto", "usual"]),
+        ("darwin", {"machine": "arm64", "release": "14.2"}, set(), ["usual"]),
+        ("darwin", {"machine": "arm64", "release": "13.6"}, set(), []),
+        ("darwin", {"machine": "x86_64", "release": "15.1"}, set(), []),
+    ],
+)
+def test_torchs_build_follows_the_computer(machine, fake_system, system, options, failing, sources):
+    """pip has the last word, which changes nothing if a build is there by then."""
+    fake_system(system, **options)
+    machine.failing = failing
+    machine.install()
+    assert machine.torch_sources() == sources
+
+
+@pytest.mark.parametrize(("choice", "sources"), [("cu126", ["cu126", "usual"]), ("none", [])])
+def test_the_user_may_choose_torchs_build(machine, monkeypatch, choice, sources):
+    monkeypatch.setenv("SNUGPACK_TORCH", choice)
+    machine.install()
+    assert machine.torch_sources() == sources
+
+
+def test_without_torch_the_install_is_complete_and_says_so(machine, capsys):
+    machine.failing = {"torch"}
+    machine.install()
+    assert "will use the CPU alone" in capsys.readouterr().err
+    assert machine.install() == []
+
+
+def test_pip_takes_over_where_uv_fails(machine):
+    machine.failing = {str(machine.venv.program("uv"))}
+    machine.install()
+    assert [Path(command[0]).stem for command in machine.commands_with("numpy>=2")] == ["uv", "python"]
+
+
+def test_a_system_too_old_for_the_pins_gets_what_is_built_for_it(machine, fake_system):
+    fake_system("linux", release="2.31")
+    machine.install()
+    (command,) = machine.commands_with("numpy>=2")
+    assert ("--constraint" in command, "--only-binary" in command) == (False, True)
+
+
+def test_a_python_that_does_not_suit_is_replaced(machine, fake_system):
+    fake_system("linux", python=(3, 15))
+    machine.install()
+    (create,) = machine.commands_with("--seed")
+    assert create[-3:] == ["--python", "cpython-3.13-linux-x86_64-gnu", str(machine.venv.folder)]
+
+
+def test_if_none_can_be_fetched_the_user_is_told_which_to_install(machine, fake_system):
+    fake_system("linux", python=(3, 9))
+    machine.failing = {"--seed"}
+    with pytest.raises(SetupError, match=r"Install Python 3\.13 for x86_64"):
+        machine.install()
+
+
+@pytest.mark.parametrize(
+    ("system", "options", "words"),
+    [
+        ("darwin", {"release": "12.7"}, "macOS 13 or newer"),
+        ("win32", {"has_visual_cpp": False}, "winget install"),
+    ],
+)
+def test_what_cannot_work_is_refused_before_any_download(machine, fake_system, system, options, words):
+    fake_system(system, **options)
+    with pytest.raises(SetupError, match=words):
+        machine.install()
+    assert machine.commands == []
+
+
 def test_the_test_tools_are_added_when_first_needed(machine):
     machine.install()
-    assert machine.install(with_tests=True)[-1][-1] == f"{machine.venv.root}[dev]"
+    assert not machine.commands_with("pytest")
+    machine.install(with_tests=True)
+    assert machine.commands_with("pytest")
     assert machine.install(with_tests=True) == machine.install() == []
 
 
@@ -81,7 +195,8 @@ def test_an_install_for_the_tests_serves_the_app_too(machine):
 def test_changed_requirements_are_installed_into_the_same_environment(machine, changed):
     machine.install(with_tests=True)
     (machine.venv.root / changed).write_text("# changed\n")
-    assert [command[2] for command in machine.install()] == ["pip", "pip"]
+    assert machine.install()
+    assert not machine.commands_with("venv")
     assert machine.install(with_tests=True)
 
 
@@ -97,14 +212,15 @@ def test_going_back_to_older_pins_installs_them_again(machine):
 def test_a_moved_checkout_is_installed_again(machine, tmp_path):
     machine.install()
     machine.venv = Environment(machine.venv.root.rename(tmp_path / "moved"))
-    assert machine.install()[-1][-1] == str(tmp_path / "moved")
+    machine.install()
+    assert machine.commands_with("--editable")[0][-1] == str(tmp_path / "moved")
 
 
 def test_a_failed_install_is_taken_up_again(machine):
-    machine.online = False
+    machine.failing = {"install"}
     with pytest.raises(SetupError, match="pip could not install"):
         machine.install()
-    machine.online = True
+    machine.failing = set()
     assert machine.install()
     assert machine.install() == []
 
@@ -179,12 +295,6 @@ def test_system_packages_are_sought_only_for_a_window_on_linux(
     assert launched(arguments, system, display)["virtual_screen"] is virtual_screen
 
 
-def test_an_old_python_is_told_so(monkeypatch, capsys):
-    monkeypatch.setattr(sys, "version_info", (3, 9, 6))
-    assert launch.main([]) == 1
-    assert "Python 3.11 or newer is needed, and this is Python 3.9" in capsys.readouterr().err
-
-
 def test_windows_gets_the_exit_status(monkeypatch):
     monkeypatch.setattr(launch.signal, "signal", lambda *_: None)
     monkeypatch.setattr(sys, "platform", "win32")
@@ -192,7 +302,7 @@ def test_windows_gets_the_exit_status(monkeypatch):
 
 
 def test_the_launcher_needs_only_the_standard_library():
-    own = {"launch", "environment", "system_packages", "setup_steps"}
+    own = {"launch", "computer", "environment", "system_packages", "setup_steps"}
     imported = set()
     for name in own:
         source = (launch.ROOT / "packaging" / f"{name}.py").read_text(encoding="utf-8")

@@ -108,12 +108,13 @@ def locate(name: str, folder: Path) -> Path:
 
 def relative_name(file: Path, folder: Path) -> str:
     """How a file in `folder` refers to `file`: relatively, unless it is on another drive."""
-    with suppress(ValueError):
-        name = os.path.relpath(file, folder)
-        # From a folder reached through a link, ".." leads somewhere else than its name suggests.
-        if os.path.realpath(folder / name) != os.path.realpath(file):
-            name = os.path.relpath(os.path.realpath(file), os.path.realpath(folder))
-        return Path(name).as_posix()
+    # From a folder reached through a link, ".." leads somewhere else than its name suggests. And a mapped
+    # drive is another drive than the network path that it stands for.
+    for spelling in (os.path.abspath, os.path.realpath):
+        with suppress(ValueError):
+            name = os.path.relpath(spelling(file), spelling(folder))
+            if os.path.realpath(folder / name) == os.path.realpath(file):
+                return name.replace(os.sep, "/")
     return file.absolute().as_posix()
 
 

@@ -61,12 +61,23 @@ def stances_of(outline: Floats) -> Floats:
 def squared_up(points: Floats, up: Floats) -> Floats:
     """The rotation that takes `up` to +z and gives the points their smallest footprint."""
     plane = square_frame(up)[:2]
-    flat = points @ plane.T
-    try:
-        rim = flat[ConvexHull(flat).vertices]
-    except QhullError:
+    rim = _rim(points @ plane.T)
+    if len(rim) == 0:
         return np.vstack([plane, up])
     sides = unit_rows(np.roll(rim, -1, axis=0) - rim)
     across = sides[:, ::-1] * [-1, 1]
     best = (np.ptp(sides @ rim.T, axis=1) * np.ptp(across @ rim.T, axis=1)).argmin()
     return np.array([sides[best] @ plane, across[best] @ plane, up])
+
+
+def silhouette_sides(flat: Floats) -> Floats:
+    """From each corner of the hull of points in a plane to the next. None if they lie on a line."""
+    rim = _rim(flat)
+    return np.roll(rim, -1, axis=0) - rim
+
+
+def _rim(flat: Floats) -> Floats:
+    try:
+        return flat[ConvexHull(flat).vertices]
+    except QhullError:
+        return flat[:0]

@@ -20,6 +20,7 @@ from snugpack.runtime import warm_up
 from snugpack.runtime.clock import Clock
 from snugpack.runtime.cluster import Cluster
 from snugpack.runtime.devices import BackendMaker, backend_makers
+from snugpack.search.bounds import reason_to_end
 from snugpack.search.budget import Budget, Interrupted
 from snugpack.search.construct.first_layout import SearchStart, start_search
 from snugpack.search.portfolio import PORTFOLIOS
@@ -137,7 +138,10 @@ class Run:
             self._clock.restart()
             start = start_search(proxy, self._clock, self._start)
             if not self._clock.stopped:  # the stack may have been cut short
-                self._prepared = Setup(proxy, start.placeable, tables), start
+                self._prepared = (
+                    Setup(proxy, start.placeable, tables, start.stock, start.may_end_early),
+                    start,
+                )
 
     def _search(self, number: int, make_backend: BackendMaker) -> None:
         assert self._prepared is not None
@@ -157,7 +161,7 @@ class Run:
 
     def _search_with(self, number: int, make_backend: BackendMaker) -> None:
         assert self._prepared is not None
-        setup, (incumbent, _, start) = self._prepared
+        setup, (incumbent, _, start, *_) = self._prepared
         backend = make_backend(setup.proxy.scene)
         if backend is not None:
             random = np.random.default_rng([self._settings.seed, number])
@@ -183,7 +187,7 @@ class Run:
             iterations, perturbations = iterations + cluster.iterations, perturbations + cluster.perturbations
         return Snapshot(
             phase=phase,
-            message=phase.capitalize(),
+            message=self._ending() if phase == "finished" else phase.capitalize(),
             progress=1.0 if phase == "finished" else progress,
             seconds=seconds,
             seconds_left=None
@@ -198,6 +202,12 @@ class Run:
             or "CPU",
             notices=incumbent.notices,
         )
+
+    def _ending(self) -> str:
+        assert self._prepared is not None
+        setup, proven = self._prepared[0], self._prepared[1].incumbent.proven
+        reason = proven and reason_to_end(setup.proxy, setup.placeable, proven.arrangement)
+        return f"Finished: {reason}" if reason else "Finished"
 
 
 def _live_state(separators: list[Separator]) -> LiveState | None:

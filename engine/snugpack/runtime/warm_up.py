@@ -30,6 +30,11 @@ from snugpack.proxy.prepared import PreparedPart, build_prepared
 from snugpack.proxy.proxy import Proxy
 from snugpack.proxy.scene import FINE, Forces
 from snugpack.rules.validate import check
+from snugpack.search.construct import cell_slide, loader
+from snugpack.search.construct.beam import beam_search
+from snugpack.search.construct.blocks import Stock
+from snugpack.search.construct.cell import CellBuilder, Doubling
+from snugpack.search.construct.shipment import Shipment
 from snugpack.search.sample import candidates
 
 _CUBE = Part("cube", Mesh.box(1, 1, 1))
@@ -45,6 +50,7 @@ _LAST_KERNELS = {
     "removal": (sweep.first_way_out, sweep.pushed_along),
     "candidates": (candidates.find_candidates,),
     "search": (backend.relocate_bodies, backend.descend_all),
+    "construct": (loader.finish_load, loader.rate_branches, cell_slide.slide_cells),
     "lookup": (rounds.run_rounds,),
 }
 
@@ -92,6 +98,7 @@ def load_kernels(*, lookup: bool = False) -> None:
     proxy = _toy_proxy()
     _run_draw(proxy)
     _run_search(proxy)
+    _run_constructors(proxy)
     if lookup:
         _run_lookup(proxy)
 
@@ -139,6 +146,13 @@ def _run_search(proxy: Proxy) -> None:
     cpu.descend(arrangement, forces, FINE, 1)
 
 
+def _run_constructors(proxy: Proxy) -> None:
+    stock, too_small = Stock(proxy, {0: np.eye(3)[None]}), np.full(3, 0.5)
+    list(beam_search(Shipment(stock).cargo(too_small), 2, np.random.default_rng(0)))
+    builder = CellBuilder(proxy, 0, stock.room)
+    builder.doubled(builder.single(np.eye(3)), Doubling(0, 0, (0.0, 0.0, 0.0), None))
+
+
 def _run_lookup(proxy: Proxy) -> None:
     tables, arrangement = build_tables(proxy, 1.0, lambda share: None), proxy.empty_arrangement()
     assert tables is not None
@@ -154,6 +168,8 @@ if __name__ == "__main__":
         _run_draw(_toy_proxy())
     elif sys.argv[1] == "removal":
         _run_removal()
+    elif sys.argv[1] == "construct":
+        _run_constructors(_toy_proxy())
     elif sys.argv[1] == "lookup":
         _run_lookup(_toy_proxy())
     else:

@@ -1,5 +1,6 @@
 """How much of one search's allowance is used."""
 
+from collections.abc import Callable
 from typing import Protocol
 
 from snugpack.model.settings import Settings
@@ -29,6 +30,7 @@ class Budget:
         self.allowance = float(settings.iterations or settings.time)
         self.deadline = self.allowance
         self.rounds = 0
+        self.is_needless: Callable[[], bool] = lambda: False  # once no search could do better
 
     @property
     def now(self) -> float:
@@ -46,7 +48,7 @@ class Budget:
     def check(self) -> None:
         """Call between pieces of work. It waits out a pause, and raises `Interrupted` at the end."""
         self._clock.wait_while_paused()
-        if self._clock.stopped or self.now >= self.deadline:
+        if self._clock.stopped or self.now >= self.deadline or self.is_needless():
             raise Interrupted
 
     def tick(self) -> None:

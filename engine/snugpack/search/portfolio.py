@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from snugpack.search.strategies.goals import PursueGoals
 from snugpack.search.strategies.insert import Insert
+from snugpack.search.strategies.load_blocks import LoadBlocks
+from snugpack.search.strategies.repeat_patterns import RepeatPatterns
 from snugpack.search.strategies.restart import Restart
 from snugpack.search.strategies.routes import LayRoutes
 from snugpack.search.strategies.shrink import Stride
@@ -19,6 +21,8 @@ class Portfolio(NamedTuple):
 
 
 PORTFOLIOS = {
-    "spgd": Portfolio((Insert, LayRoutes, PursueGoals, Tables, Restart), perturbs=True),
+    "spgd": Portfolio(
+        (RepeatPatterns, LoadBlocks, Insert, LayRoutes, PursueGoals, Tables, Restart), perturbs=True
+    ),
     "gd": Portfolio((Insert, LayRoutes, Stride), perturbs=False, patience=6),
 }

@@ -1,6 +1,5 @@
 """One search: it keeps trying to better its arrangement, and has the gains proven by the exact stage."""
 
-import math
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -11,7 +10,9 @@ from snugpack.overlap.backend import Backend
 from snugpack.overlap.tables.pile import DepthTables
 from snugpack.proxy.proxy import Proxy
 from snugpack.proxy.scene import Arrangement
+from snugpack.search.bounds import reason_to_end
 from snugpack.search.budget import Budget, Interrupted
+from snugpack.search.construct.blocks import Stock
 from snugpack.search.incumbent import Incumbent, Ranked
 from snugpack.search.portfolio import PORTFOLIOS
 from snugpack.search.prover import Prover
@@ -27,6 +28,8 @@ class Setup(NamedTuple):
     proxy: Proxy
     placeable: Integers  # the movable bodies that may fit
     depth_tables: DepthTables | None = None
+    stock: Stock | None = None  # what the constructors place
+    may_end_early: bool = True  # once `reason_to_end` gives one
 
 
 class Search:
@@ -42,12 +45,15 @@ class Search:
         self._proxy, self._incumbent, self._budget = setup.proxy, incumbent, budget
         self._portfolio = PORTFOLIOS[method]
         self.separator = Separator(setup.proxy, backend, budget, random, self._portfolio.perturbs)
-        self._state = SearchState(self.separator, setup.placeable, setup.depth_tables)
+        self._state = SearchState(self.separator, incumbent, setup.placeable, setup.stock, setup.depth_tables)
         self._strategies = [make(self._state) for make in self._portfolio.strategies]
         self._prover, self._failures = Prover(setup.proxy, incumbent, budget), 0
         incumbent.enlist()
         assert incumbent.proven is not None
         self._best = incumbent.proven
+        self._may_end_early = setup.may_end_early
+        self._judged: tuple[Ranked | None, bool] = None, False  # a result, and whether it is unbeatable
+        budget.is_needless = self._is_unbeatable
 
     def run(self, start: Arrangement | None) -> None:
         """`start` may overlap."""
@@ -55,22 +61,23 @@ class Search:
             if start is not None:
                 self._prover.keep_time_for_polishing()
                 self._go_on_from(start)
-            while not self._is_finished():
+            while self._failures < self._portfolio.patience:
                 self._prover.keep_time_for_polishing()
                 self._attempt()
                 self._follow_leader()
-                if self._prover.is_due:
+                if self._prover.is_due or self._would_end_the_run(self._best):
                     self._prove_leader()
         if (leader := self._incumbent.take_leader("polish")) is not None:
             self._prover.polish(leader.arrangement)
 
-    def _is_finished(self) -> bool:
-        proxy, proven = self._proxy, self._incumbent.proven
-        assert proven is not None
-        is_solid = math.isclose(proxy.volumes.sum(), proven.arrangement.size.prod())
-        if is_solid and proven.arrangement.present.all() and not proxy.has_goals:
-            return True
-        return self._failures >= self._portfolio.patience
+    def _is_unbeatable(self) -> bool:
+        if (proven := self._incumbent.proven) is not self._judged[0]:
+            self._judged = proven, proven is not None and self._would_end_the_run(proven)
+        return self._judged[1]
+
+    def _would_end_the_run(self, ranked: Ranked) -> bool:
+        placeable = self._state.placeable
+        return self._may_end_early and reason_to_end(self._proxy, placeable, ranked.arrangement) is not None
 
     def _attempt(self) -> None:
         self._budget.check()

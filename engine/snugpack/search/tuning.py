@@ -143,10 +143,84 @@ class Stacking(NamedTuple):
     longest_pitch: float = 0.6  # of a part's length; copies that go no further into each other do not nest
     nest_counts: tuple[int, ...] = (1, 2, 4, 6, 9, 16)  # into how many nests each kind of part is tried
     air: float = 1e-3  # share of a part's radius, round each part of a loose stack
+    floor_per_crate: float = 1.5  # times its own area, in a smallest box of one layer
     most_spaces: int = 600  # the smallest are dropped, to keep each placement quick
     most_wall_boxes: int = 600  # that cover an enclosure's surface
     placements_to_try: int = 1_200  # over all footprints of a smallest box: a fraction of a second
     most_crates_tried_twice: int = 300  # with more, only the flat stack is made
+
+
+class Constructing(NamedTuple):
+    """How the strategies that build layouts from nothing share the time with the others."""
+
+    near_behind: float = 0.02  # in score or in placed volume; a constructor this near the best keeps up
+    trailing_share: float = 0.01  # of the time, for one that does not
+    stalled_after: float = 6.0  # times the time that its last gain took
+    stalled_factor: float = 0.4  # on its share, from then on
+    most_refusals: int = 5  # by the validator; the job then has a rule that the constructor cannot keep
+
+
+class Patterns(NamedTuple):
+    """The search for periodic patterns. Work is counted in the steps of `slide_distance`."""
+
+    trial_share: float = 0.2  # of the allowance, for a job that is all copies of one part
+    leading_share: float = 0.5  # of the time, likewise, while it keeps up
+    many_copies: int = 16  # with fewer, both shares fall in proportion
+    least_promise: float = 0.25  # share of those shares, below which it is not tried
+    fullest: float = 0.97  # share of its box; a fuller part is loaded as a box
+    patience: int = 2_000  # recipes without a gain, which end the trial
+    least_gain: float = 1e-3  # share of a block's volume
+    kept: int = 4  # patterns of each kind
+    most_blocks: int = 2_000  # over all patterns
+    count_power: float = 0.2  # how much a block's copies count beside its density, in choosing those
+    most_cuts: tuple[int, int, int] = (24, 24, 48)  # lengths along each axis at which a block may end
+    same_length: float = 1e-6  # cuts that are nearer count as one
+    steps_per_loading: int = 3  # every third step loads blocks; the others look for patterns
+    steps_per_step: int = 500_000  # some hundredths of a second
+    steps_per_call: int = 500  # what Python's share of a slide is worth
+    steps_per_recipe: int = 8_000  # likewise, of rating a recipe
+    most_steps_per_slide: int = 500_000  # then the crates count instead of the triangles
+    hair: float = 0.02  # of the validator's tolerance
+    shortest_period: float = 0.02  # of a crate; a shorter one would make too many neighbours
+    share_of_changes: float = 0.55  # of the recipes; the others are drawn afresh
+    share_close_packed: float = 0.25  # of those
+    share_of_stances: float = 0.15  # of those, in which the part lies on any large face of its hull
+    share_of_spins: float = 0.3  # in which it is spun out of square
+    share_of_flips: float = 0.6  # of the doublings
+    share_in_line: float = 0.35  # of the doublings, which have no shift
+    share_out_of_line: float = 0.2  # of the others' shifts along an axis that has no period yet
+    # Along one that has. A period holds two copies, so a quarter puts a copy between two.
+    staggers: tuple[float, ...] = (0, 0, 1 / 4, 1 / 4, 1 / 4, 1 / 4, 1 / 2, 1 / 6)
+    quarters_spared: tuple[int | None, ...] = (None, None, None, None, 0, 0, 1)  # see `Doubling`
+    nudge_exponents: tuple[float, float] = (-2.5, -0.5)  # of ten, for a small change to a shift or an angle
+
+
+class BlockLoading(NamedTuple):
+    """The beam search over blocks."""
+
+    trial_share: float = 0.1  # of the allowance
+    leading_share: float = 0.92  # of the time, while it keeps up
+    fullness_power: float = 3.0  # both shares fall by this power of the share of their boxes that parts fill
+    least_fullness: float = 0.5  # below it, boxes say too little of the parts
+    most_blocks: int = 10_000  # of plain crates, over all kinds
+    count_power: float = 0.8  # a block's appeal grows slower than its count: small parts fill gaps later
+    density_power: float = 2.0  # it falls by this power of its density over the densest of its kind
+    priority_factor: float = 1e3  # on a part's value, for each level of priority
+    length_steps: int = 2_000  # in the table of the lengths that rows of crates fill
+    placements_per_step: int = 20_000  # some hundredths of a second
+    placements_per_call: int = 50  # what Python's share of a call is worth
+    width_growths: tuple[float, float] = (1.3, 1.6)  # a factor between these leads to the next beam's width
+    widest_beam: int = 1_000
+    first_slack: float = 0.03  # of the crates' volume; it grows until a greedy load is complete
+    widths: tuple[int, ...] = (1, 2, 4, 8, 16, 32, 64)  # of the beams that a container's size may earn
+    trials_per_promotion: int = 5  # at one width, for each at the next
+    most_waiting: int = 200  # sizes at each width
+    least_gain: float = 1e-3  # share of the volume
+    boldest_cut: float = 0.3  # share of the empty volume
+    room_per_missing: float = 1.5  # a part that is left out would need this many times its volume
+    spread_of_sides: float = 0.3  # of the logarithm of a smallest box's sides
+    share_of_hints: float = 0.5  # of the sizes, which take the footprint of a pattern's block
+    share_near_best: float = 0.3  # of the sizes, which keep a side of the best
 
 
 SEPARATION = Separation()
@@ -160,3 +234,6 @@ ROUTES = Routing()
 TABLES = TableSearch()
 PROOF = Proving()
 FIRST_LAYOUT = Stacking()
+CONSTRUCTORS = Constructing()
+PATTERNS = Patterns()
+BLOCKS = BlockLoading()

@@ -47,7 +47,7 @@ def ways_to_crate(proxy: Proxy, turns: Mapping[int, Floats], loose: bool) -> Ite
         for kind, pitch, length in zip(kinds, pitches, lengths, strict=True):
             step = np.zeros(3) if pitch is None else pitch
             made = {
-                count: _crate(proxy, kind[0], count, turns[kind[0]], step, loose)
+                count: crate_of(proxy, kind[0], count, turns[kind[0]], step, loose)
                 for count in {length, len(kind) % length}
             }
             nested = (kind[start : start + length] for start in range(0, len(kind), length))
@@ -57,7 +57,7 @@ def ways_to_crate(proxy: Proxy, turns: Mapping[int, Floats], loose: bool) -> Ite
         )
 
 
-def _crate(proxy: Proxy, body: int, count: int, turns: Floats, pitch: Floats, loose: bool = False) -> Crate:
+def crate_of(proxy: Proxy, body: int, count: int, turns: Floats, pitch: Floats, loose: bool = False) -> Crate:
     padding = proxy.scene.bodies[body]["clearance"] + proxy.scene.constants.clearance / 2
     if loose:
         padding += FIRST_LAYOUT.air * proxy.radii[body]
@@ -69,7 +69,7 @@ def _crate(proxy: Proxy, body: int, count: int, turns: Floats, pitch: Floats, lo
 
 
 def _longest_nest(proxy: Proxy, body: int, turns: Mapping[int, Floats], pitch: Floats) -> int:
-    single, constants = _crate(proxy, body, 1, turns[body], pitch), proxy.scene.constants
+    single, constants = crate_of(proxy, body, 1, turns[body], pitch), proxy.scene.constants
     room = np.minimum(proxy.limits, 1e9) - 2 * constants.wall_clearance + constants.clearance
     return max(
         1, 1 + int(((room - single.sizes + 1e-9) / np.maximum(abs(single.pitches), 1e-12)).min(axis=1).max())

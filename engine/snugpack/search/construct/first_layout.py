@@ -9,7 +9,9 @@ from snugpack.errors import InputError
 from snugpack.model.layout import Layout
 from snugpack.proxy.proxy import Proxy
 from snugpack.proxy.scene import Arrangement
+from snugpack.search.bounds import reason_to_end
 from snugpack.search.budget import Timer
+from snugpack.search.construct.blocks import Stock
 from snugpack.search.construct.fit import fitting_turns
 from snugpack.search.construct.stack import stack_crates
 from snugpack.search.incumbent import Incumbent
@@ -19,6 +21,8 @@ class SearchStart(NamedTuple):
     incumbent: Incumbent  # holds a valid result
     placeable: Integers  # the movable bodies that may fit
     start: Arrangement | None  # where the searches begin, if not at that result
+    stock: Stock  # what the constructors place
+    may_end_early: bool  # False if the given layout is as full as can be, and so is to be made lower
 
 
 def start_search(proxy: Proxy, clock: Timer, start: Layout | None) -> SearchStart:
@@ -27,7 +31,8 @@ def start_search(proxy: Proxy, clock: Timer, start: Layout | None) -> SearchStar
         raise InputError(f"The rules cannot hold: {verdict.faults[0].message}.")
     turns = _turns_that_fit(proxy, incumbent)
     placeable = np.array(sorted(turns), dtype=np.int64)
-    turns, resumed = {body: own for body, own in turns.items() if proxy.is_plain[body]}, None
+    turns = {body: own for body, own in turns.items() if proxy.is_plain[body]}
+    resumed, may_end_early = None, True
     if start is not None:
         resumed = proxy.arrangement_from(start)
         for body in np.setdiff1d(np.flatnonzero(proxy.movable), placeable):
@@ -35,6 +40,7 @@ def start_search(proxy: Proxy, clock: Timer, start: Layout | None) -> SearchStar
         resumed = proxy.tightened(resumed)
         np.minimum(resumed.size, proxy.limits, out=resumed.size)
         incumbent.submit(resumed)
+        may_end_early = reason_to_end(proxy, placeable, resumed) is None
     for stack in sorted(stack_crates(proxy, turns, lambda: clock.stopped), key=proxy.rank):
         incumbent.submit(stack)
     if np.isinf(proxy.capacity) and not incumbent.proven.arrangement.present[list(turns)].all():  # type: ignore[union-attr]
@@ -43,7 +49,7 @@ def start_search(proxy: Proxy, clock: Timer, start: Layout | None) -> SearchStar
             incumbent.submit(stack)
     if resumed is not None and not resumed.present[placeable].any():
         resumed = None
-    return SearchStart(incumbent, placeable, resumed)
+    return SearchStart(incumbent, placeable, resumed, Stock(proxy, turns), may_end_early)
 
 
 def _turns_that_fit(proxy: Proxy, incumbent: Incumbent) -> dict[int, Floats]:

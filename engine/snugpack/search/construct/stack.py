@@ -27,17 +27,19 @@ def stack_crates(
         footprints = _footprints(proxy, crates) if proxy.is_smallest_box else [proxy.limits[:2]]
         stacks = []
         for footprint in footprints:
-            spaces = _around_obstacles(proxy, first_spaces(proxy, footprint, smallest), smallest)
+            spaces = around_obstacles(proxy, first_spaces(proxy, footprint, smallest), smallest)
             for flat in (True, False) if len(crates) < FIRST_LAYOUT.most_crates_tried_twice else (True,):
                 stacks.append(_stack(proxy, crates, spaces, flat, should_stop))
         best_of_each.append(min(stacks, key=proxy.rank))
     chosen = best_of_each[:1] + sorted(best_of_each[1:], key=proxy.rank)[:1]
-    return [proxy.tightened(stack) for stack in chosen]
+    return [proxy.tightened(proxy.resized(stack, stack.size)) for stack in chosen]
 
 
 def _footprints(proxy: Proxy, crates: list[Crate]) -> list[Floats]:
     """Whole multiples of the largest crate's sides, those nearest to a cube's footprint first."""
     side = sum(crate.sizes[0].prod() for crate in crates) ** (1 / 3)
+    if proxy.is_held[crates[0].bodies[0]]:  # one layer, with room to spare
+        side = (FIRST_LAYOUT.floor_per_crate * sum(crate.sizes[0, :2].prod() for crate in crates)) ** 0.5
     kinds = list({id(crate.sizes): crate.sizes for crate in crates}.values())
     least = np.max([sizes[np.argmin(sizes[:, :2].max(axis=1)), :2] for sizes in kinds], axis=0)
     options = {tuple(np.maximum(least, side))}
@@ -58,7 +60,7 @@ def _footprints(proxy: Proxy, crates: list[Crate]) -> list[Floats]:
     ]
 
 
-def _around_obstacles(proxy: Proxy, spaces: Floats, smallest: float) -> Floats:
+def around_obstacles(proxy: Proxy, spaces: Floats, smallest: float) -> Floats:
     """Without the boxes of the fixed parts and the keep-out zones."""
     arrangement, constants = proxy.empty_arrangement(), proxy.scene.constants
     for body in np.flatnonzero(arrangement.present):
@@ -81,9 +83,13 @@ def _stack(
     arrangement, constants = proxy.tightened(proxy.empty_arrangement()), proxy.scene.constants
     smallest = min(crate.sizes.min() for crate in crates) - ROUNDING
     highest = arrangement.size * arrangement.present[: proxy.part_count].any()
+    floor = constants.wall_clearance - constants.clearance / 2 + ROUNDING
     for crate in crates:
         rooms = spaces[:, 1] - spaces[:, 0]
-        space, turn = np.nonzero((crate.sizes[None] <= rooms[:, None] + ROUNDING).all(axis=2))
+        fits = (crate.sizes[None] <= rooms[:, None] + ROUNDING).all(axis=2)
+        if proxy.is_held[crate.bodies[0]]:  # on the floor
+            fits &= (spaces[:, 0, 2, None] <= floor) & (np.abs(crate.pitches[:, 2]) < ROUNDING)
+        space, turn = np.nonzero(fits)
         if len(space) == 0 or should_stop():
             continue
         lows, sizes = spaces[space, 0], np.maximum(crate.sizes[turn], ROUNDING)

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from snugpack.arrays import Integers
 from snugpack.overlap.tables.pile import DepthTables
 from snugpack.proxy.scene import Arrangement
+from snugpack.search.construct.blocks import Stock
+from snugpack.search.incumbent import Incumbent
 from snugpack.search.separator import Separator
 
 
@@ -13,7 +15,9 @@ class SearchState:
     """What the strategies of one search share."""
 
     separator: Separator
+    incumbent: Incumbent
     placeable: Integers  # the movable bodies that may fit
+    stock: Stock | None  # what the constructors place
     depth_tables: DepthTables | None = None
     is_loose: bool = True  # the best arrangement is still a first layout, and worth starting from again
 

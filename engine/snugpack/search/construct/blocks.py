@@ -1,0 +1,88 @@
+"""Blocks: copies of one part that are loaded as one box, side by side or in a pattern."""
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+from itertools import groupby, product
+from typing import NamedTuple
+
+import numpy as np
+
+from snugpack.arrays import Floats, Integers
+from snugpack.proxy.proxy import Proxy
+from snugpack.search.construct.crates import Crate, crate_of
+from snugpack.search.construct.spaces import ROUNDING
+from snugpack.search.tuning import BLOCKS
+
+
+class Kind(NamedTuple):
+    """The copies of one item."""
+
+    bodies: Integers
+    crate: Crate  # of one copy
+    turns: Floats  # those that the constructors were given
+    fullness: float  # the share of its box that a copy fills
+
+    @property
+    def crate_volume(self) -> float:
+        return float(self.crate.sizes.prod(axis=1).min())
+
+
+class Block(NamedTuple):
+    kind: int
+    copies: int
+    size: tuple[float, ...]  # with half the clearance all round
+    poses: Callable[[], Floats]  # of its copies, from its low corner
+
+
+class Stock:
+    """What the constructors place: the bodies in `turns`, each with the rotations to try."""
+
+    def __init__(self, proxy: Proxy, turns: Mapping[int, Floats]) -> None:
+        self.proxy, constants = proxy, proxy.scene.constants
+        groups = [list(bodies) for _, bodies in groupby(turns, lambda body: id(proxy.items[body]))]
+        self.kinds = [_kind(proxy, bodies, turns[bodies[0]]) for bodies in groups]
+        self.is_one_layer = bool(proxy.is_held[list(turns)].any())  # on the floor
+        self.axes = [0, 1] if self.is_one_layer else [0, 1, 2]  # along which copies may follow each other
+        self.inset = constants.wall_clearance - constants.clearance / 2  # from a wall to the crates
+        self.room = proxy.limits - 2 * self.inset
+
+
+def _kind(proxy: Proxy, bodies: list[int], turns: Floats) -> Kind:
+    box = np.ptp(turns @ proxy.hulls[bodies[0]].T, axis=2).prod(axis=1).min()
+    fullness = min(1.0, proxy.volumes[bodies[0]] / max(box, 1e-300))
+    return Kind(np.array(bodies), crate_of(proxy, bodies[0], 1, turns, np.zeros(3)), turns, float(fullness))
+
+
+def grid_blocks(stock: Stock) -> Iterator[Block]:
+    """Each kind's crates in rows, layers and stacks, as far as they fit the room."""
+    for number, kind in enumerate(stock.kinds):
+        crate, copies = kind.crate, len(kind.bodies)
+        allowance = max(1, BLOCKS.most_blocks // (len(stock.kinds) * len(crate.sizes)))
+        longest = [copies if axis in stock.axes else 1 for axis in range(3)]
+        for turn, size, origin in zip(crate.turns, crate.sizes, crate.origins, strict=True):
+            size = np.maximum(size, ROUNDING)
+            most = np.minimum((stock.room + ROUNDING) / size, longest).astype(int)
+            for counts in _grids(most, copies, allowance):
+                poses = partial(_grid_poses, turn, origin, size, counts)
+                yield Block(number, counts[0] * counts[1] * counts[2], tuple(size * counts), poses)
+
+
+def _grids(most: Integers, stock: int, allowance: int) -> list[tuple[int, ...]]:
+    """Counts along each axis. If there are too many, each axis keeps a few, from one to the most."""
+    if not most.all():
+        return []
+    for choices in (24, 12, 8, 6, 4, 3, 2, 1):
+        along = (
+            range(1, count + 1) if count <= choices else np.unique(np.geomspace(1, count, choices).round())
+            for count in most
+        )
+        grids = [(int(x), int(y), int(z)) for x, y, z in product(*along) if x * y * z <= stock]
+        if len(grids) <= allowance:
+            break
+    return list(grids)
+
+
+def _grid_poses(turn: Floats, origin: Floats, size: Floats, counts: tuple[int, ...]) -> Floats:
+    poses = np.tile(np.column_stack([turn, origin]), (counts[0] * counts[1] * counts[2], 1, 1))
+    poses[:, :, 3] += np.indices(counts).reshape(3, -1).T * size
+    return poses

@@ -1,0 +1,119 @@
+"""A job's parts as blocks for the loader, and the way back from a load to an arrangement."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from snugpack.arrays import Floats
+from snugpack.proxy.scene import Arrangement
+from snugpack.search.construct.beam import Loaded
+from snugpack.search.construct.blocks import Block, Kind, Stock, grid_blocks
+from snugpack.search.construct.loader import Cargo
+from snugpack.search.construct.spaces import ROUNDING, first_spaces
+from snugpack.search.construct.stack import around_obstacles
+from snugpack.search.tuning import BLOCKS
+
+
+class Shipment:
+    """`patterns` are blocks beside those of plain crates."""
+
+    def __init__(self, stock: Stock, patterns: Sequence[Block] = ()) -> None:
+        self.stock = stock
+        self.proxy, self.kinds, self.inset = proxy, kinds, _ = stock.proxy, stock.kinds, stock.inset
+        blocks, firsts = [*grid_blocks(stock), *patterns], [kind.bodies[0] for kind in kinds]
+        of_kind = np.array([block.kind for block in blocks], dtype=np.int64)
+        counts = np.array([block.copies for block in blocks], dtype=np.int64)
+        sizes = np.array([block.size for block in blocks]).reshape(-1, 3)
+        # The room that one copy takes: in each block, and in its kind's densest.
+        takes, least = sizes.prod(axis=1) / counts, np.array([kind.crate_volume + ROUNDING for kind in kinds])
+        np.minimum.at(least, of_kind, takes)
+        # So that no volume of lesser parts makes up for a more wanted one.
+        weights = BLOCKS.priority_factor ** -np.minimum(proxy.priority_levels[firsts], 3)
+        appeals = (weights * least)[of_kind] * counts**BLOCKS.count_power
+        appeals *= (least[of_kind] / takes) ** BLOCKS.density_power
+        order = np.argsort(-appeals, kind="stable")
+        self._blocks, of_kind, counts = [blocks[each] for each in order], of_kind[order], counts[order]
+        copies, values = np.array([len(kind.bodies) for kind in kinds]), weights * proxy.volumes[firsts]
+        self.total_value, self.least_volume = float(values @ copies), float(least @ copies)
+        self._fullest = float((proxy.volumes[firsts] / least).max())
+        self.tallest = float(sizes[:, 2].max(initial=0.0)) + 2 * self.inset
+        smallest = sizes.min(initial=np.inf) - ROUNDING
+        footprint = np.minimum(proxy.limits[:2], 1e6)
+        spaces = around_obstacles(proxy, first_spaces(proxy, footprint, smallest), smallest).reshape(-1, 6)
+        self._is_upright = bool((spaces[:, 2::3] == spaces[:1, 2::3]).all())  # no obstacle is under a space
+        longest = np.minimum(stock.room, 4 * max(self.least_volume ** (1 / 3), sizes.max(initial=0.0))).max()
+        step = float(min(longest, 1e6)) / BLOCKS.length_steps
+        self._cargo = Cargo(
+            sizes[order],
+            of_kind,
+            counts,
+            values[of_kind] * counts,
+            appeals[order],
+            copies,
+            np.array([_fillable_lengths(kinds, axis, step) for axis in range(3)]),
+            step,
+            spaces,
+            np.zeros(6),
+        )
+
+    def may_beat(self, best: Arrangement) -> bool:
+        """False if even a load without any gap would be no better."""
+        proxy = self.proxy
+        if all(best.present[kind.bodies].all() for kind in self.kinds):
+            return self.least_volume < (best.size - 2 * self.inset).prod() * (1 - BLOCKS.least_gain)
+        if math.isinf(proxy.capacity):
+            return True
+        placed = proxy.volumes @ (best.present & proxy.movable)[: proxy.part_count]
+        return bool(
+            self._fullest * (proxy.limits - 2 * self.inset).prod() > placed or proxy.priority_levels.any()
+        )
+
+    def cargo(self, size: Floats) -> Cargo:
+        """For a container of this size."""
+        cargo, spaces = self._cargo, self._cargo.spaces.copy()
+        np.minimum(spaces[:, 3:], size - self.inset, out=spaces[:, 3:])
+        walls = np.concatenate([np.full(3, self.inset), size - self.inset])
+        if self.stock.is_one_layer:  # each block takes the whole height
+            sizes, height = cargo.sizes.copy(), walls[5] - walls[2]
+            sizes[:, 2] = np.maximum(sizes[:, 2], height)
+            cargo = cargo._replace(sizes=sizes)
+        return cargo._replace(spaces=spaces, walls=walls)
+
+    def arrangement(self, loaded: Loaded) -> Arrangement:
+        arrangement, used = self.proxy.empty_arrangement(), [0] * len(self.kinds)
+        boxes = _lowered(loaded.boxes, self.inset) if self._is_upright else loaded.boxes
+        for number, low in zip(loaded.blocks, boxes[:, :3], strict=True):
+            block = self._blocks[number]
+            bodies = self.kinds[block.kind].bodies[used[block.kind] :][: block.copies]
+            used[block.kind] += block.copies
+            arrangement.poses[bodies], arrangement.present[bodies] = block.poses(), True
+            arrangement.poses[bodies, :, 3] += low
+        return self.proxy.tightened(self.proxy.resized(arrangement, arrangement.size))
+
+
+def _lowered(boxes: Floats, floor: float) -> Floats:
+    """The loader works from every corner, so it leaves boxes under the lid. Each sinks onto those below."""
+    boxes, order = boxes.copy(), np.argsort(boxes[:, 2], kind="stable")
+    for done, box in enumerate(order):
+        below, own = boxes[order[:done]], boxes[box]
+        is_under = ((below[:, :2] < own[3:5] - ROUNDING) & (below[:, 3:5] > own[:2] + ROUNDING)).all(axis=1)
+        own[2::3] -= own[2] - below[is_under, 5].max(initial=floor)
+    return boxes
+
+
+def _fillable_lengths(kinds: list[Kind], axis: int, step: float) -> Floats:
+    """For each length in steps, the longest row of crates that is no longer. A bit stands for each row."""
+    rows, every_length = 1, (1 << BLOCKS.length_steps + 1) - 1
+    for kind in kinds:
+        lengths = {min(int(length / step), BLOCKS.length_steps + 1) for length in kind.crate.sizes[:, axis]}
+        for _ in kind.bodies:
+            before = rows
+            for length in lengths:
+                rows |= (before << length) & every_length
+            if rows == before:
+                break
+    is_row = np.array([digit == "1" for digit in f"{rows:0{BLOCKS.length_steps + 1}b}"[::-1]])
+    fillable = np.maximum.accumulate(np.arange(len(is_row)) * is_row) * step
+    fillable[-1] = np.inf  # stands for all greater lengths
+    return fillable

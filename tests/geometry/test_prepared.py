@@ -7,7 +7,11 @@ from scipy.spatial.distance import pdist
 
 from snugpack import Mesh
 from snugpack.proxy import prepared as preparing
+from snugpack.proxy.exposure import exposed_faces, with_lids
 from snugpack.proxy.prepared import build_prepared, prepare
+from snugpack.proxy.solid_nodes import solid_nodes
+from snugpack.proxy.tuning import FIELD
+from tests.files.mesh_samples import moved, together
 from tests.shapes import ball, brick, cup, elbow, mesh_of, opened, ring, wedge
 
 PARTS = [ball(5), ring(), elbow(), wedge(), cup(), opened(ball(5))]
@@ -25,7 +29,7 @@ def field_distances(field, points):
 
 @pytest.fixture
 def cache(tmp_path, monkeypatch):
-    monkeypatch.setattr(preparing, "cache_folder", lambda: tmp_path)
+    monkeypatch.setattr("snugpack.disk_cache.cache_folder", lambda: tmp_path)
     return tmp_path / "parts"
 
 
@@ -55,6 +59,61 @@ def test_every_node_is_on_the_side_that_the_winding_number_says(part):
     true = true_distances(part.mesh, field.origin + field.cell * nodes)
     assert np.abs(field.distances[tuple(nodes.T)] - true).max() < 0.6 * field.cell
     assert ((field.distances[tuple(nodes.T)] < 0) == (true < 0))[np.abs(true) > 0.3 * field.cell].all()
+
+
+def open_meshes():
+    sphere = ball(5).mesh
+    middles = sphere.vertices[sphere.faces].mean(axis=1)
+    speckled = np.random.default_rng(0).random(len(middles)) > 0.03
+    cases = {"bowl": middles[:, 2] < 2, "tube": np.abs(middles[:, 0]) < 2, "speckled": speckled}
+    cases["saddle"] = middles[:, 2] < (middles[:, 0] ** 2 - middles[:, 1] ** 2) / 6
+    return {name: Mesh(sphere.vertices, sphere.faces[kept]) for name, kept in cases.items()}
+
+
+@pytest.mark.parametrize("most_solid_angles", [10**9, 0], ids=["exact", "libigl"])
+@pytest.mark.parametrize("name", ["bowl", "tube", "speckled", "saddle"])
+def test_the_nodes_in_an_open_mesh_are_those_that_the_winding_number_says(
+    name, most_solid_angles, monkeypatch
+):
+    monkeypatch.setattr(
+        "snugpack.proxy.solid_nodes.FIELD", FIELD._replace(most_solid_angles=most_solid_angles)
+    )
+    mesh = open_meshes()[name]
+    mesh = Mesh(3 * mesh.vertices + 18.3, mesh.faces)
+    corners, nodes = (
+        (closed := with_lids(mesh)).vertices[closed.faces],
+        np.indices((37,) * 3).reshape(3, -1).T,
+    )
+    found = solid_nodes(*np.split(corners, [len(mesh.faces)]), np.full(3, 37), 0.51).ravel()[::5]
+    winding = igl.winding_number(mesh.vertices, mesh.faces, nodes[::5].astype(float))
+    wrong = (found != (winding > 0.51)) & (np.abs(winding - 0.51) > 0.05)
+    assert wrong.sum() <= (0.002 * found.sum() if name == "speckled" else 0) < found.sum()
+
+
+def test_columns_through_edges_and_corners_are_counted_once():
+    diamond = mesh_of(Manifold.sphere(4, 4).translate((6, 6, 6.5)))
+    found = solid_nodes(
+        np.round(diamond.vertices, 6)[diamond.faces], np.empty((0, 3, 3)), np.full(3, 13), 0.51
+    )
+    assert np.array_equal(found, np.abs(np.indices((13,) * 3).T - [6, 6, 6.5]).sum(axis=3).T < 4)
+
+
+def test_buried_faces_get_no_spheres_and_leave_no_seam_in_the_field():
+    slab = Mesh.box(20, 20, 10)
+    mesh = together(slab, moved(slab, 0, 0, 10), moved(Mesh.box(4, 4, 4), 3, 3, 3))
+    assert exposed_faces(mesh).sum() == 20
+    prepared = prepare(mesh, 800)
+    assert field_distances(prepared.field, np.array([[10, 10, 10], [3, 5, 5.0]])) == pytest.approx(
+        [-10, -3], abs=0.3
+    )
+    points = prepared.surface[prepared.surface[:, 3] == 0, :3]
+    assert np.abs(points - 10).max(axis=1) == pytest.approx(10)
+
+
+def test_a_face_that_is_covered_only_in_its_middle_and_corners_is_exposed():
+    corners = [(x, y) for x in (-1, 16) for y in (-1, 16)]
+    lumps = [moved(Mesh.box(5, 5, 3), x, y, 9) for x, y in [*corners, (4, 11), (11, 4), (4, 4), (11, 11)]]
+    assert exposed_faces(together(Mesh.box(20, 20, 10), *lumps))[:12].all()
 
 
 def test_more_spheres_fill_more():

@@ -1,5 +1,6 @@
 """`snugpack pack`: its options. `pack_request` reads what they name, and `pack_flow` does the work."""
 
+import gc
 from typing import Any
 
 import click
@@ -92,7 +93,11 @@ def pack_command(ctx: click.Context, /, **options: Any) -> None:
     Ctrl-C ends the search and writes the best layout so far. Exits with 0 if every part is placed, 1 if some
     are not, and 2 on bad input.
     """
-    from snugpack_app.cli.pack_flow import pack_and_write
-    from snugpack_app.cli.pack_request import Options, read_request
+    gc.disable()  # importing leaves no garbage, and looking for some would take a fifth of the time
+    try:
+        from snugpack_app.cli.pack_flow import pack_and_write
+        from snugpack_app.cli.pack_request import Options, read_request
+    finally:
+        gc.enable()
 
     ctx.exit(pack_and_write(read_request(Options(**options))))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from snugpack.arrays import Floats, Integers
+from snugpack.arrays import Flags, Floats, Integers
 from snugpack.geometry.edges import directed_edges, group_edges
 from snugpack.geometry.mesh import Mesh
 from snugpack.geometry.point_queries import ray_lengths
@@ -18,17 +18,17 @@ def spread_over(sizes: Floats, count: int) -> Integers:
     )
 
 
-def sample_surface(mesh: Mesh, count: int) -> tuple[Floats, Floats]:
-    """Points spread evenly by area, and the outward normal at each."""
-    corners = tree_of(mesh).corners
+def sample_surface(mesh: Mesh, count: int, chosen: Flags | slice = slice(None)) -> tuple[Floats, Floats]:
+    """Points spread evenly by area over the `chosen` faces, and the outward normal at each."""
+    corners = tree_of(mesh).corners[chosen]
     normals = area_normals(corners)
     faces = spread_over(np.linalg.norm(normals, axis=1), count)
     shares = np.random.default_rng(0).dirichlet(np.ones(3), count)
     return np.einsum("ij,ijk->ik", shares, corners[faces]), unit_rows(normals[faces])
 
 
-def bent_edges(mesh: Mesh, hollow: bool) -> tuple[Integers, Floats]:
-    """The edges at which the surface bends, and by what angle: positive where they stick out of the solid."""
+def bent_edges(mesh: Mesh, hollow: bool, chosen: Flags) -> tuple[Integers, Floats]:
+    """The edges of `chosen` faces at which the surface bends, and its angle: positive if they stick out."""
     edges = directed_edges(mesh.faces)
     order, starts = group_edges(edges)
     sizes = np.diff(starts, append=len(edges))
@@ -40,7 +40,8 @@ def bent_edges(mesh: Mesh, hollow: bool) -> tuple[Integers, Floats]:
     if (mesh.signed_volume < 0) != hollow:
         bends = -bends
     bends[sizes != 2] = 1.0  # an open or shared edge may stick out
-    return edges[first[abs(bends) > 1e-3]], bends[abs(bends) > 1e-3]
+    kept = (abs(bends) > 1e-3) & np.logical_or.reduceat(chosen[order // 3], starts)
+    return edges[first[kept]], bends[kept]
 
 
 def points_along(ends: Floats, shares: Floats, count: int) -> tuple[Floats, Integers]:

@@ -2,19 +2,19 @@
 
 import math
 from dataclasses import dataclass
-from itertools import product
 
 import numpy as np
 from scipy import ndimage
 
 from snugpack.arrays import Flags, Floats, Integers
 from snugpack.geometry.mesh import Mesh
-from snugpack.geometry.point_queries import are_in_solid
 from snugpack.geometry.surface import bent_edges, points_along, sample_surface, wall_thicknesses
-from snugpack.geometry.triangle_tree import TriangleTree, tree_of
+from snugpack.geometry.triangle_tree import tree_of
 from snugpack.geometry.triangles import closest_on_triangle, scaled_normal, squared_distance, triangle_of
 from snugpack.jit.decorators import kernel
 from snugpack.jit.vectors import dot, store_vector, subtract, unit, vector_of
+from snugpack.proxy.exposure import with_lids
+from snugpack.proxy.solid_nodes import solid_nodes
 from snugpack.proxy.tuning import FIELD
 
 
@@ -34,21 +34,23 @@ class DistanceField:
         return self.steps * np.float32(self.step)
 
 
-def build_distance_field(mesh: Mesh, reach: float, *, hollow: bool = False) -> DistanceField:
-    """The grid covers the mesh and `reach` mm around it."""
+def build_distance_field(mesh: Mesh, exposed: Flags, reach: float, *, hollow: bool = False) -> DistanceField:
+    """The grid covers the mesh and `reach` mm around it. Distances are to its `exposed` faces."""
     extents = mesh.extents + 2 * reach
-    thinnest = float(np.quantile(wall_thicknesses(mesh, *sample_surface(mesh, 500)), 0.25))
+    thinnest = float(np.quantile(wall_thicknesses(mesh, *sample_surface(mesh, 500, exposed)), 0.25))
     wanted = 0.0 if hollow else min(_cell_for(extents, FIELD.usual_nodes), thinnest / 2)
     cell = max(wanted, _cell_for(extents, FIELD.most_nodes))
     shape = np.ceil(extents / cell + 2 * FIELD.padding).astype(np.int64) + 1
     origin = mesh.bounds[0] - reach - FIELD.padding * cell
     tree = tree_of(mesh, hollow=hollow)
-    distances = _unsigned_distances((tree.corners - origin) / cell, shape)
-    solid_nodes = _solid_nodes_if_open if len(tree.rim) else _solid_nodes_if_closed
-    distances[solid_nodes(tree, distances, origin, cell)] *= -1
+    corners = (tree.corners - origin) / cell
+    distances = _unsigned_distances(corners[exposed], shape)
+    closed = with_lids(mesh)
+    lids = (closed.vertices[closed.faces[len(corners) :]] - origin) / cell
+    distances[solid_nodes(corners, lids, shape, tree.least_winding) != hollow] *= -1
     if not hollow:
         _fill_sealed_cavities(distances)
-    _open_grooves(distances, (_groove_points(mesh, cell, hollow) - origin) / cell)
+    _open_grooves(distances, (_groove_points(mesh, exposed, cell, hollow) - origin) / cell)
     step = float(np.abs(distances).max()) / 32_000
     skin = 0.0 if hollow else max(0.0, 0.75 * cell - thinnest / 2)
     return DistanceField(
@@ -62,8 +64,8 @@ def _fill_sealed_cavities(distances: Floats) -> None:
     distances[(regions > 0) & (regions != regions[0, 0, 0])] *= -1
 
 
-def _groove_points(mesh: Mesh, cell: float, hollow: bool) -> Floats:
-    edges, bends = bent_edges(mesh, hollow)
+def _groove_points(mesh: Mesh, exposed: Flags, cell: float, hollow: bool) -> Floats:
+    edges, bends = bent_edges(mesh, hollow, exposed)
     ends = mesh.vertices[edges[bends < -FIELD.least_groove]]
     lengths = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)
     return points_along(ends, lengths, min(int(2 * lengths.sum() / cell), FIELD.most_groove_points))[0]
@@ -84,46 +86,6 @@ def _cell_for(extents: Floats, nodes: int) -> float:
     for _ in range(30):  # the padding depends on the cell
         cell = float(np.prod(extents + (2 * FIELD.padding + 1) * cell) / nodes) ** (1 / 3)
     return cell
-
-
-def _solid_nodes_if_closed(tree: TriangleTree, distances: Floats, origin: Floats, cell: float) -> Flags:
-    """Neighbours whose distances add up to more than a cell are on one side, so few nodes need asking."""
-    regions, count = ndimage.label(distances > 0.501)
-    members = np.zeros(count + 1, dtype=np.int64)
-    members[regions.ravel()] = np.arange(regions.size)
-    asked = np.column_stack(np.unravel_index(members, regions.shape))
-    solid, known = _are_in_solid(tree, origin + cell * asked)[regions], regions > 0
-    for axis, step in product(range(3), (1, -1)):
-        told = ~known & np.roll(known, step, axis) & (distances + np.roll(distances, step, axis) > 1.002)
-        solid[told] = np.roll(solid, step, axis)[told]
-        known |= told
-    solid[~known] = _are_in_solid(tree, origin + cell * np.argwhere(~known))
-    return solid
-
-
-def _solid_nodes_if_open(tree: TriangleTree, distances: Floats, origin: Floats, cell: float) -> Flags:
-    """Asks at every second node, and again only near the surface and where those neighbours disagree."""
-    coarse_shape = tuple(count // 2 + 1 for count in distances.shape)
-    coarse_nodes = np.indices(coarse_shape).reshape(3, -1).T * 2
-    votes = _are_in_solid(tree, origin + cell * coarse_nodes).reshape(coarse_shape).astype(np.int8)
-    for axis, count in enumerate(distances.shape):
-        nodes = np.arange(count)
-        votes = votes.take(nodes // 2, axis) + votes.take((nodes + 1) // 2, axis)
-    solid = votes == 8
-    unsure = (distances < math.sqrt(3)) | ((votes > 0) & ~solid)
-    solid[unsure] = _are_in_solid(tree, origin + cell * np.argwhere(unsure))
-    return solid
-
-
-def _are_in_solid(tree: TriangleTree, points: Floats) -> Flags:
-    if len(tree.rim) <= FIELD.longest_exact_rim:
-        return are_in_solid(tree, np.ascontiguousarray(points))
-    import igl
-
-    middle = tree.boxes[0, :3]  # libigl works in single precision
-    vertices = tree.corners.reshape(-1, 3) - middle
-    winding = igl.fast_winding_number(vertices, np.arange(len(vertices)).reshape(-1, 3), points - middle)
-    return (np.abs(winding) > tree.least_winding) != tree.hollow
 
 
 def _unsigned_distances(corners: Floats, shape: Integers) -> Floats:

@@ -29,13 +29,14 @@ class BlockStore:
         The bounds are spread evenly, and the last result is how many lanes of each block they take.
         """
         groups = [group for group in (core, *_split(spheres, math.ceil(len(spheres) / WIDTH))) if len(group)]
-        bounds = np.array([_bounding_sphere(group) for group in groups])
+        bounds = _bounding_spheres(groups)
         used = math.ceil(len(groups) / math.ceil(len(groups) / WIDTH))
         return self._add(groups), self.add_list(bounds, used), used
 
     def _add(self, groups: list[Floats]) -> tuple[int, int]:
         for spheres in groups:
-            lanes = np.tile([*spheres[0, :3], UNUSED_RADIUS], (WIDTH, 1))
+            lanes = np.empty((WIDTH, 4))
+            lanes[:, :3], lanes[:, 3] = spheres[0, :3], UNUSED_RADIUS
             lanes[: len(spheres)] = spheres
             self._blocks.append(lanes.T)
         return len(self._blocks) - len(groups), len(self._blocks)
@@ -51,7 +52,11 @@ def _split(spheres: Floats, groups: int) -> list[Floats]:
     return _split(spheres[order[:cut]], groups // 2) + _split(spheres[order[cut:]], groups - groups // 2)
 
 
-def _bounding_sphere(spheres: Floats) -> Floats:
-    centres, radii = spheres[:, :3], spheres[:, 3:]
-    centre = ((centres - radii).min(axis=0) + (centres + radii).max(axis=0)) / 2
-    return np.append(centre, (np.linalg.norm(centres - centre, axis=1) + radii[:, 0]).max())
+def _bounding_spheres(groups: list[Floats]) -> Floats:
+    spheres, sizes = np.concatenate(groups), [len(group) for group in groups]
+    centres, radii, starts = spheres[:, :3], spheres[:, 3:], np.cumsum([0, *sizes[:-1]])
+    middles = (
+        np.minimum.reduceat(centres - radii, starts) + np.maximum.reduceat(centres + radii, starts)
+    ) / 2
+    reaches = np.linalg.norm(centres - np.repeat(middles, sizes, axis=0), axis=1) + radii[:, 0]
+    return np.column_stack([middles, np.maximum.reduceat(reaches, starts)])

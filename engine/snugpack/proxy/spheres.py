@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.spatial import KDTree
 
-from snugpack.arrays import Floats, Integers
+from snugpack.arrays import Flags, Floats, Integers
 from snugpack.geometry.mesh import Mesh
 from snugpack.geometry.point_queries import distances_to_mesh
 from snugpack.geometry.surface import bent_edges, points_along, sample_surface, wall_thicknesses
@@ -31,12 +31,14 @@ def inner_spheres(mesh: Mesh, field: DistanceField, count: int) -> Floats:
     return np.column_stack([centres, radii])
 
 
-def surface_spheres(mesh: Mesh, field: DistanceField, count: int, *, hollow: bool = False) -> Floats:
+def surface_spheres(
+    mesh: Mesh, exposed: Flags, field: DistanceField, count: int, *, hollow: bool = False
+) -> Floats:
     """Dense on corners and sharp edges, sparse on faces. The first n are an even sample, for any n.
 
     A thin-walled part gets more than `count`, so that such a wall cannot pass between its spheres.
     """
-    edges, bends = bent_edges(mesh, hollow)
+    edges, bends = bent_edges(mesh, hollow, exposed)
     edges, bends = edges[bends > 0], bends[bends > 0]
     lengths = np.linalg.norm(np.diff(mesh.vertices[edges], axis=1)[:, 0], axis=1)
     wall = max(field.thinnest + 2 * field.skin, field.cell)
@@ -50,7 +52,7 @@ def surface_spheres(mesh: Mesh, field: DistanceField, count: int, *, hollow: boo
     corner_ranks *= 1 + SPHERES.gain_per_corner_radian * np.abs(_angle_defects(mesh))
     budget = SPHERES.candidates_per_point * count
     corners = _highest(corner_ranks, budget)
-    on_faces, normals = sample_surface(mesh, budget // 2)
+    on_faces, normals = sample_surface(mesh, budget // 2, exposed)
     points = [mesh.vertices[corners], on_faces]
     ranks = [corner_ranks[corners], np.full(budget // 2, SPHERES.face_rank)]
     radii = [np.zeros(len(corners) + budget // 2)]

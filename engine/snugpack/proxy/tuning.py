@@ -12,7 +12,17 @@ class FieldTuning(NamedTuple):
     exact_band: float = 1.5  # cells from the surface, within which every triangle is measured
     least_groove: float = 0.5  # radians; a sharper inner corner is kept open
     most_groove_points: int = 50_000  # bounds the time for a fine mesh
-    longest_exact_rim: int = 48  # edges; beyond it, libigl's approximate winding number is the faster
+    coarsest_lid_stride: int = 8  # cells between the first nodes at which the lids over holes are measured
+    smooth_winding: float = 0.1  # a lesser change between two nodes is interpolated
+    most_solid_angles: int = 50_000_000  # about 2 s; beyond that, libigl approximates the winding number
+
+
+class ExposureTuning(NamedTuple):
+    """Finding buried faces."""
+
+    lift: float = 1e-6  # of the part's size: how far outside a face the material is sought
+    first_look: int = 300  # points; if none of them is buried, no face is taken to be
+    probes: int = 20_000  # further points, spread by area over the faces that seem buried
 
 
 class SphereTuning(NamedTuple):
@@ -40,4 +50,5 @@ class SphereTuning(NamedTuple):
 
 
 FIELD = FieldTuning()
+EXPOSURE = ExposureTuning()
 SPHERES = SphereTuning()

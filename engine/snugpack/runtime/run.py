@@ -128,7 +128,7 @@ class Run:
         with suppress(Interrupted):
             on_part("the kernels", 0.0)
             warm_up.load_kernels(lookup=self._uses_tables)
-            proxy = build_proxy(self._job, self._settings.spheres, on_part)
+            proxy = build_proxy(self._job, self._settings.spheres, on_part, threads)
             tables = None
             if self._uses_tables:
                 on_pairs = partial(on_part, "the pairs of parts")

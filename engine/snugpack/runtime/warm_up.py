@@ -24,7 +24,7 @@ from snugpack.overlap.cpu import backend
 from snugpack.overlap.tables import rounds
 from snugpack.overlap.tables.attempt import Attempt
 from snugpack.overlap.tables.builder import build_tables
-from snugpack.proxy import distance_field, spheres
+from snugpack.proxy import distance_field, solid_nodes, spheres
 from snugpack.proxy.bodies import BodyMesh
 from snugpack.proxy.prepared import PreparedPart, build_prepared
 from snugpack.proxy.proxy import Proxy
@@ -41,6 +41,7 @@ _CUBE = Part("cube", Mesh.box(1, 1, 1))
 _LAST_KERNELS = {
     "geometry": (
         distance_field.measure_band,
+        solid_nodes.winding_numbers,
         spheres.farthest_first,
         pair_queries.surface_gap,
         crossings.crossing_depth,
@@ -173,5 +174,5 @@ if __name__ == "__main__":
     elif sys.argv[1] == "lookup":
         _run_lookup(_toy_proxy())
     else:
-        build_prepared(_CUBE.mesh, FEWEST_SPHERES, 0.0, hollow=False)
+        build_prepared(Mesh(_CUBE.mesh.vertices, _CUBE.mesh.faces[2:]), FEWEST_SPHERES, 0.0, hollow=False)
         _run_check()

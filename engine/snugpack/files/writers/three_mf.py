@@ -1,9 +1,9 @@
 """Core 3MF, in millimetres, after the 3MF Consortium's Core Specification."""
 
+import html
 import io
 import zipfile
 from collections.abc import Sequence
-from xml.sax.saxutils import quoteattr
 
 from snugpack.arrays import Floats, Integers
 from snugpack.files.writers.names import one_line
@@ -47,7 +47,7 @@ def single_object_bytes(placements: Sequence[Placement], name: str) -> bytes:
 
 
 def _object(number: int, name: str, body: str) -> str:
-    return f'<object id="{number}" type="model" name={quoteattr(one_line(name))}>{body}</object>\n'
+    return f'<object id="{number}" type="model" name="{html.escape(one_line(name))}">{body}</object>\n'
 
 
 def _mesh(vertices: Floats, faces: Integers) -> str:

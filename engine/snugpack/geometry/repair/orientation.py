@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from snugpack.arrays import Flags, Floats, Integers
 from snugpack.geometry.repair.topology import Edges, components, members, proper, renumbered, turned_over
@@ -110,7 +111,6 @@ def _parents(
     if len(volumes) == 1:
         return parent
     import igl
-    from scipy.spatial import KDTree
 
     faces_of = members(shell)
     middles, reaches = (lows + highs) / 2, (highs - lows).max(axis=1) / 2

@@ -1,6 +1,7 @@
 """Which pieces of a repaired surface belong together as one body."""
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from snugpack.arrays import Floats, Integers
 from snugpack.geometry.repair.solid import Solid
@@ -20,7 +21,6 @@ def body_of_face(solid: Solid) -> Integers:
     count = int(solid.piece.max()) + 1
     if count == 1:
         return solid.piece
-    from scipy.spatial import KDTree
 
     shells = solid.shells
     piece_of_shell = solid.piece[np.unique(shells.of_face, return_index=True)[1]]

@@ -1,6 +1,7 @@
 """Joining vertices that coincide."""
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from snugpack.arrays import Floats, Integers
 from snugpack.geometry.repair.topology import Edges, components
@@ -58,8 +59,6 @@ def close_cracks(vertices: Floats, faces: Integers, edges: Edges, reach: float) 
     rim = np.unique(edges.ends(edges.open))
     if len(rim) == 0:
         return faces, edges
-    from scipy.spatial import KDTree
-
     points = vertices[rim]
     distances, neighbours = KDTree(points).query(points, k=8, distance_upper_bound=reach)
     own, rank = np.nonzero(np.isfinite(distances))

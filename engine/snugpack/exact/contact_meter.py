@@ -54,8 +54,7 @@ class ContactMeter:
         """
         proxy, bodies = self._proxy, np.flatnonzero(arrangement.present)
         bounds = np.zeros((len(trust_radii), 2, 3))
-        for body in bodies:
-            bounds[body] = proxy.bounds(arrangement, body)
+        bounds[bodies] = proxy.bounds_of_all(arrangement, bodies)
         contacts, slacks = self._between_bodies(arrangement, bounds, trust_radii, find_ways_out)
         limits = proxy.rule_limits.near(arrangement)
         tables = [contacts, limits]

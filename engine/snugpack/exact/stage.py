@@ -76,7 +76,9 @@ class ExactStage:
             for body, radius in zip(proxy.body_meshes, proxy.radii, strict=True)
         ]
         rounding = 0.3 * np.array(tolerances) / proxy.unit
-        best_score, gap = np.inf, EXACT_STAGE.first_gap if self._press else EXACT_STAGE.first_unpressed_gap
+        # Pressing would close the gaps that routes run through, so with those the container only gives way.
+        is_pressed = self._press and not proxy.chains.links
+        best_score, gap = np.inf, EXACT_STAGE.first_gap if is_pressed else EXACT_STAGE.first_unpressed_gap
         failures: list[float] = []  # the worst slack of each invalid pass since the last valid one
         for _ in range(EXACT_STAGE.most_passes):
             self._budget.tick()
@@ -108,7 +110,7 @@ class ExactStage:
             if len(failures) > 1 or (failures and best_score < np.inf):
                 self._descend(min(gap / 2, -2 * slack), 0.0)
             else:
-                self._descend(gap, self._press * EXACT_STAGE.pressure_per_part_and_gap * gap)
+                self._descend(gap, is_pressed * EXACT_STAGE.pressure_per_part_and_gap * gap)
 
     def _descend(self, gap: float, pressure_per_part: float) -> None:
         proxy, arrangement = self._proxy, self._arrangement

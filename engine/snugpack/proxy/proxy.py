@@ -23,6 +23,8 @@ from snugpack.proxy.scene_builder import build_scene
 from snugpack.proxy.ties import carried_along, depths_of, facings, with_container
 from snugpack.rules.joint import nearest_turn
 
+_POINTS_AT_ONCE = 50_000  # of hulls; more would outgrow the processor's cache
+
 
 class Proxy(Bodies):
     def __init__(self, job: Job, prepared_by_key: Mapping[tuple[str, bool], PreparedPart]) -> None:
@@ -47,6 +49,10 @@ class Proxy(Bodies):
         # What is bolted into a housing gains nothing from being piled low.
         is_installed = bool(np.isfinite(self.capacity) and (self.is_mounted.any() or self.chains.links))
         self.free_sides = (1.0, 1.0, 1.0) if self.is_smallest_box else (0.0, 0.0, float(not is_installed))
+        firsts: dict[int, int] = {}
+        self._hull_kinds = np.array(
+            [firsts.setdefault(id(hull), body) for body, hull in enumerate(self.hulls)]
+        )
         self._rooms = np.flatnonzero((self.roles == "room") & (self.parents >= 0))
         self._rooms_on_owners = np.array(
             [self.pose_from(room, self.body_meshes[room].matrix, self.parents[room]) for room in self._rooms]
@@ -163,6 +169,18 @@ class Proxy(Bodies):
         corners = pose[:, :3] @ self.hulls[body].T
         return np.array([corners.min(axis=1), corners.max(axis=1)]) + pose[:, 3]
 
+    def bounds_of_all(self, arrangement: Arrangement, bodies: Integers) -> Floats:
+        """Like `bounds`, in one product for the bodies that share a hull."""
+        bounds, kinds = np.empty((len(bodies), 2, 3)), self._hull_kinds[bodies]
+        for kind in np.unique(kinds):
+            rows = np.flatnonzero(kinds == kind)
+            for some in np.array_split(rows, 1 + len(rows) * len(self.hulls[kind]) // _POINTS_AT_ONCE):
+                corners = (
+                    arrangement.poses[bodies[some], :, :3].reshape(-1, 3) @ self.hulls[kind].T
+                ).reshape(len(some), 3, len(self.hulls[kind]))
+                bounds[some, 0], bounds[some, 1] = corners.min(axis=2), corners.max(axis=2)
+        return bounds + arrangement.poses[bodies, None, :, 3]
+
     def wall_gaps(self, arrangement: Arrangement, bodies: Integers) -> Floats:
         """Bodies × (near, far) × 3. A body keeps none to the wall that it sits on."""
         walls = (
@@ -179,7 +197,7 @@ class Proxy(Bodies):
         inside = np.flatnonzero(arrangement.present & ~bodies["is_wall"] & (bodies["wall_gap"] >= 0))
         if len(inside) == 0:
             return tight
-        bounds = np.array([self.bounds(arrangement, body) for body in inside])
+        bounds = self.bounds_of_all(arrangement, inside)
         bounds += self.wall_gaps(arrangement, inside) * [[-1], [1]]
         slack = bounds[:, 0].min(axis=0) * self.free_sides * (shift and self.can_shift)
         tight.poses[:, :, 3] -= slack

@@ -15,6 +15,7 @@ from snugpack.model.job import Job, routed
 from snugpack.model.layout import CONTAINER, Layout, Route, poses_of
 from snugpack.model.relations import ports_of
 from snugpack.model.report import Fault
+from snugpack.routing.curves import direct_curve, loops
 from snugpack.routing.field import WALLS, Field, Tube, field_of, tube_rows, with_tubes
 from snugpack.routing.grid_path import grid_path
 from snugpack.routing.smoothing import BENDS, ITSELF, smoothed
@@ -88,7 +89,10 @@ class Router:
         return 0 < self.attempts[name].failure < math.inf and self.attempts[name].blocker >= 0
 
     def route_roughly(self, *, thorough: bool) -> None:
-        """Fills `attempts`. One that another tube blocks gets a second try, with that tube after it."""
+        """Fills `attempts`. One that another tube blocks gets a second try, with that tube after it.
+
+        A `thorough` search compares several ways for each route whose hint does not serve.
+        """
         hints = {route.name: route.points for route in self._layout.routes}
         spans = {name: math.dist(*tube.ports) for name, tube in self._tubes.items()}
         # Short routes have the least choice, and those that are still good should stay as they are.
@@ -160,8 +164,9 @@ class Router:
         if hint is not None:
             moves = tube.ports - hint[[0, -1]]
             shares = np.linspace(0, 1, len(hint))[:, None]
-            yield hint + (1 - shares) * moves[0] + shares * moves[1], 4 * soft, not thorough
-        yield _hermite_curve(tube), soft, not thorough
+            is_current = np.abs(moves).max() < tube.radius
+            yield hint + (1 - shares) * moves[0] + shares * moves[1], 4 * soft, is_current or not thorough
+        yield direct_curve(tube), soft, not thorough
         shunned = np.empty((0, 4))
         for _ in range(_OTHER_WAYS if thorough else 1):
             path, blocker = grid_path(field, tube, 1.0 if thorough else _GREED, shunned)
@@ -172,6 +177,8 @@ class Router:
             yield path, soft, not thorough
             length = distances_along(path)[-1]
             shunned = np.vstack([shunned, np.append(points_at(path, np.array([length / 2])), length / 5)])
+        if min(attempts, key=lambda attempt: attempt.rank).blocker == BENDS:
+            yield from ((loop, 4 * soft, not thorough) for loop in loops(tube))
 
     def _lay(self, name: str, attempt: Attempt) -> None:
         self.attempts[name] = attempt
@@ -199,18 +206,6 @@ class Router:
         return with_tubes(
             self._field, [tube for other, laid in self._laid.items() if other != name for tube in laid]
         )
-
-
-def _hermite_curve(tube: Tube) -> Floats:
-    """From port to port, in their directions. It bulges a little sideways, so that a loop can open."""
-    shares, span = np.linspace(0, 1, 17)[:, None], math.dist(*tube.ports)
-    is_ahead = min((tube.directions * (tube.ports[::-1] - tube.ports)).sum(axis=1)) > 0.5 * span
-    handles = tube.ports + tube.directions * max(span / 3, 0.0 if is_ahead else 1.8 * tube.bend_radius)
-    weights = np.hstack(
-        [(1 - shares) ** 3, 3 * (1 - shares) ** 2 * shares, 3 * (1 - shares) * shares**2, shares**3]
-    )
-    bulge = 1e-2 * tube.radius * np.sin(np.pi * shares).round(12) * np.array([0.36, 0.48, 0.8])
-    return weights @ np.array([tube.ports[0], *handles, tube.ports[1]]) + bulge
 
 
 def routed_exactly(job: Job, layout: Layout, check: Callable[[], None] = lambda: None) -> Router:

@@ -172,7 +172,7 @@ def smoothed(
     """
     radius = tube.radius
     widened = SMOOTHING.width_margin * radius + detail.room * tube.bend_radius
-    tube = Tube(tube.ports, tube.directions, tube.owners, widened, SMOOTHING.bend_margin * tube.bend_radius)
+    tube = Tube(tube.ports, tube.directions, tube.owners, widened, detail.bend_margin * tube.bend_radius)
     most = detail.most_points + 1
     planes, scratch = np.empty((_PLANES_PER_POINT * most, 6)), np.empty((2, 3 * most + 6))
     bands, gradient = np.empty((3 * most + 6, BAND)), np.empty(3 * most + 6)
@@ -192,6 +192,12 @@ def smoothed(
         for point in range(len(points)):
             angle, allowed, _, _ = bend_at(tube, points, point, detail.most_turn)
             excess = max(excess, angle / max(allowed, 1e-12) - 1 - SMOOTHING.tightest_allowed)
+        if (
+            is_at_rest
+            and 0.0 < max(depth, excess) < SMOOTHING.narrow_failure
+            and stiffness < SMOOTHING.utmost_stiffness
+        ):
+            is_at_rest, stiffness = False, 4 * stiffness
         if depth == math.inf or is_at_rest or number == SMOOTHING.most_passes:
             break
         rows = 3 * len(points) + 6
@@ -199,5 +205,5 @@ def smoothed(
         travel = _descend(tube, points, penalties, reach, Equations(bands[:rows], gradient[:rows]), scratch)
         is_at_rest = stiffness >= SMOOTHING.last_stiffness and travel < 0.03
         if travel < 0.5 or number > SMOOTHING.most_passes // 2:
-            stiffness = min(4 * stiffness, SMOOTHING.last_stiffness)
+            stiffness = max(stiffness, min(4 * stiffness, SMOOTHING.last_stiffness))
     return points, max(depth, excess, 0.0), blocker if depth >= excess else BENDS

@@ -22,6 +22,8 @@ class SmoothingTuning(NamedTuple):
 
     first_stiffness: float = 1.0  # factor on the penalties; soft ones let the line find its shape
     last_stiffness: float = 64.0  # leaves about 0.5 % of the bend radius and of the diameter
+    utmost_stiffness: float = 1024.0  # for a line that then still fails, but narrowly
+    narrow_failure: float = 0.1  # of the diameter or bend radius
     bending: float = 3.0  # stiffness against too tight a bend, in bend radii
     pressing: float = 8.0  # against an obstacle, per diameter
     confining: float = 3.0  # against leaving the container's present size, per diameter
@@ -29,10 +31,9 @@ class SmoothingTuning(NamedTuple):
     damping: float = 0.15  # against kinks in one step, in squared bend radii
     most_passes: int = 40  # each measures the obstacles again
     steps_per_pass: int = 8
-    bend_margin: float = 1.012  # factor on the bend radius, for what the penalty leaves
-    width_margin: float = 1.012  # likewise, on the tube's radius
+    width_margin: float = 1.012  # factor on the tube's radius, for what the penalty leaves
     deepest_allowed: float = 0.006  # of the diameter; the validator allows 0.015
-    tightest_allowed: float = 0.02  # share by which a bend may be tighter, counted from `bend_margin`
+    tightest_allowed: float = 0.02  # share by which a bend may be tighter, counted from `Detail.bend_margin`
 
 
 class Detail(NamedTuple):
@@ -42,8 +43,9 @@ class Detail(NamedTuple):
     most_turn: float  # radians at one point
     most_points: int
     room: float  # added to the tube's radius, as a share of the bend radius, for the corners that it cuts
+    bend_margin: float  # factor on the bend radius, for what the penalty leaves and a finer line needs
 
 
 PATH = PathTuning()
 SMOOTHING = SmoothingTuning()
-ROUGH, FINISHED = Detail(0.45, 0.7, 160, 0.02), Detail(0.125, 0.165, 1200, 0.0)
+ROUGH, FINISHED = Detail(0.45, 0.7, 160, 0.02, 1.04), Detail(0.125, 0.165, 1200, 0.0, 1.012)

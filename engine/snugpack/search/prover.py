@@ -81,8 +81,4 @@ class Prover:
         return bool(found and self._incumbent.submit(found[-1]))
 
     def _stage(self, arrangement: Arrangement) -> ExactStage:
-        # Pressing would close the gaps that the routes run through.
-        press = not self._proxy.chains.links
-        return ExactStage(
-            self._proxy, arrangement, self._budget, press=press, threads=self._incumbent.searches
-        )
+        return ExactStage(self._proxy, arrangement, self._budget, threads=self._incumbent.searches)

@@ -102,8 +102,8 @@ class Routing(NamedTuple):
     notable_gain: float = 0.003  # in score; pressing ends when it gains less
     most_pressings: int = 12  # after one move
     most_tries_for_room: int = 3  # in each, the parts give way to the tubes that they pinch
-    shrinking_share: float = 0.3  # of the moves in a container with an open side
-    shrinking_steps: int = 8  # of such a move
+    steps_per_leap: int = 24  # without routes
+    least_leap_share: float = 0.04  # of the moves, once leaps no longer pay
 
 
 class TableSearch(NamedTuple):

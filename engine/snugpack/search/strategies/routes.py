@@ -21,7 +21,7 @@ class LayRoutes(PursueGoals):
         super().__init__(state)
         self._own: Routed | None = None
         self._record: tuple[float, ...] = (math.inf,)  # the best rank since it last followed the leader
-        self._idle_moves = 0
+        self._idle_moves, self._leap_share = 0, 1.0
 
     def wants_turn(self, best: Arrangement) -> bool:
         return bool(self.proxy.chains.are_due(best).any())
@@ -34,8 +34,13 @@ class LayRoutes(PursueGoals):
             return self._own.arrangement
         heat = ROUTES.temperature * max(0.0, 1 - self.budget.progress / ROUTES.end_of_exploring)
         to_beat = (*own.rank[:-1], own.rank[-1] + heat * self.random.exponential())
-        found = self._moved(own) if self.separator.perturb and self.random.random() < 0.9 else own
-        if found is not None and (found := self._pressed(found, to_beat)).rank < to_beat:
+        is_leap = not own.culprits and self.random.random() < self._leap_share
+        found = self._moved(own, is_leap) if self.separator.perturb and self.random.random() < 0.9 else own
+        found = None if found is None else self._pressed(found, to_beat)
+        if is_leap:
+            has_paid = found is not None and found.rank < (*own.rank[:-1], own.rank[-1] - ROUTES.temperature)
+            self._leap_share = 1.0 if has_paid else max(0.7 * self._leap_share, ROUTES.least_leap_share)
+        if found is not None and found.rank < to_beat:
             self._own = own = found
         self._idle_moves = 0 if own.rank < self._record else self._idle_moves + 1
         self._record = min(self._record, own.rank)
@@ -52,12 +57,11 @@ class LayRoutes(PursueGoals):
             else behind > ROUTES.far_behind and self._idle_moves > ROUTES.patience
         )
 
-    def _moved(self, own: Routed) -> Routed | None:
+    def _moved(self, own: Routed, is_leap: bool) -> Routed | None:
         proxy, bare = self.proxy, own.arrangement.copy()
         proxy.chains.unthread(bare)
-        if not own.culprits and any(proxy.free_sides) and self.random.random() < ROUTES.shrinking_share:
-            shrink = Shrink(self.state, 0.0)
-            moved: Arrangement | None = [shrink.step(bare) for _ in range(ROUTES.shrinking_steps)][-1]
+        if is_leap:
+            moved: Arrangement | None = self._leap(bare)
         else:
             # A part without connections may still be in their way.
             odds = self.pulls(bare)
@@ -77,6 +81,16 @@ class LayRoutes(PursueGoals):
             if has_moved[ends].any()
         }
         return with_routes(self.separator, moved, tuple(route for route in hints if route.name not in stale))
+
+    def _leap(self, bare: Arrangement) -> Arrangement:
+        """Many moves without routes, which are far quicker and pay while the layout is loose."""
+        shrink = Shrink(self.state)
+        for _ in range(ROUTES.steps_per_leap):
+            if any(self.proxy.free_sides) and self.random.random() < 0.5:
+                bare = shrink.step(bare)
+            elif (found := self.move(bare, self.pulls(bare), self.proxy.score(bare))) is not None:
+                bare = shrink.own = found
+        return bare
 
     def _pressed(self, routed: Routed, to_beat: tuple[float, ...]) -> Routed:
         """Let the routes pull and the container press, for as long as that may beat this rank."""

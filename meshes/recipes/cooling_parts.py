@@ -14,21 +14,27 @@ from meshes.recipes.shapes import (
     union,
 )
 
-# Where hoses and cables end, in each part's own coordinates.
-PUMP_INLET = (60.0, 0.0, 30.0)
-PUMP_OUTLET = (33.0, 14.0, 66.0)
-TANK_OUTLET = (44.0, 0.0, 12.0)
-FILTER_INLET = (0.0, 32.0, 52.0)
-BATTERY_TERMINAL = (24.0, 0.0, 64.0)
-CONTROLLER_SOCKET = (36.0, 0.0, 11.0)
+# Where hoses and cables end, and the way in which they leave, in each part's own coordinates.
+PUMP_INLET = (60, 0, 30), (1, 0, 0)
+PUMP_OUTLET = (33, 14, 66), (0, 0, 1)
+PUMP_LEAD = (-38, 0, 30), (-1, 0, 0)
+TANK_INLET = (0, 44, 46), (0, 1, 0)
+TANK_OUTLET = (44, 0, 12), (1, 0, 0)
+FILTER_INLET = (0, 32, 52), (0, 1, 0)
+FILTER_OUTLET = (0, -32, 52), (0, -1, 0)
+RADIATOR_INLET = (41, -20, 34), (0, 0, 1)
+RADIATOR_OUTLET = (41, 20, 34), (0, 0, 1)
+BATTERY_TERMINAL = (24, 0, 64), (0, 0, 1)
+CONTROLLER_SOCKET = (36, 0, 9), (1, 0, 0)
+CONTROLLER_RELAY = (-18, -10, 17), (0, 0, 1)
+SUPPLY_BULKHEAD = (0, 150, 40), (1, 0, 0)
+RETURN_BULKHEAD = (0, 60, 40), (1, 0, 0)
 
 
 def housing() -> Manifold:
-    """The free space of an L-shaped case whose long arm has a sloping lid."""
-    plan = CrossSection([[(0, 0), (230, 0), (230, 95), (115, 95), (115, 170), (0, 170)]])
-    side = CrossSection([[(-1, -1), (231, -1), (231, 66), (160, 95), (-1, 95)]])
-    lid = side.extrude(172).rotate((90, 0, 0)).translate((0, 171, 0))
-    return rounded(filleted(plan, 10), 12).extrude(100) ^ lid
+    """The free space of an L-shaped case with a flat lid. The floor of its long arm ends in a shelf."""
+    plan = CrossSection([[(0, 0), (280, 0), (280, 130), (170, 130), (170, 210), (0, 210)]])
+    return rounded(filleted(plan, 10), 12).extrude(115) - block((80, 140, 26), (250, 65, -1))
 
 
 def pump() -> Manifold:
@@ -52,7 +58,7 @@ def battery() -> Manifold:
 def tank() -> Manifold:
     shell = [(0, 0), (24, 0), (27, 3), (27, 54), (23, 61), (10, 65), (10, 68), (12, 68), (12, 77), (0, 77)]
     grips = around(rod(3, 8, (12.4, 0, 70)), 8)
-    return turned(shell) - grips + hose_barb((24, 0, 12), "x")
+    return turned(shell) - grips + hose_barb((24, 0, 12), "x") + hose_barb((0, 24, 46), "y")
 
 
 def filter_bowl() -> Manifold:
@@ -78,7 +84,9 @@ def fan() -> Manifold:
 
 
 def radiator() -> Manifold:
-    """Flat tubes between two header tanks."""
-    headers = union(block((12, 64, 22), (x, 0, 0), radius=3) for x in (-37, 37))
-    tubes = union(block((66, 3.5, 18), (0, y, 2)) for y in range(-28, 29, 7))
-    return headers + tubes + union(hose_barb((37, y, 14), "z") for y in (-20, 20))
+    """Flat tubes between two header tanks, with a rail on each side whose bosses take a fan."""
+    headers = union(block((16, 64, 22), (x, 0, 0), radius=3) for x in (-41, 41))
+    tubes = union(block((70, 3.5, 18), (0, y, 2)) for y in range(-18, 19, 6))
+    rails = union(block((70, 8, 20), (0, y, 1)) for y in (-26, 26))
+    bosses = union(block((5, 5, 4), (x, y, 20)) for x in (-25, 25) for y in (-25, 25))
+    return union([headers, tubes, rails, bosses, *(hose_barb((41, y, 14), "z") for y in (-20, 20))])

@@ -1,15 +1,27 @@
 """The sample jobs, made of the part files in one folder."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cache
 from pathlib import Path
 
-import numpy as np
-
 from meshes.recipes import cooling_parts as ports
-from snugpack import Box, Connection, Cylinder, Enclosure, Item, Job, KeepOut, Part, read_part
+from snugpack import (
+    Box,
+    Connection,
+    Cylinder,
+    Enclosure,
+    Item,
+    Job,
+    Mount,
+    Part,
+    Reserved,
+    Spacing,
+    read_part,
+)
 
 Parts = Callable[[str], Part]
+Point = tuple[float, float, float]
+Port = tuple[Point, Point]  # its place and its direction
 
 
 def make_jobs(folder: Path) -> dict[str, Job]:
@@ -47,30 +59,79 @@ def _canister(part: Parts) -> Job:
 
 
 def _cooling_unit(part: Parts) -> Job:
-    on_its_mounts = np.eye(4)
-    on_its_mounts[:3, 3] = (48, 36, 2)
+    """Coolant runs from the tank through pump, filter and radiator to a load outside, and back."""
+    up, down = [(0, 0, 1)], (0, 0, -1)
+    air = [Reserved.box("air", (-30, -30, 20), (60, 60, 25))]
+    on_the_head = [(13, y, z) for y in (-8, 8) for z in (49, 56)]
+    hose, cable = {"diameter": 12.0, "bend_radius": 18.0}, {"diameter": 5.0, "bend_radius": 10.0}
+    items = [
+        Item(part("pump"), mass=420, mount=Mount(_corners(22, 22, middle=-8), down, "floor", standoff=3)),
+        Item(part("battery"), mass=460, mount=Mount(_corners(30, 18), down, "floor")),
+        Item(
+            part("tank"),
+            mass=170,
+            mount=Mount(_corners(16, 16), down, "floor"),
+            reserved=[Reserved.box("room to fill it", (-18, -18, 77), (36, 36, 12))],
+        ),
+        Item(
+            part("filter"),
+            mass=60,
+            up=up,
+            mount=Mount(on_the_head, (1, 0, 0), "wall", standoff=6),
+            reserved=[Reserved.box("room to unscrew the bowl", (-18, -18, -15), (36, 36, 15))],
+        ),
+        Item(part("radiator"), mass=130, mount=Mount(_corners(45, 28), down, "wall")),
+        Item(part("fan"), mass=45, mount=Mount(_corners(25, 25), down, "radiator 1"), reserved=air),
+        Item(part("fan"), mass=45, mount=Mount(_corners(25, 25), down, "wall"), reserved=air),
+        Item(part("controller"), mass=35, mount=Mount(_corners(31, 20), down, "wall", standoff=5)),
+    ]
     return Job(
-        [
-            Item(part("pump"), mass=420),
-            Item(part("battery"), rotation="z", mass=460),
-            Item(part("tank"), rotation="z", mass=170),
-            Item(part("filter"), mass=60),
-            Item(part("radiator"), mass=130),
-            Item(part("controller"), clearance=1, mass=35),
-            Item(part("heat-sink"), mass=80),
-            Item(part("fan"), 2, mass=45),
-            Item(part("bracket"), 2, mass=28),
-        ],
+        items,
         Enclosure(part("housing")),
-        clearance=1,
-        wall_clearance=1,
-        fixed={"pump 1": on_its_mounts},
-        keep_outs=[KeepOut.box("Service hatch", corner=(30, 140, 45), size=(55, 30, 50))],
+        clearance=3,
+        wall_clearance=2,
+        removable=True,
+        opening="+z",
+        spacings=[Spacing("fan 1", "fan 2", least=80), Spacing("battery 1", "radiator 1", least=40)],
         connections=[
-            Connection("Suction hose", "tank 1", ports.TANK_OUTLET, "pump 1", ports.PUMP_INLET),
-            Connection("Pressure hose", "pump 1", ports.PUMP_OUTLET, "filter 1", ports.FILTER_INLET),
-            Connection(
-                "Power cable", "battery 1", ports.BATTERY_TERMINAL, "controller 1", ports.CONTROLLER_SOCKET
+            _routed("Suction hose", "tank 1", ports.TANK_OUTLET, "pump 1", ports.PUMP_INLET, hose),
+            _routed("Pressure hose", "pump 1", ports.PUMP_OUTLET, "filter 1", ports.FILTER_INLET, hose),
+            _routed(
+                "Radiator hose", "filter 1", ports.FILTER_OUTLET, "radiator 1", ports.RADIATOR_INLET, hose
             ),
+            _routed(
+                "Supply hose", "radiator 1", ports.RADIATOR_OUTLET, "container", ports.SUPPLY_BULKHEAD, hose
+            ),
+            _routed("Return hose", "container", ports.RETURN_BULKHEAD, "tank 1", ports.TANK_INLET, hose),
+            _routed(
+                "Power cable",
+                "battery 1",
+                ports.BATTERY_TERMINAL,
+                "controller 1",
+                ports.CONTROLLER_SOCKET,
+                cable,
+            ),
+            _routed("Pump cable", "controller 1", ports.CONTROLLER_RELAY, "pump 1", ports.PUMP_LEAD, cable),
         ],
+    )
+
+
+def _corners(x: float, y: float, middle: float = 0.0) -> list[Point]:
+    """Four feet in the plane z = 0."""
+    return [(middle + i * x, j * y, 0) for i in (-1, 1) for j in (-1, 1)]
+
+
+def _routed(
+    name: str, first: str, start: Port, second: str, end: Port, size: Mapping[str, float]
+) -> Connection:
+    return Connection(
+        name,
+        first,
+        start[0],
+        second,
+        end[0],
+        first_direction=start[1],
+        second_direction=end[1],
+        diameter=size["diameter"],
+        bend_radius=size["bend_radius"],
     )

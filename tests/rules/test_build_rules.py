@@ -30,7 +30,7 @@ from snugpack import (
     save_project,
     validate,
 )
-from snugpack.rules.catalogue import refuse_conflicts
+from snugpack.rules.catalogue import hold_of, refuse_conflicts
 from snugpack.rules.seating import seated
 from snugpack.rules.validate import under_job
 from tests.rules.test_validate import laid_out
@@ -214,6 +214,15 @@ def port(point, direction):
 def test_rules_that_cannot_hold_are_named(make, words):
     with pytest.raises(InputError, match=words):
         refuse_conflicts(make())
+
+
+def test_small_bosses_count_among_many_larger_faces():
+    bosses = [Manifold.cube((1, 1, 9)).translate((x, y, 0)) for x in (0, 29) for y in (0, 19)]
+    host = Part(
+        "host", mesh_of(sum(bosses, Manifold.cylinder(8, 30, circular_segments=100).translate((15, 10, 0))))
+    )
+    job = Job([Item(host), Item(BASE, mount=underside(BASE, "host 1"))], ROOM)
+    assert 9 in [round(face.offset) for face in hold_of(job, "base 1").faces]
 
 
 def test_what_is_left_over_keeps_its_rules_under_new_names():

@@ -16,7 +16,7 @@ from snugpack.proxy.limits import slacks_of
 from snugpack.proxy.proxy import Proxy
 from snugpack.proxy.scene import CONTACT, EXACT, Arrangement
 from snugpack.proxy.ties import facings, pair_gaps
-from snugpack.rules.tolerance import LANDING
+from snugpack.rules.tolerance import TOLERANCE
 
 
 class Measured(NamedTuple):
@@ -79,7 +79,10 @@ class ContactMeter:
             return Measured(np.zeros(0, dtype=CONTACT), slacks)
         matrices, seats = proxy.matrices(arrangement), _seat_directions(proxy, arrangement, pairs)
         lifted = matrices[pairs[:, 0]]
-        lifted[:, :3, 3] -= LANDING * seats  # faces that lie flush would show crossings by rounding
+        # Faces that lie flush would show crossings by rounding.
+        lifted[:, :3, 3] -= (
+            0.3 * TOLERANCE * proxy.unit * proxy.radii[pairs].min(axis=1, keepdims=True) * seats
+        )
         to_others, reaches = np.linalg.inv(matrices)[pairs[:, 1]] @ lifted, trust_radii[pairs].sum(axis=1)
 
         def measure_some(rows: Integers) -> list[tuple[_Measurement, float]]:

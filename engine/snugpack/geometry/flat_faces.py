@@ -13,7 +13,7 @@ from snugpack.geometry.triangle_tree import outward_faces
 from snugpack.geometry.turns import UP, square_frame, turn_about
 from snugpack.geometry.vector_arrays import area_normals, unit_rows
 
-_MOST_PLANES = 64  # the largest are kept
+_MOST_PLANES = 64  # the widest are kept
 _COPLANAR = 4e-4  # mm; a mount must land within a micrometre
 _MOST_RESTS = 12
 _FIRM = math.tan(math.radians(5))  # a part that a smaller tilt would topple lies there only if it must
@@ -65,8 +65,9 @@ def flat_faces(mesh: Mesh) -> list[FlatFace]:
         normals = area_normals(corners)
         areas, normals = np.linalg.norm(normals, axis=1), unit_rows(normals)
         faces: list[FlatFace] = []
+        spans = _spans_of_planes(corners, normals)
         while len(faces) < _MOST_PLANES and areas.max() > 0:
-            largest = areas.argmax()
+            largest = np.where(spans == spans[areas > 0].max(), areas, 0).argmax()
             normal, offset = normals[largest], float(normals[largest] @ corners[largest, 0])
             members = np.flatnonzero((normals @ normal > 0.9999) & (areas > 0))
             members = members[np.abs(corners[members] @ normal - offset).max(axis=1) <= _COPLANAR]
@@ -74,6 +75,18 @@ def flat_faces(mesh: Mesh) -> list[FlatFace]:
             areas[members] = areas[largest] = 0
         _faces[mesh] = sorted(faces, key=lambda face: -face.area)
     return _faces[mesh]
+
+
+def _spans_of_planes(corners: Floats, normals: Floats) -> Floats:
+    """For each triangle: how widely its plane's triangles are spread. Four small bosses span a wide plane."""
+    keys = np.column_stack([normals.round(3), (normals * corners[:, 0]).sum(axis=1).round(1)]) + 0.0
+    planes = np.unique(keys, axis=0, return_inverse=True)[1].ravel()
+    lows, highs = np.full((planes.max() + 1, 2), np.inf), np.full((planes.max() + 1, 2), -np.inf)
+    first = unit_rows(np.cross(np.eye(3)[np.abs(keys[:, :3]).argmin(axis=1)], normals))
+    flat = corners @ np.stack([first, np.cross(normals, first)], axis=2)
+    np.minimum.at(lows, planes, flat.min(axis=1))
+    np.maximum.at(highs, planes, flat.max(axis=1))
+    return (highs - lows).prod(axis=1)[planes]
 
 
 def _merged(corners: Floats, normal: Floats, offset: float) -> list[FlatFace]:

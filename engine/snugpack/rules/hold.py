@@ -97,9 +97,11 @@ class Hold:
         to_face = face.frame @ host_pose[:3, :3].T
         feet = (to_face @ turns @ self.feet.T).mT
         corners, chosen = face.sides[:, 0], np.arange(count)
-        places = random.uniform(corners.min(axis=0), corners.max(axis=0), (count, 2)) - feet[..., :2].mean(
-            axis=1
+        first, last = (
+            corners.min(axis=0) - feet[..., :2].min(axis=1),
+            corners.max(axis=0) - feet[..., :2].max(axis=1),
         )
+        places = first + (last - first) * random.random((count, 2))
         at_corner = corners[random.integers(len(corners), size=count)]
         at_corner -= feet[chosen, random.integers(len(self.feet), size=count), :2]
         places = np.where(chosen[:, None] % 2, places, at_corner)

@@ -27,7 +27,7 @@ from snugpack.rules.tolerance import LANDING, tolerance_of
 from snugpack.rules.upright import Upright
 
 _LIMITS_PER_FOOT = 4  # the nearest sides of its face
-_DRAWS_TO_FIND_ROOM = 400  # for each seat, before a mount is refused
+_DRAWS_TO_FIND_ROOM = (16, 200, 400, 400)  # in turn, before a face is given up
 _MEANINGS = {"floor": "the floor", "wall": "a wall", "any": "the container"}
 
 _holds: WeakKeyDictionary[Job, dict[Item, Hold]] = WeakKeyDictionary()
@@ -198,11 +198,15 @@ def _container_faces(job: Job, on: str) -> list[FlatFace]:
 
 def _has_room(hold: Hold, face: FlatFace) -> bool:
     """Whether all feet can land on it, at some spin."""
+    assert hold.feet is not None
+    if (
+        np.linalg.norm(hold.feet - hold.feet[0], axis=1).max()
+        > np.hypot(*np.ptp(face.sides[:, 0], axis=0)) + LANDING
+    ):
+        return False
     seat = replace(hold, faces=[face]).seats([Joint()], np.eye(4))[0]
     random = np.random.default_rng(0)
-    return any(
-        len(hold.draw_poses(seat, np.eye(4), random, count, False)) for count in (16, _DRAWS_TO_FIND_ROOM)
-    )
+    return any(len(hold.draw_poses(seat, np.eye(4), random, count, False)) for count in _DRAWS_TO_FIND_ROOM)
 
 
 def _stances(joint: Joint, ups: Floats, freedom: int) -> list[Joint]:

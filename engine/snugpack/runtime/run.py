@@ -27,6 +27,8 @@ from snugpack.search.portfolio import PORTFOLIOS
 from snugpack.search.search import Search, Setup
 from snugpack.search.separator import LiveState, Separator
 from snugpack.search.strategies.tables import Tables
+from snugpack.search.tidy import tidy
+from snugpack.search.tuning import TIDY
 
 _SNAPSHOT_INTERVAL = 0.1  # seconds
 _STOP_GRACE = 0.4  # seconds; a search that is deep in a long step ends on its own after the run has
@@ -93,6 +95,7 @@ class Run:
                 for _ in self._await(work):
                     yield self._snapshot("paused" if self._clock.paused else "searching")
             if self._prepared is not None:
+                tidy(self._prepared[0].proxy, self._prepared[1].incumbent, self._budget_for_tidying())
                 self._prepared[1].incumbent.conclude()
             yield self._snapshot("stopped" if self._clock.stopped else "finished")
         finally:
@@ -108,6 +111,12 @@ class Run:
                     if self._clock.stopped:
                         return
                     yield Snapshot(phase="compiling", message=_COMPILING, progress=tick / (tick + 100))
+
+    def _budget_for_tidying(self) -> Budget:
+        if self._settings.iterations and not self._clock.stopped:
+            return Budget(Clock(), Settings(iterations=TIDY.rounds))
+        seconds = 0.0 if self._clock.stopped else TIDY.time_share * self._clock.seconds
+        return Budget(Clock(), Settings(time=max(seconds, TIDY.least_seconds)))
 
     def _await(self, work: list[Future[None]]) -> Iterator[None]:
         while wait(work, _SNAPSHOT_INTERVAL).not_done:

@@ -74,6 +74,7 @@ class Inserting(NamedTuple):
     time_share: float = 0.85  # of the allowance; parts that are still out then stay out
     patience_for_many: int = 10  # rounds; a batch that fails is halved, so it gives up soon
     patience_for_one: int = 30  # rounds
+    routing_share: float = 0.5  # of the turns that it leaves to the routes, once a part has been refused
     refusals_when_square: int = 4  # of a mounted part, before it may also sit at an angle
 
 
@@ -102,7 +103,8 @@ class Routing(NamedTuple):
     notable_gain: float = 0.003  # in score; pressing ends when it gains less
     most_pressings: int = 12  # after one move
     most_tries_for_room: int = 3  # in each, the parts give way to the tubes that they pinch
-    steps_per_leap: int = 24  # without routes
+    longest_leap: int = 24  # steps without routes
+    leap_growth: int = 8  # steps by which each leap is longer, so that results come early
     least_leap_share: float = 0.04  # of the moves, once leaps no longer pay
 
 
@@ -135,6 +137,20 @@ class Proving(NamedTuple):
     # Added to every clearance, since the spheres have missed something.
     margin_per_failed_proof: float = 0.001
     widest_margin: float = 0.009  # more would cost density
+
+
+class Tidying(NamedTuple):
+    """Squaring the parts of the last result."""
+
+    most_cost: float = 0.005  # in score, for squaring all
+    error_of_spheres: float = 0.004  # in score, which the exact stage may yet take back
+    fullness_power: float = 4.0  # how much more a part counts for filling its box
+    least_share: float = 0.1  # of the crooked parts, so counted; fewer are not worth a proof
+    most_tries: int = 15  # each with one group of parts
+    trying_share: float = 0.4  # of its allowance; the rest is for the proof
+    time_share: float = 0.02  # of the run's time, and in addition to it
+    least_seconds: float = 0.3  # however short the run is, and after Stop
+    rounds: int = 200  # in a run that counts rounds
 
 
 class Stacking(NamedTuple):
@@ -233,6 +249,7 @@ GOALS = Pursuit()
 ROUTES = Routing()
 TABLES = TableSearch()
 PROOF = Proving()
+TIDY = Tidying()
 FIRST_LAYOUT = Stacking()
 CONSTRUCTORS = Constructing()
 PATTERNS = Patterns()

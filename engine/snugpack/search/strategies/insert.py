@@ -21,6 +21,8 @@ class Insert(Strategy):
         has_time = self.budget.progress < INSERT.time_share or (
             math.isinf(self.proxy.capacity) and not self._refusals
         )
+        if self._refusals and self.proxy.chains.links and self.random.random() < INSERT.routing_share:
+            return False
         return has_time and len(self._waiting(best)) > 0
 
     def step(self, best: Arrangement) -> Arrangement | None:

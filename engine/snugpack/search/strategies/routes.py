@@ -21,7 +21,7 @@ class LayRoutes(PursueGoals):
         super().__init__(state)
         self._own: Routed | None = None
         self._record: tuple[float, ...] = (math.inf,)  # the best rank since it last followed the leader
-        self._idle_moves, self._leap_share = 0, 1.0
+        self._idle_moves, self._leaps, self._leap_share = 0, 0, 1.0
 
     def wants_turn(self, best: Arrangement) -> bool:
         return bool(self.proxy.chains.are_due(best).any())
@@ -84,8 +84,8 @@ class LayRoutes(PursueGoals):
 
     def _leap(self, bare: Arrangement) -> Arrangement:
         """Many moves without routes, which are far quicker and pay while the layout is loose."""
-        shrink = Shrink(self.state)
-        for _ in range(ROUTES.steps_per_leap):
+        shrink, self._leaps = Shrink(self.state), self._leaps + 1
+        for _ in range(min(self._leaps * ROUTES.leap_growth, ROUTES.longest_leap)):
             if any(self.proxy.free_sides) and self.random.random() < 0.5:
                 bare = shrink.step(bare)
             elif (found := self.move(bare, self.pulls(bare), self.proxy.score(bare))) is not None:

@@ -27,14 +27,14 @@ RADIATOR_OUTLET = (41, 20, 34), (0, 0, 1)
 BATTERY_TERMINAL = (24, 0, 64), (0, 0, 1)
 CONTROLLER_SOCKET = (36, 0, 9), (1, 0, 0)
 CONTROLLER_RELAY = (-18, -10, 17), (0, 0, 1)
-SUPPLY_BULKHEAD = (0, 150, 40), (1, 0, 0)
+SUPPLY_BULKHEAD = (0, 140, 40), (1, 0, 0)
 RETURN_BULKHEAD = (0, 60, 40), (1, 0, 0)
 
 
 def housing() -> Manifold:
     """The free space of an L-shaped case with a flat lid. The floor of its long arm ends in a shelf."""
-    plan = CrossSection([[(0, 0), (280, 0), (280, 130), (170, 130), (170, 210), (0, 210)]])
-    return rounded(filleted(plan, 10), 12).extrude(115) - block((80, 140, 26), (250, 65, -1))
+    plan = CrossSection([[(0, 0), (260, 0), (260, 120), (165, 120), (165, 190), (0, 190)]])
+    return rounded(filleted(plan, 10), 12).extrude(110) - block((80, 140, 21), (235, 60, -1))
 
 
 def pump() -> Manifold:

@@ -11,9 +11,8 @@ from meshes.make_samples import write_samples
 from meshes.recipes import cooling_parts
 from meshes.recipes.drive_parts import gear_outline
 from meshes.recipes.parts import RECIPES
-from snugpack import Box, Enclosure, Layout, Placement
+from snugpack import Box, Settings, pack, removal_order, validate
 from snugpack.files.project import load_project
-from snugpack.rules.validate import check
 from snugpack_app.samples import sample_jobs
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -72,17 +71,16 @@ def test_the_first_sample_asks_for_the_smallest_box():
     assert (job.container, len(job.copies)) == (Box(), 20)
 
 
-def test_the_cooling_unit_shows_every_kind_of_rule():
+def test_the_cooling_unit_can_be_built():
     job = load_project(MESHES / "cooling-unit.snugpack").job
-    assert isinstance(job.container, Enclosure)
     assert job.container.volume < 0.9 * cooling_parts.housing().hull().volume()
-    assert job.copies["battery 1"].rotation == "z"
-    assert (len(job.fixed), len(job.keep_outs), len(job.connections)) == (1, 1, 3)
-    assert 0.24 < sum(item.part.mesh.volume for item in job.copies.values()) / job.container.volume < 0.3
+    assert all(item.mount for item in job.items)
+    assert all(link.diameter for link in job.connections)
 
-    pump = Placement("pump 1", job.copies["pump 1"].part, job.fixed["pump 1"])
-    assert check(Layout(job.container, (pump,), (), job.clearance, job.wall_clearance, job.keep_outs)).valid
-
-    for link in job.connections:
-        for name, point in ((link.first, link.first_point), (link.second, link.second_point)):
-            assert KDTree(job.copies[name].part.mesh.vertices).query(point)[0] < 13, f"{link.name} at {name}"
+    layout = pack(job, Settings(iterations=60, threads=1)).layout
+    assert (validate(job, layout), layout.unplaced, len(layout.routes)) == ([], (), 7)
+    removal = removal_order(layout, opening="+z")
+    assert removal.stuck == ()
+    assert all(
+        step.direction[2] > 0 for step in removal.steps if len(step.names) > 1 or step.names != ("fan 1",)
+    )

@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from snugpack.arrays import Floats
+from snugpack.arrays import Flags, Floats
 from snugpack.geometry.hull import hull_vertices
 from snugpack.geometry.mesh import Mesh
 from snugpack.geometry.triangle_tree import outward_faces
@@ -49,13 +49,19 @@ class FlatFace:
         shares = ((offsets * spans).sum(axis=-1) / (spans * spans).sum(axis=-1)).clip(0, 1)
         return offsets - shares[..., None] * spans
 
-    def depths(self, points: Floats) -> Floats:
-        """How far points of the plane are from its outline: negative outside."""
+    def holds(self, points: Floats) -> Flags:
+        """Whether points of the plane lie on it. On the outline itself, either answer may come."""
         (x, y), (next_x, next_y) = self.sides.transpose(1, 2, 0)
         own_x, own_y = points[..., :1], points[..., 1:]
         is_left = (next_x - x) * (own_y - y) > (next_y - y) * (own_x - x)
         crossings = (((y <= own_y) != (next_y <= own_y)) & (is_left == (next_y > y))).sum(axis=-1)
-        return np.linalg.norm(self.from_sides(points), axis=-1).min(axis=-1) * np.where(crossings % 2, 1, -1)
+        return crossings % 2 == 1
+
+    def depths(self, points: Floats) -> Floats:
+        """How far points of the plane are from its outline: negative outside."""
+        return np.linalg.norm(self.from_sides(points), axis=-1).min(axis=-1) * np.where(
+            self.holds(points), 1, -1
+        )
 
 
 def flat_faces(mesh: Mesh) -> list[FlatFace]:

@@ -30,15 +30,25 @@ class LimitTables:
         return self._table(limit for rule in self._rules for limit in rule.limits(model.job, poses))
 
     def _table(self, limits: Iterable[Limit]) -> Records:
-        model, rows = self._model, []
-        for name, point, other_name, normal, offset, is_direction in limits:
-            body, other = model.numbers[name], model.numbers[other_name]
-            if is_direction:
-                rows.append((body, other, -1, point / model.unit, normal, offset / model.unit, True))
-            else:
-                height = float(normal @ model.point_of(other, offset * normal))
-                rows.append((body, other, -1, model.point_of(body, point), normal, height, False))
-        return np.array(rows, dtype=CONTACT)
+        model, listed = self._model, list(limits)
+        ends = np.cumsum([0] + [np.size(limit.offset) for limit in listed])
+        table = np.zeros(ends[-1], dtype=CONTACT)
+        bodies, others, _, points, normals, offsets, are_directions = (
+            table[name] for name in table.dtype.names or ()
+        )
+        for limit, rows in zip(listed, map(slice, ends, ends[1:]), strict=True):
+            bodies[rows], others[rows] = model.numbers[limit.name], model.numbers[limit.other]
+            points[rows], normals[rows], offsets[rows], are_directions[rows] = (
+                limit.point,
+                limit.normal,
+                limit.offset,
+                limit.is_direction,
+            )
+        shifts, nowhere = ~are_directions[:, None], np.zeros(3)
+        points[:] = points / model.unit + shifts * model.point_of(bodies, nowhere)
+        offsets[:] = offsets / model.unit + (normals * shifts * model.point_of(others, nowhere)).sum(axis=1)
+        table["size_axis"] = -1
+        return table
 
 
 def slacks_of(limits: Records, arrangement: Arrangement) -> Floats:

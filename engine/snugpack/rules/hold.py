@@ -48,6 +48,11 @@ class Hold:
         return seats
 
     @cached_property
+    def planes(self) -> tuple[Floats, Floats]:
+        """The faces' normals and offsets."""
+        return np.array([face.normal for face in self.faces]), np.array([face.offset for face in self.faces])
+
+    @cached_property
     def _square_stance(self) -> Floats:
         """Stands the part on a floor, with its own axes square to it if they can be."""
         assert self.normal is not None
@@ -108,7 +113,11 @@ class Hold:
         poses = np.tile(np.eye(4), (count, 1, 1))
         poses[:, :3, :3] = turns
         poses[:, :3, 3] = np.column_stack([places, face.offset - feet[:, 0, 2]]) @ to_face + host_pose[:3, 3]
-        return poses[face.depths(feet[..., :2] + places[:, None]).min(axis=1) > -LANDING / 2]
+        feet = feet[..., :2] + places[:, None]
+        is_on = face.holds(feet)
+        doubtful = ~is_on & (chosen[:, None] % 2 == 0)  # only those may lie on the outline itself
+        is_on[doubtful] = face.depths(feet[doubtful]) > -LANDING / 2
+        return poses[is_on.all(axis=1)]
 
 
 def draw_spins(joint: Joint, random: np.random.Generator, count: int, square: bool) -> Floats:

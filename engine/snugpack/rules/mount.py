@@ -104,7 +104,7 @@ class Mounted(Rule):
         for name, pose in poses.items():
             hold = self.hold(job, name) if name in job.copies and name not in job.fixed else None
             if hold is not None and not hold.is_on_walls and hold.host in poses:
-                yield from _foot_limits(name, hold, np.linalg.solve(poses[hold.host], pose))
+                yield _foot_limits(name, hold, np.linalg.solve(poses[hold.host], pose))
 
     def conflicts(self, job: Job) -> Iterator[str]:
         for name, item in job.copies.items():
@@ -220,24 +220,29 @@ def _stances(joint: Joint, ups: Floats, freedom: int) -> list[Joint]:
     return [replace(joint, turn=spin @ joint.turn, turn_axes=NO_AXES, lean=0.0) for spin in spins]
 
 
-def _foot_limits(name: str, hold: Hold, to_host: Matrix) -> Iterator[Limit]:
+def _foot_limits(name: str, hold: Hold, to_host: Matrix) -> Limit:
     """Each foot stays on its side of the nearest sides of the outline, or goes back over the nearest."""
     assert hold.feet is not None
     assert hold.normal is not None
     feet, facing = transform_points(to_host, hold.feet), -to_host[:3, :3] @ hold.normal
-    face = min(
-        hold.faces,
-        key=lambda face: abs(feet[0] @ face.normal - face.offset) + 1e6 * (1 - face.normal @ facing),
-    )
+    normals, offsets = hold.planes
+    face = hold.faces[(np.abs(normals @ feet[0] - offsets) + FAR_SIDE * (1 - normals @ facing)).argmin()]
     feet = feet @ face.frame[:2].T
-    ways, is_on_it = face.from_sides(feet), face.depths(feet) >= 0
-    inward = unit_rows(face.sides[:, 1] - face.sides[:, 0])[:, ::-1] * [-1, 1]
-    for foot, flat, own_ways, is_on in zip(hold.feet, feet, ways, is_on_it, strict=True):
-        distances = np.linalg.norm(own_ways, axis=1)
-        for side in np.argsort(distances)[: _LIMITS_PER_FOOT if is_on else 1]:
-            normal = (
-                inward[side]
-                if distances[side] < LANDING
-                else own_ways[side] / distances[side] * (1 if is_on else -1)
-            )
-            yield Limit(name, foot, hold.host, normal @ face.frame[:2], normal @ (flat - own_ways[side]))
+    ways, is_on = face.from_sides(feet), face.holds(feet)
+    distances = np.sqrt((ways * ways).sum(axis=2))
+    foot, rank = np.nonzero(np.arange(len(face.sides)) < np.where(is_on, _LIMITS_PER_FOOT, 1)[:, None])
+    side = distances.argsort(axis=1)[foot, rank]
+    ways, distances = ways[foot, side], distances[foot, side, None]
+    inward = unit_rows(face.sides[side, 1] - face.sides[side, 0])[:, ::-1] * [-1, 1]
+    normals = np.where(
+        distances < LANDING,
+        inward,
+        ways / np.maximum(distances, LANDING) * np.where(is_on[foot, None], 1, -1),
+    )
+    return Limit(
+        name,
+        hold.feet[foot],
+        hold.host,
+        normals @ face.frame[:2],
+        (normals * (feet[foot] - ways)).sum(axis=1),
+    )

@@ -19,13 +19,14 @@ class Limit(NamedTuple):
     """Keeps a point of a copy on the outer side of a plane: normal · point ≥ offset, in mm.
 
     The point is in the copy's coordinates, and the plane in those of `other`, a copy or the container.
+    With rows of normals and offsets, and perhaps of points, it stands for as many limits.
     """
 
     name: str
     point: Floats
     other: str
     normal: Floats
-    offset: float
+    offset: float | Floats
     is_direction: bool = False  # the point is an arrow, which turns with the copy but does not shift
 
 

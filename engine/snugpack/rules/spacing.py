@@ -64,8 +64,8 @@ class Spacings(Rule):
             for name, other in permutations((spacing.first, spacing.second)):
                 own, bounds = job.copies[name].part.mesh, job.copies[other].part.mesh.bounds
                 reach = np.linalg.norm(own.vertices - own.centroid, axis=1).max() + spacing.most
-                for normal in np.vstack([np.eye(3), -np.eye(3)]):
-                    yield Limit(name, own.centroid, other, normal, float((bounds @ normal).min() - reach))
+                normals, offsets = np.vstack([np.eye(3), -np.eye(3)]), np.append(bounds[0], -bounds[1])
+                yield Limit(name, own.centroid, other, normals, offsets - reach)
 
     def conflicts(self, job: Job) -> Iterator[str]:
         for spacing in job.spacings:

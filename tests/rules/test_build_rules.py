@@ -218,9 +218,7 @@ def test_rules_that_cannot_hold_are_named(make, words):
 
 def test_small_bosses_count_among_many_larger_faces():
     bosses = [Manifold.cube((1, 1, 9)).translate((x, y, 0)) for x in (0, 29) for y in (0, 19)]
-    host = Part(
-        "host", mesh_of(sum(bosses, Manifold.cylinder(8, 30, circular_segments=100).translate((15, 10, 0))))
-    )
+    host = Part("host", mesh_of(sum(bosses, Manifold.cylinder(8, 30, 30, 100).translate((15, 10, 0)))))
     job = Job([Item(host), Item(BASE, mount=underside(BASE, "host 1"))], ROOM)
     assert 9 in [round(face.offset) for face in hold_of(job, "base 1").faces]
 

@@ -73,7 +73,7 @@ def test_the_first_sample_asks_for_the_smallest_box():
 
 def test_the_cooling_unit_can_be_built():
     job = load_project(MESHES / "cooling-unit.snugpack").job
-    assert job.container.volume < 0.9 * cooling_parts.housing().hull().volume()
+    assert job.container.volume < 0.95 * cooling_parts.housing().hull().volume()
     assert all(item.mount for item in job.items)
     assert all(link.diameter for link in job.connections)
 

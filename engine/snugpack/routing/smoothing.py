@@ -65,7 +65,7 @@ def _measure(
     """
     radius, total, passed = tube.radius, _length_of(points), 0.0
     count, least, nearest, lead = 0, math.inf, -1, 1.9 * radius
-    pressing, confining = stiffness * SMOOTHING.pressing / (2 * radius), SMOOTHING.confining / (2 * radius)
+    pressing = stiffness * SMOOTHING.pressing / (2 * radius)
     for index in range(len(points) - 1):
         start, span = vector_of(points[index]), length(_chord(points, index))
         tangent = unit(_chord(points, index))
@@ -81,10 +81,23 @@ def _measure(
                 least, nearest = gap, obstacle
             if field.rows[row].radius == 0.0 and gap < 1e-6 * radius:
                 return count, -math.inf, obstacle  # it has crossed a surface, and no plane leads back
-            for point in range(
-                index + (first > 0.0), index + 1 + (last > span - 1e-9) if gap < radius + reach - 1e-9 else 0
-            ):
+            if gap > radius + reach - 1e-9:
+                continue
+            held = index + (first > 0.0), index + 1 + (last > span - 1e-9)
+            for point in range(held[0], held[1]):
                 count = _add_plane(planes, count, point, normal, dot(normal, surface) + radius, pressing)
+            if gap < 1.5 * radius and field.rows[row].radius == 0.0:
+                # A corner or a hole has a second face, which shows from a little further off the first.
+                ends = along(ends[0], normal, 0.5 * radius), along(ends[1], normal, 0.5 * radius)
+                other_gap, other_normal, surface = gap_to_row(
+                    field, row, ends[0], ends[1], gap + 0.45 * radius
+                )
+                for point in range(
+                    held[0], held[1] if 1e-6 * radius < other_gap < gap + 0.44 * radius else 0
+                ):
+                    count = _add_plane(
+                        planes, count, point, other_normal, dot(other_normal, surface) + radius, pressing
+                    )
         is_at_bulkhead = (tube.owners[0] == WALLS and passed < lead) or (
             tube.owners[1] == WALLS and passed > total - lead
         )
@@ -96,6 +109,7 @@ def _measure(
             if gap < radius + reach:
                 count = _add_plane(planes, count, index, normal, dot(normal, start) - gap + radius, pressing)
             if snug_gap < min(gap, radius + reach):
+                confining = SMOOTHING.confining * span / tube.bend_radius / max(radius - snug_gap, radius / 2)
                 count = _add_plane(
                     planes, count, index, normal, dot(normal, start) - snug_gap + radius, confining
                 )
@@ -177,6 +191,7 @@ def smoothed(
     planes, scratch = np.empty((_PLANES_PER_POINT * most, 6)), np.empty((2, 3 * most + 6))
     bands, gradient = np.empty((3 * most + 6, BAND)), np.empty(3 * most + 6)
     points, is_at_rest, depth, excess, blocker = path, False, 0.0, 0.0, -1
+    before, boldness = path[:0], 1.0  # the line before the last descent, and the share of the reach to use
     for number in range(SMOOTHING.most_passes + 1):
         total = _length_of(points)
         count = min(max(int(total / (detail.spacing * tube.bend_radius)) + 2, 4), most)
@@ -188,6 +203,11 @@ def smoothed(
             points = evenly
         reach = max(2 * radius * (1.0 if stiffness < SMOOTHING.last_stiffness else 0.5), total / len(points))
         plane_count, least, blocker = _measure(field, tube, points, reach, stiffness, planes)
+        if (
+            least == -math.inf and len(before) and number < SMOOTHING.most_passes
+        ):  # at a face that no plane stood for
+            points, before, boldness, is_at_rest = before, before[:0], boldness / 2, False
+            continue
         depth, excess = (radius - least) / (2 * radius) - SMOOTHING.deepest_allowed, 0.0
         for point in range(len(points)):
             angle, allowed, _, _ = bend_at(tube, points, point, detail.most_turn)
@@ -202,7 +222,11 @@ def smoothed(
             break
         rows = 3 * len(points) + 6
         penalties = Penalties(planes[:plane_count], 0.0, detail.most_turn, stiffness)
-        travel = _descend(tube, points, penalties, reach, Equations(bands[:rows], gradient[:rows]), scratch)
+        before = points.copy()
+        travel = _descend(
+            tube, points, penalties, boldness * reach, Equations(bands[:rows], gradient[:rows]), scratch
+        )
+        boldness = min(1.0, 1.1 * boldness)
         is_at_rest = stiffness >= SMOOTHING.last_stiffness and travel < 0.03
         if travel < 0.5 or number > SMOOTHING.most_passes // 2:
             stiffness = max(stiffness, min(4 * stiffness, SMOOTHING.last_stiffness))

@@ -26,7 +26,7 @@ class SmoothingTuning(NamedTuple):
     narrow_failure: float = 0.1  # of the diameter or bend radius
     bending: float = 3.0  # stiffness against too tight a bend, in bend radii
     pressing: float = 8.0  # against an obstacle, per diameter
-    confining: float = 3.0  # against leaving the container's present size, per diameter
+    confining: float = 2.0  # the most force back into the container's present size, for a bend radius of line
     stretching: float = 6.0  # against uneven spacing; one step changes the length by its inverse at most
     damping: float = 0.15  # against kinks in one step, in squared bend radii
     most_passes: int = 40  # each measures the obstacles again

@@ -70,7 +70,7 @@ class Routes(Rule):
             yield self.fault([], f"{name} has a route, but is no routed connection between placed parts", 1)
         obstacles = obstacles_of(job, audit.layout) if due else []
         for name, link in due.items() if audit.only is None else ():
-            ends = [end for end in (link.first, link.second) if end != CONTAINER]
+            ends = [end for end in dict.fromkeys((link.first, link.second)) if end != CONTAINER]
             if name not in routes:
                 yield self.fault(ends, f"{name} has no route", 1)
                 continue

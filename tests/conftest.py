@@ -17,9 +17,9 @@ os.environ["SNUGPACK_CACHE"] = str(ROOT / ".pytest_cache" / "snugpack")
 def pytest_configure(config):
     """Compiles the kernels once, before the workers would each do it."""
     if getattr(config.option, "numprocesses", None) and not hasattr(config, "workerinput"):
-        from snugpack.runtime import warm_up
+        from snugpack.runtime import kernel_groups, warm_up
 
-        list(warm_up.compile_in_background(lookup=True))
+        list(warm_up.compile_in_background(kernel_groups.GROUPS))
 
 
 @pytest.fixture(scope="session", autouse=True)

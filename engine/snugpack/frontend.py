@@ -96,11 +96,11 @@ if TYPE_CHECKING:
     from snugpack.rules.travel import free_travel as free_travel
     from snugpack.rules.validate import report_on as report_on
     from snugpack.rules.validate import under_job as under_job
-    from snugpack.runtime.bench import ROUND_RELOCATIONS as ROUND_RELOCATIONS
-    from snugpack.runtime.bench import ROUND_STEPS as ROUND_STEPS
-    from snugpack.runtime.bench import Bench as Bench
-    from snugpack.runtime.bench import Measurement as Measurement
-    from snugpack.runtime.devices import backend_makers as backend_makers
+    from snugpack.runtime.bench import describe_computer as describe_computer
+    from snugpack.runtime.bench import measure_device as measure_device
+    from snugpack.runtime.devices import DEVICE_FAILURES as DEVICE_FAILURES
+    from snugpack.runtime.devices import cause_of as cause_of
+    from snugpack.runtime.devices import required_device as required_device
     from snugpack.runtime.warm_up import compile_in_background as compile_in_background
     from snugpack.runtime.warm_up import load_kernels as load_kernels
     from snugpack.runtime.warm_up import needs_compiling as needs_compiling
@@ -162,8 +162,8 @@ __all__, __getattr__ = lazy_names(
         "rules.seating": ["seated"],
         "rules.travel": ["free_travel"],
         "rules.validate": ["report_on", "under_job"],
-        "runtime.bench": ["Bench", "Measurement", "ROUND_RELOCATIONS", "ROUND_STEPS"],
-        "runtime.devices": ["backend_makers"],
+        "runtime.bench": ["describe_computer", "measure_device"],
+        "runtime.devices": ["DEVICE_FAILURES", "cause_of", "required_device"],
         "runtime.warm_up": ["compile_in_background", "load_kernels", "needs_compiling"],
     },
 )

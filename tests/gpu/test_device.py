@@ -1,19 +1,20 @@
 """The inner loop stays on its device, and a missing or failing device is handled."""
 
+import re
+
 import pytest
 import torch
 from torch._subclasses.fake_tensor import FakeTensorMode
 from torch.utils._python_dispatch import TorchDispatchMode
 from torch.utils._pytree import tree_leaves, tree_map_only
 
+from benchmarks.torch_counts import launches_per_step
 from snugpack import InputError, Job, Run, Settings, check, pack
-from snugpack.overlap.cpu.backend import CpuBackend
 from snugpack.overlap.gpu import solver
 from snugpack.overlap.gpu.backend import TorchBackend
 from snugpack.overlap.gpu.descent import descend
-from snugpack.overlap.gpu.launch_count import launches_per_step
 from snugpack.proxy.scene import FINE
-from snugpack.runtime import devices, run
+from snugpack.runtime import devices
 from tests.gpu.scenes import MIXED, SPHERES, jumble
 
 
@@ -56,10 +57,10 @@ def test_a_step_takes_few_launches_and_no_transfer():
     assert transfers == [3, 3]
 
 
-@pytest.mark.parametrize("device", ["cuda", "mps"])
+@pytest.mark.parametrize("device", ["cuda", "mps", "cpu+gpu"])
 def test_a_missing_device_is_a_clear_error(device, monkeypatch):
-    monkeypatch.setattr(devices, "_gpus", list)
-    with pytest.raises(InputError, match=f"device {device} is not available"):
+    monkeypatch.setattr(devices, "gpus", list)
+    with pytest.raises(InputError, match=re.escape(f"device {device} is not available")):
         pack(Job(MIXED), Settings(device=device))
 
 
@@ -72,7 +73,6 @@ def garbage(*arguments):
     return reached._replace(moves=reached.moves * torch.nan)
 
 
-@pytest.mark.parametrize("beside_cpu", [False, True])
 @pytest.mark.parametrize(
     ("stage", "fault", "cause"),
     [
@@ -81,12 +81,8 @@ def garbage(*arguments):
         ("descend", garbage, "not finite"),
     ],
 )
-def test_the_run_goes_on_with_the_cpu_when_the_gpu_fails(stage, fault, cause, beside_cpu, monkeypatch):
+def test_the_run_goes_on_with_the_cpu_when_the_gpu_fails(stage, fault, cause, monkeypatch):
     monkeypatch.setattr(solver, stage, fault)
-    if beside_cpu:
-        monkeypatch.setattr(
-            run, "backend_makers", lambda _: [CpuBackend, lambda scene: TorchBackend(scene, "cpu")]
-        )
     *_, last = Run(Job(MIXED), Settings(device="torch-cpu", iterations=10, spheres=SPHERES))
     (notice,) = last.notices
     assert cause in notice

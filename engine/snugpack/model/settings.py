@@ -6,7 +6,7 @@ from typing import Literal, get_args
 from snugpack.errors import require_choice, require_integer, require_number
 
 Method = Literal["spgd", "gd"]
-Device = Literal["auto", "cpu", "cuda", "mps", "torch-cpu"]
+Device = Literal["auto", "cpu", "cpu+gpu", "cuda", "mps", "torch-cpu", "cpu+torch"]
 Rotation = Literal["free", "quarter", "z", "none"]
 METHODS: tuple[str, ...] = get_args(Method)
 DEVICES: tuple[str, ...] = get_args(Device)

@@ -12,6 +12,7 @@ from snugpack.overlap.cpu.backend import CpuBackend
 from snugpack.proxy.scene import Arrangement
 from snugpack.runtime import warm_up
 from snugpack.runtime.clock import Clock
+from snugpack.runtime.kernel_groups import groups_for
 from snugpack.search.budget import Budget
 from snugpack.search.incumbent import Incumbent
 from snugpack.search.search import Search
@@ -41,7 +42,7 @@ def search_round(pickled_setup: bytes, order: Order) -> Reply:
     clock, settings = Clock(), order.settings
     _running[clock] = order.run_id
     setup = pickle.loads(pickled_setup)
-    warm_up.load_kernels(lookup=setup.depth_tables is not None)
+    warm_up.load_kernels(groups_for(setup.proxy.job, settings))
     incumbent, budget = Incumbent(setup.proxy, clock), Budget(clock, settings)
     if not incumbent.submit(order.best.copy()):
         raise RuntimeError("a worker's exact check disagrees with this computer's")

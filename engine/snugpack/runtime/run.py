@@ -14,26 +14,27 @@ from snugpack.model.layout import Layout
 from snugpack.model.result import Phase, Result, Snapshot
 from snugpack.model.settings import Settings
 from snugpack.overlap.cpu.backend import CpuBackend
-from snugpack.overlap.tables.builder import build_tables, suits_tables
+from snugpack.overlap.tables.builder import build_tables
 from snugpack.proxy.build import build_proxy
 from snugpack.runtime import warm_up
+from snugpack.runtime.assistant import Assistant, failure_notice
 from snugpack.runtime.clock import Clock
 from snugpack.runtime.cluster import Cluster
-from snugpack.runtime.devices import BackendMaker, backend_makers
+from snugpack.runtime.devices import DEVICE_FAILURES, BackendMaker, backend_makers
+from snugpack.runtime.kernel_groups import USUAL_GROUPS, groups_for
 from snugpack.search.bounds import reason_to_end
 from snugpack.search.budget import Budget, Interrupted
 from snugpack.search.construct.first_layout import SearchStart, start_search
-from snugpack.search.portfolio import PORTFOLIOS
 from snugpack.search.search import Search, Setup
 from snugpack.search.separator import LiveState, Separator
-from snugpack.search.strategies.tables import Tables
 from snugpack.search.tidy import tidy
 from snugpack.search.tuning import TIDY
 
 _SNAPSHOT_INTERVAL = 0.1  # seconds
 _STOP_GRACE = 0.4  # seconds; a search that is deep in a long step ends on its own after the run has
 _STALE_SECONDS = 1.5
-_COMPILING = "Compiling the packing kernels for this computer. This happens once and takes under a minute."
+_COMPILING = "Compiling the packing kernels for this computer. This happens once and takes about a minute."
+_COMPILING_MORE = "Compiling a few more kernels, which no earlier job has needed."
 
 
 class Run:
@@ -51,12 +52,13 @@ class Run:
         cluster: str | None = None,
     ) -> None:
         self._job, self._settings, self._start = job, settings or Settings(), start
-        self._uses_tables = Tables in PORTFOLIOS[self._settings.method].strategies and suits_tables(job)
+        self._kernel_groups = groups_for(job, self._settings)
         self._cluster_address = cluster
         self._cluster: Cluster | None = None
         self._clock = Clock()
         self._preparing = "Loading the kernels", 0.0
         self._prepared: tuple[Setup, SearchStart] | None = None
+        self._assistant: Assistant | None = None
         self._separators: dict[int, Separator] = {}
 
     @property
@@ -82,7 +84,7 @@ class Run:
         makers = backend_makers(self._settings)
         if self._cluster_address is not None:
             self._cluster = Cluster(self._cluster_address)
-        pool = ThreadPoolExecutor(len(makers) + 1, "snugpack")
+        pool = ThreadPoolExecutor(len(makers) + 2, "snugpack")
         try:
             yield from self._compile()
             for _ in self._await([pool.submit(self._prepare, len(makers))]):
@@ -92,6 +94,8 @@ class Run:
                 work = [pool.submit(self._search, *numbered) for numbered in enumerate(makers)]
                 if self._cluster is not None:
                     work += [pool.submit(self._cluster.search, *self._prepared, self._clock, self._settings)]
+                if self._assistant is not None and self._assistant.wants_trial:
+                    work += [pool.submit(self._assistant.join_if_it_pays)]
                 for _ in self._await(work):
                     yield self._snapshot("paused" if self._clock.paused else "searching")
             if self._prepared is not None:
@@ -105,12 +109,13 @@ class Run:
                 self._cluster.close()
 
     def _compile(self) -> Iterator[Snapshot]:
-        if warm_up.needs_compiling(lookup=self._uses_tables):
-            with closing(warm_up.compile_in_background(lookup=self._uses_tables)) as compiling:
+        if warm_up.needs_compiling(self._kernel_groups):
+            message = _COMPILING if warm_up.needs_compiling(USUAL_GROUPS) else _COMPILING_MORE
+            with closing(warm_up.compile_in_background(self._kernel_groups)) as compiling:
                 for tick, _ in enumerate(compiling):
                     if self._clock.stopped:
                         return
-                    yield Snapshot(phase="compiling", message=_COMPILING, progress=tick / (tick + 100))
+                    yield Snapshot(phase="compiling", message=message, progress=tick / (tick + 100))
 
     def _budget_for_tidying(self) -> Budget:
         if self._settings.iterations and not self._clock.stopped:
@@ -136,10 +141,10 @@ class Run:
 
         with suppress(Interrupted):
             on_part("the kernels", 0.0)
-            warm_up.load_kernels(lookup=self._uses_tables)
+            warm_up.load_kernels(self._kernel_groups)
             proxy = build_proxy(self._job, self._settings.spheres, on_part, threads)
             tables = None
-            if self._uses_tables:
+            if "tables" in self._kernel_groups:
                 on_pairs = partial(on_part, "the pairs of parts")
                 seconds = math.inf if self._settings.iterations else self._settings.time
                 tables = build_tables(proxy, seconds, on_pairs, threads)
@@ -147,26 +152,20 @@ class Run:
             self._clock.restart()
             start = start_search(proxy, self._clock, self._start)
             if not self._clock.stopped:  # the stack may have been cut short
-                self._prepared = (
-                    Setup(proxy, start.placeable, tables, start.stock, start.may_end_early),
-                    start,
-                )
+                setup = Setup(proxy, start.placeable, tables, start.stock, start.may_end_early)
+                self._assistant = Assistant(setup, start.incumbent, self._clock, self._settings)
+                self._assistant.join_if_required()
+                self._prepared = setup, start
 
     def _search(self, number: int, make_backend: BackendMaker) -> None:
         assert self._prepared is not None
         try:
             self._search_with(number, make_backend)
-        except (RuntimeError, MemoryError, OSError) as error:  # how torch reports a failing device
+        except DEVICE_FAILURES as error:
             if make_backend is CpuBackend:
                 raise
-            cause = str(error).partition("\n")[0] or type(error).__name__
-            self._prepared[1].incumbent.notify(
-                f"The GPU search failed ({cause}). The run goes on with the CPU."
-            )
-            if number == 0:
-                self._search_with(number, CpuBackend)
-            else:
-                self._separators.pop(number, None)
+            self._prepared[1].incumbent.notify(failure_notice(error))
+            self._search_with(number, CpuBackend)
 
     def _search_with(self, number: int, make_backend: BackendMaker) -> None:
         assert self._prepared is not None
@@ -176,6 +175,7 @@ class Run:
             random = np.random.default_rng([self._settings.seed, number])
             budget = Budget(self._clock, self._settings)
             search = Search(setup, incumbent, self._settings.method, backend, budget, random)
+            search.separator.offers = self._assistant and self._assistant.offers
             self._separators[number] = search.separator
             search.run(start)
 
@@ -194,6 +194,7 @@ class Run:
         if (cluster := self._cluster) is not None:
             devices += Counter(cluster=cluster.searches)
             iterations, perturbations = iterations + cluster.iterations, perturbations + cluster.perturbations
+        device = " + ".join(name if count == 1 else f"{name} × {count}" for name, count in devices.items())
         return Snapshot(
             phase=phase,
             message=self._ending() if phase == "finished" else phase.capitalize(),
@@ -207,8 +208,7 @@ class Run:
             loss=None if latest is None else latest.loss,
             current=best.layout if ended or latest is None else proxy.layout(latest.arrangement),
             best=best,
-            device=" + ".join(name if count == 1 else f"{name} × {count}" for name, count in devices.items())
-            or "CPU",
+            device=(device or "CPU") + (self._assistant.remark if self._assistant else ""),
             notices=incumbent.notices,
         )
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from snugpack.search.strategies.goals import PursueGoals
 from snugpack.search.strategies.insert import Insert
 from snugpack.search.strategies.load_blocks import LoadBlocks
+from snugpack.search.strategies.place_shapes import PlaceShapes
 from snugpack.search.strategies.repeat_patterns import RepeatPatterns
 from snugpack.search.strategies.restart import Restart
 from snugpack.search.strategies.routes import LayRoutes
@@ -22,7 +23,8 @@ class Portfolio(NamedTuple):
 
 PORTFOLIOS = {
     "spgd": Portfolio(
-        (RepeatPatterns, LoadBlocks, Insert, LayRoutes, PursueGoals, Tables, Restart), perturbs=True
+        (RepeatPatterns, LoadBlocks, PlaceShapes, Insert, LayRoutes, PursueGoals, Tables, Restart),
+        perturbs=True,
     ),
     "gd": Portfolio((Insert, LayRoutes, Stride), perturbs=False, patience=6),
 }

@@ -1,6 +1,7 @@
 """Removing the overlap from an arrangement: by descent alone (GD), or with steepest perturbations (SPGD)."""
 
 import time
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,8 @@ from snugpack.search.sample.seats import SeatSampler
 from snugpack.search.tuning import SEPARATION, SLIDING_PACE, TURNING_PACE
 
 _EFFORT = Effort(harmless_depth=SEPARATION.harmless_depth)
+# Further candidate poses for some of the bodies that are about to move.
+Offers = Callable[[Arrangement, Integers, np.random.Generator], Mapping[int, Floats]]
 
 
 class Outcome(NamedTuple):
@@ -60,6 +63,7 @@ class Separator:
         self.chain_slacks = np.zeros(len(proxy.chains.links))  # see `Chains.limits`
         self.latest: LiveState | None = None
         self.perturbations = 0
+        self.offers: Offers | None = None
         turning = turns_gradually(proxy.scene).any()
         self._pace = TURNING_PACE if turning else SLIDING_PACE
         self._sampler = CandidateSampler(proxy, random, backend.batch_factor)
@@ -183,9 +187,12 @@ class Separator:
         if proxy.chains.links:
             proxy.chains.unthread(arrangement)
         at_once = 1 if proxy.is_mounted.any() else self.backend.bodies_at_once
+        offered = self.offers(arrangement, bodies, self.random) if self.offers and at_once == 1 else {}
         for start in range(0, len(bodies), at_once):
             batch = bodies[start : start + at_once]
             candidates = self._candidates(arrangement, batch)
+            if batch[0] in offered:
+                candidates = np.concatenate([candidates, offered[batch[0]][None]], axis=1)
             if candidates.shape[1]:
                 accepted += int(self.backend.relocate(arrangement, forces, batch, candidates, _EFFORT).sum())
         return accepted

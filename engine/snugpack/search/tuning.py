@@ -239,6 +239,43 @@ class BlockLoading(NamedTuple):
     share_near_best: float = 0.3  # of the sizes, which keep a side of the best
 
 
+class ShapePlacing(NamedTuple):
+    """Layouts by true shape, on voxels."""
+
+    trial_share: float = 0.01  # of the allowance; the first layout is built in any case
+    leading_share: float = 0.25  # of the time, while it keeps up
+    cells_per_part: tuple[int, int] = (14_000, 50_000)  # for the first layout, and for later ones
+    most_cells: int = 16_000_000  # 2 MB, to stay in the processor's cache
+    patience: int = 3  # layouts in a row that gain nothing, after which no more are built
+    top_weights: tuple[float, float] = (0.4, 1.0)  # drawn between these; see `Recipe`
+    disorder: float = 0.1  # of all layouts but the first; likewise
+    spread_of_sides: float = 0.15  # of the logarithm of a smallest box's sides
+    footprint_share: float = 0.9  # of the sides of a cube as large as the best box
+
+
+class Spectral(NamedTuple):
+    """Candidates from a GPU."""
+
+    turns_at_once: int = 128  # with 32, the CPU's own candidates are as good
+    cells_per_part: int = 300  # about seven across a part; a finer grid finds no better places
+    fewest_cells: int = 32**3  # a smaller grid would save a GPU no time
+    most_cells: int = 64**3  # a batch then has five arrays of 134 MB
+    points: int = 2048  # for each body: several in a cell
+    voxels_across: int = 64  # a body, from which its points are taken
+    slabs: int = 16  # of the container, each of which offers its best place for each turn
+    candidates_per_body: int = 16  # beside the CPU's own
+
+
+class GpuTrial(NamedTuple):
+    """Measuring whether a GPU's candidates pay in this job."""
+
+    shortest_run: float = 10.0  # seconds; in a shorter one, importing torch costs more than it can gain
+    squeeze: float = 0.2  # even a first layout is then tight
+    body_share: float = 0.1  # of the bodies are taken out, and put in again
+    most_bodies: int = 30  # likewise
+    repeats: int = 4  # of that, without the GPU and with it
+
+
 SEPARATION = Separation()
 TURNING_PACE, SLIDING_PACE = Pace(9, 6, 8), Pace(5, 10, 20)
 RELEASE = Release()
@@ -254,3 +291,6 @@ FIRST_LAYOUT = Stacking()
 CONSTRUCTORS = Constructing()
 PATTERNS = Patterns()
 BLOCKS = BlockLoading()
+SHAPES = ShapePlacing()
+SPECTRAL = Spectral()
+GPU_TRIAL = GpuTrial()

@@ -1,5 +1,7 @@
 """A torch device: how much work it likes at once, and the only way to and from it."""
 
+import threading
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
@@ -22,6 +24,8 @@ class BatchLimits(NamedTuple):
 
 GPU_LIMITS = BatchLimits(2**21, 2**28, 8, 32)  # 512 MB
 _CPU_LIMITS = BatchLimits(2**15, 2**23, 1, 4)  # stays in the processor's cache
+# Apple's GPU crashes if two threads drive it. Elsewhere, a second batch would only double the memory.
+_LOCKS: defaultdict[str, threading.RLock] = defaultdict(threading.RLock)
 
 
 class Device:
@@ -30,6 +34,8 @@ class Device:
     def __init__(self, kind: str) -> None:
         self.kind = kind
         self.limits = _CPU_LIMITS if kind == "cpu" else GPU_LIMITS
+        self.lock = _LOCKS[kind]  # shared by all runs in this process
+        self._uploading: Tensor | None = None
         self.transfers = 0  # the host waits for the device at each, and nowhere else
 
     @property
@@ -40,18 +46,27 @@ class Device:
 
     @contextmanager
     def working(self) -> Iterator[None]:
-        """A search has one core, on either back end."""
-        threads = torch.get_num_threads()
-        torch.set_num_threads(1)
-        try:
-            with torch.inference_mode():
+        """One search at a time has the device. A search has one core, on either back end."""
+        with self.lock, torch.inference_mode():
+            threads = torch.get_num_threads()
+            torch.set_num_threads(1)
+            try:
                 yield
-        finally:
-            torch.set_num_threads(threads)
+            finally:
+                torch.set_num_threads(threads)
 
     def send(self, array: Any) -> Tensor:
         self.transfers += 1
-        return torch.tensor(array).to(self.kind)
+        with self.lock:
+            return torch.tensor(array).to(self.kind)
+
+    def send_together(self, *arrays: Any) -> list[Tensor]:
+        """As real numbers, without waiting. `fetch` before the next, which frees this one's source."""
+        self._uploading = torch.from_numpy(
+            np.concatenate([array.ravel() for array in arrays], dtype=np.float32)
+        )
+        pieces = self._uploading.to(self.kind, non_blocking=True).split([array.size for array in arrays])
+        return [piece.view(array.shape) for piece, array in zip(pieces, arrays, strict=True)]
 
     def send_records(self, *records: Any) -> list[Any]:
         """Named tuples of arrays as named tuples of tensors, in two transfers however many there are."""

@@ -23,9 +23,11 @@ _OPENINGS = {"+z": "Top", "-y": "Front", "+y": "Back", "-x": "Left", "+x": "Righ
 DEVICE_NAMES = {
     "auto": "Automatic",
     "cpu": "CPU",
+    "cpu+gpu": "CPU and GPU",
     "cuda": "CUDA GPU",
     "mps": "Apple GPU",
     "torch-cpu": "CPU with torch",
+    "cpu+torch": "CPU and torch",
 }
 
 

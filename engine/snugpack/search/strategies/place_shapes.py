@@ -1,0 +1,80 @@
+"""Building whole layouts by true shape. In a large pile, one of them is worth minutes of shrinking."""
+
+import numpy as np
+
+from snugpack.arrays import Floats
+from snugpack.proxy.scene import Arrangement
+from snugpack.search.construct.shape_placement import Recipe, place_by_shape
+from snugpack.search.strategies.constructor import Constructor
+from snugpack.search.strategies.strategy import SearchState
+from snugpack.search.tuning import SHAPES
+
+
+class _Outdone(Exception):
+    """A part has found no place, where the best layout has one for all."""
+
+
+class PlaceShapes(Constructor):
+    trial_share, leading_share = SHAPES.trial_share, SHAPES.leading_share
+
+    def __init__(self, state: SearchState) -> None:
+        super().__init__(state)
+        self._built = self._fruitless = 0
+        copies = sum(len(kind.bodies) for kind in self.stock.kinds)
+        self.is_barred |= self.stock.is_one_layer or copies < len(state.placeable)
+
+    def can_beat(self, best: Arrangement) -> bool:
+        has_room = self._is_complete(best) or np.isfinite(self.proxy.limits).all()
+        return bool(has_room) and self._fruitless < SHAPES.patience
+
+    def build(self, best: Arrangement) -> Arrangement | None:
+        must_place_all, recipe = self._is_complete(best), self._recipe(best)
+        self._built, self._fruitless = self._built + 1, self._fruitless + 1
+
+        def on_part(has_place: bool) -> None:
+            self.budget.check()
+            if must_place_all and not has_place:
+                raise _Outdone
+
+        if recipe is None:
+            return None
+        try:
+            found = place_by_shape(self.stock, recipe, self.random, on_part)
+        except _Outdone:
+            return None
+        if self.proxy.rank(found) < self.proxy.rank(best):
+            self._fruitless = 0
+        return found
+
+    def _is_complete(self, best: Arrangement) -> bool:
+        return bool(best.present[self.state.placeable].all())
+
+    def _recipe(self, best: Arrangement) -> Recipe | None:
+        """None if the container is thinner than a cell can be."""
+        size, is_first = self._size(best), self._built == 0
+        room = size - 2 * self.stock.inset
+        if room.min() <= 0:
+            return None
+        per_part = SHAPES.cells_per_part[min(self._built, len(SHAPES.cells_per_part) - 1)]
+        cells = min(per_part * len(self.state.placeable), SHAPES.most_cells) * self.random.uniform(0.8, 1.0)
+        cell = (room.prod() / cells) ** (1 / 3)
+        if cell > room.min():
+            return None
+        # A side loses what is left of a cell, and the narrowest can spare it least.
+        cell = room[:2].min() / np.ceil(room[:2].min() / cell)
+        return Recipe(
+            size, cell, self.random.uniform(*SHAPES.top_weights), 0.0 if is_first else SHAPES.disorder
+        )
+
+    def _size(self, best: Arrangement) -> Floats:
+        if not self._is_complete(best):
+            return self.proxy.limits
+        if not self.proxy.is_smallest_box:
+            return best.size
+        volume = best.size.prod()
+        footprint = (
+            SHAPES.footprint_share * volume ** (1 / 3) * self.random.lognormal(0, SHAPES.spread_of_sides, 2)
+        )
+        if self._fruitless % 2:  # a long part may fit no box that is near a cube
+            footprint = best.size[:2]
+        return np.append(footprint, volume / footprint.prod())

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import trimesh
+from manifold3d import Manifold
 
 from snugpack import (
     Box,
@@ -28,6 +29,7 @@ from snugpack.files import limits
 from tests.cad import kernel
 from tests.cad.kernel import block, cylinder, moved, pose
 from tests.files.mesh_samples import BRICK, together
+from tests.shapes import mesh_of
 
 ROOM = Box(500, 500, 500)
 BLOCK = Part("brick", BRICK)
@@ -108,6 +110,15 @@ def test_meshes_become_sound_solids_with_their_cavities(tmp_path):
     assert [each.volume for each in found.values()] == pytest.approx([ball.volume - 8, 12_000])
 
 
+def test_each_flat_area_is_one_face_with_its_holes(tmp_path):
+    plate = Manifold.cube((30, 20, 5)) - Manifold.cube((4, 4, 9)).translate((3, 3, -1))
+    # Two holes that meet at a corner make an outline that touches itself.
+    pinched = plate - Manifold.cube((4, 4, 2)).translate((7, 7, 3))
+    _, found = exported(tmp_path, Part("plate", mesh_of(plate)), Part("pinched", mesh_of(pinched)))
+    assert (len(found["plate 1"].surfaces), found["plate 1"].is_sound) == (10, True)
+    assert [each.volume for each in found.values()] == pytest.approx([2920, 2888])
+
+
 def test_an_open_mesh_keeps_its_faces(tmp_path):
     placements, found = exported(
         tmp_path, Part("tray", Mesh(BRICK.vertices, BRICK.faces[BRICK.faces.max(axis=1) < 7]))
@@ -154,6 +165,6 @@ def test_refusals(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="must be one of container, reserved, not 'walls'"):
         exported(tmp_path, BLOCK, include=["walls"])
     monkeypatch.setattr(limits, "STEP_FACETS", 11)
-    with pytest.raises(InputError, match=r"out.stp was not written: .*too many triangles"):
+    with pytest.raises(InputError, match=r"out.stp cannot be written: .*too many triangles"):
         exported(tmp_path, BLOCK)
     assert list(tmp_path.iterdir()) == []

@@ -1,10 +1,12 @@
 """A STEP part's mesh encloses its true surfaces closely, so what holds for the mesh holds in CAD."""
 
+import re
+
 import igl
 import numpy as np
 import pytest
 
-from snugpack import Box, Enclosure, Item, Job, Settings, cavity_of, export, pack, read_part
+from snugpack import Box, Enclosure, InputError, Item, Job, Settings, cavity_of, export, pack, read_part
 from tests.cad import kernel
 from tests.cad.kernel import block, cut, cylinder, moved, pose, rounded
 
@@ -54,6 +56,19 @@ def test_a_cavity_lies_within_the_true_bore(tmp_path):
     )
     for housing in (cup, Enclosure(cup).part):
         assert 24.9 < np.linalg.norm(cavity_of(housing).mesh.vertices[:, :2], axis=1).max() < 25 + 1e-9
+
+
+@pytest.mark.parametrize(
+    ("lost", "outcome"), [("VERTEX_POINT", "a.step: .*damaged"), ("PRODUCT_CONTEXT", None)]
+)
+def test_a_file_with_a_lost_entry_is_never_taken_for_whole(tmp_path, lost, outcome):
+    path = kernel.save(tmp_path / "a.step", block((10, 20, 30)))
+    path.write_text(re.sub(rf"#\d+ = {lost}[^;]*;", "", path.read_text(), count=1))
+    if outcome:
+        with pytest.raises(InputError, match=outcome):
+            read_part(path)
+    else:
+        assert "damaged or missing" in read_part(path).caveat
 
 
 def test_a_part_far_from_the_origin_keeps_its_size(tmp_path):

@@ -97,6 +97,13 @@ def test_closed_objects_that_touch_are_separate_bodies(tmp_path, kind):
     ]
 
 
+@pytest.mark.parametrize(("gap", "notices"), [(0, 1), (1, 0)])
+def test_an_old_project_is_told_when_its_bodies_are_counted_otherwise(tmp_path, gap, notices):
+    saved(tmp_path, "a.obj", named_objects("o", BRICK, moved(BRICK, 10 + gap, 0, 0)))
+    path = saved(tmp_path, "a.snugpack", json.dumps({"format": 1, "parts": [{"file": "a.obj", "body": 0}]}))
+    assert len(load_project(path).notices) == notices
+
+
 def test_an_object_that_is_stored_twice_is_one_body(tmp_path):
     (item,) = split_parts(saved(tmp_path, "a.obj", named_objects("o", BRICK, BRICK)))
     assert (item.count, item.part.mesh.volume) == (1, pytest.approx(6000))

@@ -19,6 +19,7 @@ def inspect_command(file: Path, as_json: bool, unit: str | None) -> None:
     content = open_mesh_file(file, unit=None if unit is None else unit_name(unit, "--unit"))
     mesh, warnings = content.whole.mesh, content.whole.warnings
     source, brep = content.source, content.whole.brep
+    extents = mesh.extents @ abs(upright_turn(source.up_axis)[:3, :3])  # on the file's own axes
     components = [(own[0].name, len(own)) for own in content.products.values()]
     if as_json:
         facts = {
@@ -26,7 +27,7 @@ def inspect_command(file: Path, as_json: bool, unit: str | None) -> None:
             "read_as": source.unit,
             "bodies": content.body_count,
             "triangles": len(mesh.faces),
-            "extents": (mesh.extents @ abs(upright_turn(source.up_axis)[:3, :3])).tolist(),
+            "extents": extents.tolist(),
             "closed": content.closed,
             "volume": mesh.volume if content.closed else None,
             "warnings": warnings,
@@ -40,8 +41,8 @@ def inspect_command(file: Path, as_json: bool, unit: str | None) -> None:
     rows = [
         ("File", click.format_filename(file.name)),
         ("Unit", f"{source.unit} ({'as declared' if source.unit == source.declared_unit else declared})"),
-        ("Size", " x ".join(f"{length:.6g}" for length in mesh.extents) + " mm"),
-        *([("Up", "Y in the file, turned to Z")] if source.up_axis == "y" else []),
+        ("Size", " x ".join(f"{length:.6g}" for length in extents) + " mm"),
+        *([("Up", "Y, which is turned to Z for packing")] if source.up_axis == "y" else []),
         ("Bodies", f"{content.body_count:,}"),
         ("Triangles", f"{len(mesh.faces):,}"),
         ("Closed", "yes" if content.closed else "no"),

@@ -21,11 +21,14 @@ class Outputs:
 
     def check(self, job: Job, number: int) -> None:
         """For the container with this number, counted from 1."""
+        parts = [item.part for item in job.items]
         for output in self._exports(number) + (self._projects() if number == 1 else []):
             if (key := os.path.normcase(os.path.realpath(output.path))) in self._claimed:
                 raise InputError(f"{output.path} is named as an output twice.")
             self._claimed.add(key)
-            check_output(output.path, self._request.input_files, kind=output.kind, names=job.copies)
+            check_output(
+                output.path, self._request.input_files, kind=output.kind, names=job.copies, parts=parts
+            )
 
     def export(self, job: Job, result: Result, number: int) -> None:
         for output in self._exports(number):

@@ -19,7 +19,7 @@ from snugpack.geometry.repair.envelope import enclosing, from_behind
 from snugpack.geometry.repair.solid import Solid, solid_from
 from snugpack.geometry.soups import joined, placed
 
-_RECIPE = 2  # raise this whenever reading or repair gives other results
+_RECIPE = 3  # raise this whenever reading or repair gives other results
 _WORTH_CACHING = 0.1  # seconds of work
 
 
@@ -49,6 +49,11 @@ class Content:
     digest: str  # of the file's bytes, and of its data files
     pieces: Sequence[Piece]
     facts: Model  # without its instances
+
+    @property
+    def may_be_renumbered(self) -> bool:
+        """Projects of format 1 counted touching objects as one body, and counted what is now left out."""
+        return bool(self.facts.warnings) or any(piece.repaired.solid.was_parted for piece in self.pieces)
 
     @cached_property
     def components(self) -> dict[int, list[Piece]]:

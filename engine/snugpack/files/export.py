@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from snugpack.errors import InputError, require_choice
+from snugpack.files import limits
 from snugpack.files.atomic import refuse_inputs, require_writable, write_errors, write_together
 from snugpack.files.formats import EXTRAS, format_of
 from snugpack.files.formats import FORMATS as FORMATS
@@ -18,6 +19,7 @@ from snugpack.files.writers.tubes import with_tubes
 from snugpack.model.job import Job
 from snugpack.model.layout import Layout, Placement
 from snugpack.model.names import name_list
+from snugpack.model.part import Part, brep_of
 from snugpack.model.report import Report
 from snugpack.model.settings import Settings
 
@@ -53,7 +55,13 @@ def export(
     if chosen.needs_parts and not layout.placements:
         raise InputError(f"{path} was not written: no part is placed.")
     names = [each.name for each in layout.placements] + [route.name for route in layout.routes]
-    check_output(path, [*inputs, *layout_files(layout)], kind=chosen.kind, names=names)
+    check_output(
+        path,
+        [*inputs, *layout_files(layout)],
+        kind=chosen.kind,
+        names=names,
+        parts=(each.part for each in layout.placements),
+    )
     notices: tuple[str, ...] = ()
     if job is not None or chosen.kind == "html":
         layout, report = _judged(job, layout, report, chosen.kind)
@@ -95,10 +103,24 @@ def _judged(job: Job | None, layout: Layout, report: Report | None, kind: str) -
 
 
 def check_output(
-    path: str | Path, inputs: Iterable[str | Path], *, kind: str | None = None, names: Iterable[str] = ()
+    path: str | Path,
+    inputs: Iterable[str | Path],
+    *,
+    kind: str | None = None,
+    names: Iterable[str] = (),
+    parts: Iterable[Part] = (),
 ) -> None:
-    """Refuse an output that cannot be written or is an input. For a folder, give the copies' `names`."""
+    """Refuse an output that cannot be written or is an input, or whose format cannot hold the `parts`.
+
+    For a folder, give the copies' `names`.
+    """
     path, inputs = Path(path), list(inputs)
+    if kind == "step":
+        facets = sum(len(part.mesh.faces) for part in set(parts) if brep_of(part) is None)
+        with naming(f"{path} cannot be written"):
+            limits.require_within(
+                facets, limits.STEP_FACETS, "triangles in parts that did not come from STEP"
+            )
     with write_errors(path):
         into_folder = kind == "stl-parts" and path.exists()
         if into_folder and not path.is_dir():

@@ -19,7 +19,7 @@ PLACED_OBJECTS = 20_000
 NODES = 200_000  # entries of a tree of objects, before any is copied
 JSON_VALUES = 5_000_000
 STEP_SECONDS = 600
-STEP_FACETS = 500_000  # triangles that an export turns into faces
+STEP_FACETS = 300_000  # triangles that an export turns into faces
 COORDINATE = 1e12  # in mm; beyond this, a float64 is coarser than 0.1 micron
 
 

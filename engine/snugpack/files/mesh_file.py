@@ -34,6 +34,7 @@ class MeshFile:
     def __init__(self, source: Source, content: Content, step: bytes | None) -> None:
         self.source, self._content, self._step = source, content, step
         self.self_contained = not content.facts.outside_digests
+        self.may_be_renumbered = content.may_be_renumbered
         self._pieces, self._name = content.pieces, source.path.stem
         # From the file's coordinates to the part's.
         self._matrix = upright_turn(source.up_axis) @ np.diag([*[source.scale] * 3, 1.0])

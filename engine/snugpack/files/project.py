@@ -62,6 +62,10 @@ def load_project(path: str | Path, relink: Mapping[Path, Path] | None = None) ->
     notices = [
         f"{file.name} has changed since the project was saved, and was read again." for file in reader.changed
     ]
+    notices += [
+        f"The bodies of {file.name} may be numbered otherwise than in the project. Check its parts."
+        for file in sorted(reader.renumbered)
+    ]
     if encoding != "utf-8":
         notices.append(
             f"{path.name} is not Unicode, and was read as {encoding}. If names look wrong, save it as UTF-8."
@@ -69,7 +73,7 @@ def load_project(path: str | Path, relink: Mapping[Path, Path] | None = None) ->
     if layout is not None and record.layout is not None:
         if strays := [pose.name for pose in record.layout.placements if pose.name not in job.copies]:
             notices.append(f"The saved poses of {', '.join(strays)} were dropped: the job has no such parts.")
-        if reader.changed:
+        if reader.changed or reader.renumbered:
             notices.append(_verdict(job, [layout, *overflow]))
     return Project(job, settings, layout, overflow, tuple(notices))
 

@@ -35,14 +35,15 @@ class ProjectReader:
 
     def __init__(self, record: ProjectRecord, files: Mapping[str, Path]) -> None:
         self.changed: list[Path] = []
-        self._paths, self._usual_up_axis = files, "z" if record.format == 1 else None
+        self.renumbered: set[Path] = set()  # split files whose bodies an older project counted otherwise
+        self._paths, self._is_old = files, record.format == 1
         wanted = dict.fromkeys(self._reading(shape) for shape in record.shapes() if shape.file is not None)
         tasks = [(path, partial(open_mesh_file, path, unit=unit, up_axis=up)) for path, unit, up in wanted]
         self._files = dict(zip(wanted, read_together(tasks), strict=True))
 
     def _reading(self, shape: Shape) -> tuple[Path, str | None, str | None]:
         assert shape.file is not None
-        return self._paths[shape.file], shape.unit, shape.up_axis or self._usual_up_axis
+        return self._paths[shape.file], shape.unit, shape.up_axis or ("z" if self._is_old else None)
 
     def job(self, record: ProjectRecord) -> Job:
         _refuse_repeats("fixed", record.fixed)
@@ -133,6 +134,8 @@ class ProjectReader:
                 return Part(name, Mesh(np.array(shape.vertices), np.array(shape.faces)))
         path, file = self._paths[shape.file], self._files[self._reading(shape)]
         part = part_from(file, shape.body, shape.component, in_place=bool(shape.in_place))
+        if self._is_old and shape.body is not None and file.may_be_renumbered:
+            self.renumbered.add(path)
         if part.source and shape.sha256 not in (None, part.source.digest) and path not in self.changed:
             self.changed.append(path)
         return replace(part, name=shape.name or part.name)

@@ -54,6 +54,8 @@ class Document:
             leave_out(False)
         if reader.ReadStream("part", io.BytesIO(text)) != IFSelect_RetDone:
             raise InputError("it is damaged: the STEP reader cannot make sense of it.")
+        # It passes over entries that it cannot parse, and over references to entries that are missing.
+        self.has_damaged_entries = bool(reader.Reader().Model().GlobalCheck(True).HasFailed())
         reader.Transfer(self._document)
         self._layers = XCAFDoc_DocumentTool.LayerTool_s(self._document.Main())
         self._lumps: dict[str, list[Lump]] = {}

@@ -7,6 +7,7 @@ from OCP.BRepAdaptor import BRepAdaptor_Curve, BRepAdaptor_Surface
 from OCP.BRepBndLib import BRepBndLib
 from OCP.BRepMesh import BRepMesh_IncrementalMesh
 from OCP.GeomAbs import GeomAbs_Line, GeomAbs_Plane
+from OCP.gp import gp_Pnt2d
 from OCP.Poly import Poly_Triangulation
 from OCP.TopAbs import TopAbs_EDGE, TopAbs_FACE, TopAbs_REVERSED
 from OCP.TopLoc import TopLoc_Location
@@ -15,7 +16,7 @@ from OCP.TopoDS import TopoDS, TopoDS_Face
 from snugpack.arrays import Floats, Integers, Records
 from snugpack.files import limits
 from snugpack.files.cad.document import Document, Lump, compound, matrix_of, subshapes
-from snugpack.files.cad.records import CAD_FACE, MeshedProduct, PlacedProduct
+from snugpack.files.cad.records import CAD_FACE, MeshedFile, MeshedProduct, PlacedProduct
 from snugpack.geometry.mesh import transform_points
 from snugpack.geometry.vector_arrays import area_normals, unit_rows
 
@@ -33,8 +34,9 @@ _CENTRE = 27 * _LATTICE.prod(axis=1, keepdims=True)
 _INTERPOLATION = np.hstack([_SIDES - 4 / 9 * _CENTRE, _CENTRE])
 
 
-def mesh_step(text: bytes) -> list[PlacedProduct]:
-    leaves = Document(text).leaves
+def mesh_step(text: bytes) -> MeshedFile:
+    document = Document(text)
+    leaves = document.leaves
     lumps = {leaf.product: leaf.lumps for leaf in leaves}
     diagonals = {key: _diagonal(each) for key, each in lumps.items()}
     # A resistor on a board needs no finer triangles than the board.
@@ -47,7 +49,7 @@ def mesh_step(text: bytes) -> list[PlacedProduct]:
         limits.require_within(triangles, limits.TRIANGLES, "triangles, copies included")
         placed.append(PlacedProduct(product, leaf.name, leaf.matrix, first_lump, leaf.hidden, leaf.component))
         first_lump += len(leaf.lumps)
-    return placed
+    return MeshedFile(placed, document.has_damaged_entries)
 
 
 def _diagonal(lumps: list[Lump]) -> float:
@@ -110,8 +112,13 @@ def _bulges(
     parameters = np.array([mesh.UVNode(node).Coord() for node in range(1, len(vertices) + 1)])
     ends = np.sort(np.stack([faces, np.roll(faces, -1, axis=1)], axis=2), axis=2)
     keys, side = np.unique(ends[..., 0] * len(vertices) + ends[..., 1], return_inverse=True)
-    halfway = parameters[np.column_stack(np.divmod(keys, len(vertices)))].mean(axis=1)
-    asked = np.concatenate([halfway, parameters[faces].mean(axis=1)])
+    weights = _parameter_weights(face, mesh, location)
+    asked = np.concatenate(
+        [
+            np.average(parameters[nodes], axis=1, weights=weights[nodes])
+            for nodes in (np.column_stack(np.divmod(keys, len(vertices))), faces)
+        ]
+    )
     points = np.array([surface(u, v).Coord() for u, v in asked.tolist()])
     middles, centres = points[: len(keys)], points[len(keys) :]
     normals, origins = unit_rows(area_normals(vertices[faces])), vertices[faces[:, :1]]
@@ -129,6 +136,18 @@ def _bulges(
     found = np.hstack([within, sides])
     bulges = _MARGIN * np.column_stack([found.max(axis=1), -found.min(axis=1), sides])
     return np.where(np.abs(bulges) > _NOISE, bulges, 0.0)
+
+
+def _parameter_weights(face: TopoDS_Face, mesh: Poly_Triangulation, location: TopLoc_Location) -> Floats:
+    """By vertex, for u and v. At a pole, such as a cone's tip, one is arbitrary and must not count."""
+    weights = np.ones((mesh.NbNodes(), 2))
+    for edge in filter(BRep_Tool.Degenerated_s, map(TopoDS.Edge, subshapes(face, TopAbs_EDGE))):
+        if (polygon := BRep_Tool.PolygonOnTriangulation_s(edge, mesh, location)) is not None:
+            nodes = np.array([polygon.Node(at) for at in range(1, polygon.NbNodes() + 1)])
+            BRep_Tool.UVPoints_s(edge, face, first := gp_Pnt2d(), last := gp_Pnt2d())
+            ends = np.array([first.Coord(), last.Coord()])
+            weights[nodes - 1, np.ptp(ends, axis=0).argmax()] = 1e-9
+    return weights
 
 
 def _outline_middles(

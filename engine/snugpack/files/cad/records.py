@@ -46,6 +46,11 @@ class PlacedProduct(NamedTuple):
     component: Component | None
 
 
+class MeshedFile(NamedTuple):
+    products: list[PlacedProduct]
+    has_damaged_entries: bool
+
+
 class Original(NamedTuple):
     """Lumps of a STEP file. `matrix` takes the file's coordinates to the product's, and may scale."""
 

@@ -14,17 +14,15 @@ from OCP.BRepOffsetAPI import BRepOffsetAPI_MakePipe
 from OCP.GC import GC_MakeArcOfCircle
 from OCP.Geom import Geom_Plane
 from OCP.gp import gp_Ax2, gp_Circ, gp_Dir, gp_Pnt, gp_Vec
-from OCP.ShapeUpgrade import ShapeUpgrade_UnifySameDomain
 from OCP.TopoDS import TopoDS_Edge, TopoDS_Face, TopoDS_Shape, TopoDS_Shell, TopoDS_Solid, TopoDS_Wire
 
 from snugpack.arrays import Floats, Integers
 from snugpack.files.cad.records import Facets, Rod
+from snugpack.geometry.planar_polygons import planar_polygons
 from snugpack.geometry.repair.orientation import orient
 from snugpack.geometry.repair.topology import Edges, members
-from snugpack.geometry.vector_arrays import area_normals, unit_rows
 
 _PRECISION = 1e-7  # mm; the kernel's
-_MOST_TO_MERGE = 5_000  # triangles; merging takes far more than linear time
 # Of the tube's radius. So tight a rounding keeps the solid within 0.02 % of that radius of the checked tube.
 _CORNER_RADIUS = 1.05
 
@@ -48,10 +46,11 @@ def faceted_solids(facets: Facets) -> list[TopoDS_Shape]:
                 if built[wall].Closed():
                     builder.Add(solid, built[wall])
             bodies.append(solid)
-    return [_merged(body) for body in bodies] if len(faces) <= _MOST_TO_MERGE else bodies
+    return bodies
 
 
 def _shell(vertices: Floats, faces: Integers) -> TopoDS_Shell:
+    """With one face for each flat area, so that a box is a true box, which CAD can mate."""
     used, faces = np.unique(faces, return_inverse=True)
     vertices = vertices[used]
     points = [gp_Pnt(*point) for point in vertices.tolist()]
@@ -59,35 +58,20 @@ def _shell(vertices: Floats, faces: Integers) -> TopoDS_Shell:
     edges: dict[tuple[int, int], TopoDS_Edge] = {}
     builder = BRep_Builder()
     builder.MakeShell(shell := TopoDS_Shell())
-    for (first, second, third), normal in zip(
-        faces.tolist(), _normals(vertices[faces]).tolist(), strict=True
-    ):
-        builder.MakeWire(wire := TopoDS_Wire())
-        for start, end in ((first, second), (second, third), (third, first)):
-            if (start, end) not in edges:
-                edges[start, end] = BRepBuilderAPI_MakeEdge(ends[start], ends[end]).Edge()
-                edges[end, start] = edges[start, end].Reversed()
-            builder.Add(wire, edges[start, end])
-        builder.MakeFace(face := TopoDS_Face(), Geom_Plane(points[first], gp_Dir(*normal)), _PRECISION)
-        builder.Add(face, wire)
+    for normal, loops in planar_polygons(vertices, faces, _PRECISION):
+        plane = Geom_Plane(points[loops[0][0]], gp_Dir(*normal.tolist()))
+        builder.MakeFace(face := TopoDS_Face(), plane, _PRECISION)
+        for loop in loops:
+            builder.MakeWire(wire := TopoDS_Wire())
+            for start, end in pairwise([*loop, loop[0]]):
+                if (start, end) not in edges:
+                    edges[start, end] = BRepBuilderAPI_MakeEdge(ends[start], ends[end]).Edge()
+                    edges[end, start] = edges[start, end].Reversed()
+                builder.Add(wire, edges[start, end])
+            builder.Add(face, wire)
         builder.Add(shell, face)
     shell.Closed(BRep_Tool.IsClosed_s(shell))
     return shell
-
-
-def _normals(corners: Floats) -> Floats:
-    """A triangle with no area still closes the surface, and gets any plane through its line."""
-    normals, along = area_normals(corners), corners[:, 1] - corners[:, 0]
-    across = np.cross(along, np.eye(3)[np.abs(along).argmin(axis=1)])
-    is_line = np.linalg.norm(normals, axis=1) <= 1e-12 * (along**2).sum(axis=1)
-    return unit_rows(np.where(is_line[:, None], across, normals))
-
-
-def _merged(body: TopoDS_Shape) -> TopoDS_Shape:
-    """With one face for the triangles of each plane, so that a box is a true box, which CAD can mate."""
-    merger = ShapeUpgrade_UnifySameDomain(body, True, True, False)
-    merger.Build()
-    return merger.Shape()
 
 
 def swept_solid(rod: Rod) -> TopoDS_Shape:

@@ -8,9 +8,9 @@ import numpy as np
 from snugpack.arrays import Flags, Matrix
 from snugpack.errors import InputError
 from snugpack.files.cad.process import call_kernel
-from snugpack.files.cad.records import MeshedProduct, PlacedProduct
+from snugpack.files.cad.records import MeshedFile, MeshedProduct
 from snugpack.files.readers.assembly import Assembly, Node
-from snugpack.files.readers.model import Instance, Model, Surface, cut_short
+from snugpack.files.readers.model import Doubt, Instance, Model, Surface, cut_short
 from snugpack.files.text import decoded, narrowed
 from snugpack.files.units import UNITS, known_unit
 
@@ -23,6 +23,12 @@ _DOCUMENT = re.compile(
 )
 _ELSEWHERE = re.compile(rb"\.ste?p$|^[/\\]{2}", re.IGNORECASE)
 _CONTEXT_UNITS = re.compile(rb"GLOBAL_UNIT_ASSIGNED_CONTEXT\s*\(\s*\(([^)]*)\)")
+_DAMAGE = Doubt(
+    "Some of its entries are damaged or missing, and were passed over. Check that no body is lost.",
+    InputError(
+        "it is damaged: some entries are malformed or missing, and its surface is open. Export it again."
+    ),
+)
 _SI_UNITS = {b"MILLI": "mm", b"CENTI": "cm", b"MICRO": "micron", b"$": "m"}
 
 
@@ -42,8 +48,8 @@ def read_step(data: bytes) -> Model:
     return _model(call_kernel("mesh", text), _declared_unit(text))
 
 
-def _model(products: list[PlacedProduct], unit: str) -> Model:
-    products = [each for each in products if len(each.product.faces)]
+def _model(meshed: MeshedFile, unit: str) -> Model:
+    products = [each for each in meshed.products if len(each.product.faces)]
     if not products:
         raise InputError(
             "it holds no solid or surface that can be meshed: it is damaged, or has only curves."
@@ -71,7 +77,7 @@ def _model(products: list[PlacedProduct], unit: str) -> Model:
             unmeshed += each.product.unmeshed
     if unmeshed:
         warnings.append(f"Some faces could not be meshed, and are not checked (faces: {unmeshed:,}).")
-    return Model(instances, unit, warnings)
+    return Model(instances, unit, warnings, doubt=_DAMAGE if meshed.has_damaged_entries else None)
 
 
 def _surface(product: MeshedProduct, shown: Flags, unit: float) -> Surface:

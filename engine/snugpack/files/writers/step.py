@@ -6,7 +6,6 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 import numpy as np
 
 from snugpack.arrays import Matrix
-from snugpack.files import limits
 from snugpack.files.cad.process import call_kernel
 from snugpack.files.cad.records import Facets, Original, Product, Rod
 from snugpack.files.instances import housings_of, instances_of, own_instance
@@ -41,8 +40,6 @@ def step_bytes(layout: Layout, title: str, job: Job | None, include: Collection[
         products += [
             _single(each.name, _shape(each.part), _FREE_SPACE, each.matrix) for each in _spaces(layout, job)
         ]
-    facets = sum(len(each.shape.faces) for each in products if isinstance(each.shape, Facets))
-    limits.require_within(facets, limits.STEP_FACETS, "triangles in parts that did not come from STEP")
     products = [
         each._replace(name=one_line(each.name), copies=[(one_line(name), pose) for name, pose in each.copies])
         for each in products

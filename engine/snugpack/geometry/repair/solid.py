@@ -30,6 +30,7 @@ class Solid:
     crowded_edges: int  # shared by more than two faces
     turned: Flags  # by face
     crosses_itself: bool
+    was_parted: bool  # it has closed objects that touch
 
 
 def solid_from(
@@ -40,6 +41,7 @@ def solid_from(
     `objects` says by face what the file names as one thing. Those that are closed are not joined to others.
     """
     vertices, faces = weld_equal(vertices, faces)
+    welded = int(np.count_nonzero(np.bincount(faces.ravel())))
     if objects is not None and objects.min() < objects.max():
         vertices, faces = part_closed_objects(vertices, faces, objects)
     used = np.zeros(len(vertices), dtype=bool)
@@ -73,6 +75,7 @@ def solid_from(
         crowded_edges=int((edges.uses > 2).sum()),
         turned=turned,
         crosses_itself=_crosses_itself(unit_sized, faces, max(_PROBES // one_of, _FEWEST_PROBES)),
+        was_parted=len(vertices) > welded,
     )
 
 

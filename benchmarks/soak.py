@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import psutil
-from PySide6.QtCore import QObject, QPoint
+from PySide6.QtCore import QObject, QPoint, QPointF, Qt
 
 from benchmarks.driven_window import driven_window
 from snugpack_app.samples import sample_jobs
@@ -51,10 +51,61 @@ def edit_and_undo(app: Driver) -> None:
     app.bench.select(list(app.job.copies)[-1:])
     app.keys("P")
     app.type(app.tab.part_editor.rules.fields["Quantity"], "4")
-    app.type(app.tab.job_panel.rules.fields["Clearance"], "0,5")
+    app.type(app.tab.job_panel.rules.fields["Clearance"], "0,5 mm")
     while app.bench.document.undo_label != undo_label:
         app.use(app.commands.undo)
     assert app.bench.state is before
+
+
+def handle_parts(app: Driver) -> None:
+    """By gizmo, keys and clicked faces. Some of it is refused by the sample's rules, which is no error."""
+    before, names = app.bench.state, [name for name in app.bench.state.poses if name not in app.job.fixed]
+    app.keys("M")
+    app.bench.select(names[:2])
+    gizmo = app.view.gizmo()
+    assert gizmo is not None
+    for path in list(gizmo.paths.values())[:2]:
+        app.drag(app.pixel_at(*path[-2]), app.pixel_at(*path[-2]) + QPoint(12, 9))
+    for key in ("N", "Right", "Z", "D", "N", "Shift+D"):
+        app.keys(key)
+        app.wait_idle()
+    app.click_view(app.pixel_of(names[0]))
+    app.wait_idle()
+    app.keys("Esc")
+    for entry in ("Keep this side up", "Mount by", "Reserve", "Start a hose"):
+        pixels = [pixel for pixel in map(app.pixel_of, names) if app.view.pick(QPointF(pixel))]
+        app.right_click(pixels[0], entry)
+    app.click_view(pixels[-1])
+    app.wait_idle()
+    app.keys("Esc")
+    while app.bench.document.undo_label != "Run":
+        app.use(app.commands.undo)
+    assert app.bench.state is before
+
+
+def inspect(app: Driver) -> None:
+    app.keys("U")
+    app.bench.select(list(app.bench.state.poses)[:2])
+    app.wait_idle()
+    assert app.view.ruler.gap is not None
+    app.drag_with(Qt.KeyboardModifier.ControlModifier, QPoint(20, 60), app.view.rect().center())
+    for key in ("G", "I", "H", "Shift+H", "O"):
+        app.keys(key)
+        app.wait_idle()
+    for text in ("a", ""):
+        app.type(app.tab.parts.filter, text)
+    app.view.setFocus()
+    panel = app.tab.assembly
+    app.tab.results.setCurrentWidget(panel)
+    app.click(panel.button)
+    app.wait_idle()
+    app.click(panel.play)
+    app.breathe(1200)
+    app.keys("Esc")
+    app.tab.results.setCurrentIndex(0)
+    app.window.show_manual()
+    assert app.window.manual is not None
+    app.window.manual.close()
 
 
 def look_around(app: Driver) -> None:
@@ -74,20 +125,20 @@ def look_around(app: Driver) -> None:
 
 
 def save_and_export(app: Driver, scratch: Path) -> None:
-    project, export = scratch / "soak.snugpack", scratch / "soak.3mf"
-    for old in (project, export):
+    project, export, report = (scratch / f"soak.{suffix}" for suffix in ("snugpack", "3mf", "html"))
+    for old in (project, export, report):
         old.unlink(missing_ok=True)
     app.answers.append(project)
     app.use(app.commands.save_as)
     app.wait_idle()
     app.export("3MF", export)
-    assert project.exists()
-    assert export.exists()
+    app.export("Report", report)
+    assert all(path.exists() for path in (project, export, report))
 
 
 def visit_benchmarks(app: Driver) -> None:
     tab = app.open_benchmarks()
-    tab.run()
+    app.keys("F5")
     app.wait_until(lambda: not tab.busy)
     app.window.tabs.setCurrentWidget(app.tab)
 
@@ -112,10 +163,13 @@ def soak(app: Driver, scratch: Path, minutes: float) -> list[Reading]:
         app.open(samples[number % len(samples)])
         run_and_stop(app, number)
         edit_and_undo(app)
+        handle_parts(app)
+        inspect(app)
         look_around(app)
         save_and_export(app, scratch)
         visit_benchmarks(app)
         app.window.set_theme("dark" if number % 2 else "light")
+        app.window.set_unit("mm" if number % 3 else "in")
         readings.append(reading(app, readings[-1].threads if readings else None))
         megabytes, threads, objects = readings[-1]
         minute = (time.monotonic() - began) / 60

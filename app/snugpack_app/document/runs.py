@@ -126,6 +126,12 @@ class RunRecord:
         return self.latest.best
 
     @property
+    def early_end(self) -> str:
+        """Why the run ended before its time, as a sentence, if it did."""
+        reason = self.latest.message.partition("Finished: ")[2]
+        return reason and f"{reason.capitalize()}."
+
+    @property
     def count_text(self) -> str:
         """The answer of a run that fills the container."""
         part = self.plan.job.items[self.plan.filled_item or 0].part

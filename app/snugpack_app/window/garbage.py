@@ -7,17 +7,19 @@ destroyed on a search thread takes the process with it.
 import ctypes
 import gc
 import platform
+import sys
 
 from PySide6.QtCore import QObject, QTimer
 
 _INTERVAL_MS = 500
-_TICKS_PER_FULL_COLLECTION = 120  # a full one pauses for a tenth of a second or more once torch is loaded
+_TICKS_PER_FULL_COLLECTION = 120
+_MANY_MODULES = 30
 
 
 class GarbageCollector(QTimer):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self._ticks = 0
+        self._ticks = self._module_count = 0
         self.timeout.connect(self._collect)
         self.start(_INTERVAL_MS)
         gc.disable()
@@ -28,6 +30,10 @@ class GarbageCollector(QTimer):
             gc.collect(1)
         else:
             collect_everything()
+        # Most objects are made by imports and last for good. Frozen, they no longer slow a full collection.
+        if len(sys.modules) > self._module_count + _MANY_MODULES:
+            self._module_count = len(sys.modules)
+            gc.freeze()
 
 
 def collect_everything() -> None:

@@ -1,5 +1,6 @@
 """Lengths as the user reads and types them, in the preferred unit. Documents and files hold millimetres."""
 
+import math
 import re
 from collections.abc import Iterable
 
@@ -59,7 +60,10 @@ def parse_length(text: str, field: str) -> float:
         value = (int(fraction[2] or 0) + int(fraction[3]) / int(fraction[4])) * (-1 if fraction[1] else 1)
     else:
         value = parse_number(number, field)
-    return float(f"{value * _millimetres_per(unit):.15g}")  # so that 3 in is 76.2, not 76.19999999999999
+    length = float(f"{value * _millimetres_per(unit):.15g}")  # so that 3 in is 76.2, not 76.19999999999999
+    if not math.isfinite(length):
+        raise InputError(f"{field} is too large.")
+    return length
 
 
 def _millimetres_per(unit: str) -> float:

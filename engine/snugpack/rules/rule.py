@@ -122,5 +122,13 @@ class Rule:
         if gap < 0:
             return Fault(names, f"{names[0]} overlaps {obstacle} by {-gap:.3g} mm", self.name, -gap)
         return self.fault(
-            names, f"{names[0]} is {gap:.6g} mm from {obstacle}, but needs {needed:g} mm", needed - gap
+            names,
+            f"{names[0]} is {digits_against(gap, needed)} mm from {obstacle}, but needs {needed:g} mm",
+            needed - gap,
         )
+
+
+def digits_against(length: float, limit: float) -> str:
+    """To a hundredth of a millimetre, or as finely as it takes to tell it from the limit that it breaks."""
+    decimals = next((count for count in range(2, 7) if round(length, count) != round(limit, count)), 7)
+    return f"{length:.{decimals}f}".rstrip("0").rstrip(".")

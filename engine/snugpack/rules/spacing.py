@@ -15,7 +15,7 @@ from snugpack.geometry.vector_arrays import unit_rows
 from snugpack.model.job import Job, host_of
 from snugpack.model.layout import posed_mesh
 from snugpack.model.report import Fault
-from snugpack.rules.rule import Audit, Limit, Rule
+from snugpack.rules.rule import Audit, Limit, Rule, digits_against
 from snugpack.rules.tolerance import LANDING, tolerance_of
 
 _PROJECTIONS = 3  # from one surface to the other and back, towards their nearest points
@@ -37,7 +37,8 @@ class Spacings(Rule):
                 yield self.gap_fault(names, second.name, gap, spacing.least)
             elif spacing.most is not None and gap > spacing.most + max(tolerance, LANDING):
                 message = (
-                    f"{first.name} is {gap:.6g} mm from {second.name}, but may be {spacing.most:g} mm at most"
+                    f"{first.name} is {digits_against(gap, spacing.most)} mm from {second.name}, "
+                    f"but may be {spacing.most:g} mm at most"
                 )
                 yield self.fault(names, message, gap - spacing.most)
 

@@ -185,21 +185,24 @@ class RunControl(QObject):
             self._bench.set_preview(_count_preview(thread.record))
             self.counted.emit(thread.record)
         elif thread.record.best:
-            self._conclude(thread.record.plan, thread.record.best, thread.stopped)
+            self._conclude(thread.record, thread.record.best, thread.stopped)
 
-    def _conclude(self, plan: Plan, best: Result, was_stopped: bool) -> None:
-        layout, left = best.layout, len(best.layout.unplaced)
+    def _conclude(self, record: RunRecord, best: Result, was_stopped: bool) -> None:
+        plan, layout, left = record.plan, best.layout, len(best.layout.unplaced)
         if plan.container_index and left and layout.placements and not was_stopped:
             self.overflow()
         elif left and not self._notices:
+            advice = f"{record.early_end} Choose" if record.early_end else "Search for longer, choose"
             self._bench.tell(
-                f"{counted(left, 'part')} did not fit. Search for longer, choose a larger container, "
+                f"{counted(left, 'part')} did not fit. {advice} a larger container, "
                 "or use Pack ▸ Overflow into further containers."
             )
         elif warnings := warnings_of(best.report):
             self._bench.complain(
                 f"{first_lines(warnings, 3)}\nTo rule that out, switch on “Must come apart”."
             )
+        elif record.early_end and not plan.container_index and not self._notices:
+            self._bench.tell(f"{record.early_end} Continue would go on to lower the pile.")
 
 
 def _count_preview(record: RunRecord | None) -> Preview | None:

@@ -121,7 +121,7 @@ class PackingTab(QWidget):
         self.options.lane.close()
         self.recovery.shutdown()
         if self.view:
-            self.view.close()
+            self.view.shutdown()
 
     def _arrange(self) -> None:
         stand_in = Page(
@@ -187,7 +187,7 @@ class PackingTab(QWidget):
             self._middle.setCurrentWidget(page)
 
     def _offer_count(self, record: RunRecord) -> None:
-        text = f"{record.count_text} A longer search may find room for more."
+        text = f"{record.count_text} {record.early_end or 'A longer search may find room for more.'}"
         if dialogs.ask(self, text, ["Use this quantity and layout", "Leave the job as it is"]).startswith(
             "Use"
         ):

@@ -1,15 +1,14 @@
 """Every copy of one mesh in one style, as two instanced actors: its faces, and its sharp edges."""
 
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from vtkmodules.util.numpy_support import numpy_to_vtk
-from vtkmodules.vtkCommonCore import vtkPoints
+from vtkmodules.vtkCommonCore import vtkDataArray, vtkPoints
 from vtkmodules.vtkCommonDataModel import vtkPlane, vtkPolyData
 from vtkmodules.vtkCommonMath import vtkMatrix4x4
 from vtkmodules.vtkRenderingCore import vtkActor, vtkGlyph3DMapper, vtkProperty, vtkRenderer
 
-from snugpack.frontend import Floats
 from snugpack_app.window.packing_tab.view.layers import SATIN
 from snugpack_app.window.packing_tab.view.shapes import Shape
 
@@ -24,7 +23,8 @@ class Copies:
     ) -> None:
         """`lift` moves the edges towards the eye, clear of the faces that they lie in."""
         self.shape, self._renderer = shape, renderer
-        self._rows: Floats = np.empty(0)
+        self._rows: list[list[float]] = []
+        self._columns: list[tuple[Any, vtkDataArray]] = []
         self._plane: vtkPlane | None = None
         face_opacity, edge_opacity, self._edge_shade = _LOOKS[style]
         self._actors = faces, edges = _instanced(shape.surface), _instanced(shape.edges)
@@ -44,15 +44,30 @@ class Copies:
         for actor in self._actors:
             self._renderer.RemoveActor(actor)
 
-    def pose(self, rows: Floats) -> None:
+    def pose(self, rows: list[list[float]]) -> None:
         """A row for each copy: its middle, its turn as a quaternion, and its colour."""
-        if np.array_equal(rows, self._rows):
+        if rows == self._rows:
             return
-        self._rows = rows
-        for actor, shade in zip(self._actors, (1.0, self._edge_shade), strict=True):
-            copies = cloud(rows[:, :3], shade * rows[:, 7:])
-            add_array(copies, "turn", rows[:, 3:7])
-            actor.GetMapper().SetInputDataObject(copies)
+        if len(rows) != len(self._rows):
+            self._allocate(len(rows))
+        self._rows, table = rows, np.array(rows)
+        columns = (table[:, :3], table[:, 3:7], table[:, 7:], self._edge_shade * table[:, 7:])
+        for (values, array), new in zip(self._columns, columns, strict=True):
+            values[:] = new
+            array.Modified()
+
+    def _allocate(self, count: int) -> None:
+        """VTK reads these arrays in place: making new ones for each frame would cost more than drawing it."""
+        buffers = (
+            np.zeros((count, 3)),
+            np.zeros((count, 4)),
+            *(np.zeros((count, 3), np.uint8) for _ in range(2)),
+        )
+        self._columns = [(values, numpy_to_vtk(values)) for values in buffers]
+        middles, turns, *colours = (array for _, array in self._columns)
+        turns.SetName("turn")
+        for actor, own_colours in zip(self._actors, colours, strict=True):
+            actor.GetMapper().SetInputDataObject(cloud(middles, own_colours, turns))
 
     def cut(self, plane: vtkPlane | None) -> None:
         if plane is self._plane:
@@ -70,19 +85,14 @@ class Copies:
         self._actors[0].SetBackfaceProperty(inside)
 
 
-def cloud(points: Floats, colours: Floats) -> vtkPolyData:
+def cloud(points: vtkDataArray, colours: vtkDataArray, more: vtkDataArray) -> vtkPolyData:
     # Plain VTK: pyvista's checks would cost more than the drawing, with a thousand meshes.
     data, positions = vtkPolyData(), vtkPoints()
-    positions.SetData(numpy_to_vtk(np.ascontiguousarray(points), deep=True))
+    positions.SetData(points)
     data.SetPoints(positions)
-    data.GetPointData().SetScalars(numpy_to_vtk(colours.astype(np.uint8), deep=True))
+    data.GetPointData().SetScalars(colours)
+    data.GetPointData().AddArray(more)
     return data
-
-
-def add_array(data: vtkPolyData, name: str, values: Floats) -> None:
-    array = numpy_to_vtk(np.ascontiguousarray(values), deep=True)
-    array.SetName(name)
-    data.GetPointData().AddArray(array)
 
 
 def make_satin(surface: vtkProperty) -> None:

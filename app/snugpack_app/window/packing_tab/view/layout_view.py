@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QBuffer, QPointF, QRectF, Qt
+from PySide6.QtCore import QBuffer, QPointF, QRectF, Qt, QTimer
 from PySide6.QtGui import QColor, QImage
 from PySide6.QtWidgets import QVBoxLayout
 from pyvistaqt import QtInteractor
@@ -32,6 +32,7 @@ from snugpack_app.window.packing_tab.view.parts_drawing import Budget, Hit, Part
 from snugpack_app.window.packing_tab.view.pointer import Pointer
 from snugpack_app.window.packing_tab.view.ruler import Ruler
 from snugpack_app.window.packing_tab.view.shapes import Shape
+from snugpack_app.window.packing_tab.view.simplifier import Simplifier
 from snugpack_app.window.packing_tab.view.surroundings import Surroundings
 from snugpack_app.window.packing_tab.workbench import Workbench
 from snugpack_app.window.text import label
@@ -40,6 +41,7 @@ from snugpack_app.window.units import length_text
 
 _BUDGETS = {Graphics.SOFTWARE: Budget(100_000, 12_000), Graphics.HARDWARE: Budget(3_000_000, 300_000)}
 _REFIT_TOLERANCE = 0.1  # of the view; a camera that followed every small change would tremble
+_CATCH_UP_MS = 30
 _EDGE_LIFT = 1.5  # pixels
 _ROUTE_SAMPLES = 32  # along each side of a centre line, for the pointer
 
@@ -67,7 +69,9 @@ class LayoutView(QtInteractor):
         }
         self._axes = self.add_axes(interactive=False, viewport=(0, 0, 0.14, 0.22), **colours)
         self.lens = Camera(self.renderer.GetActiveCamera(), self, STANDARD_VIEWS["Isometric"])
-        shapes = MeshCache(options.lane, Shape)
+        self._simplifier = simplifier = Simplifier()
+        shapes = MeshCache(options.lane, partial(Shape, simplify=simplifier))
+        options.lane.activity_changed.connect(lambda: None if options.lane.busy else simplifier.rest())
         scale = self.devicePixelRatioF()
         self._parts = PartsDrawing(
             (self.renderer, overlay), shapes, options.spheres, _BUDGETS[graphics], scale
@@ -218,6 +222,11 @@ class LayoutView(QtInteractor):
         image.convertToFormat(QImage.Format.Format_RGB32).save(buffer, "PNG")
         return bytes(buffer.data().data())
 
+    def shutdown(self) -> None:
+        """After the options' lane has been closed."""
+        self._simplifier.rest()
+        self.close()
+
     def paintGL(self) -> None:
         if not self._closed:
             self._aimed_scene()
@@ -251,7 +260,8 @@ class LayoutView(QtInteractor):
             colours, ghosts, dict.fromkeys(selection if stands_out else (), rgb(theme.accent))
         )
         self._plane = None if plain else self._section_plane(scene)
-        self._parts.draw_meshes(scene, self._looks, options.drawing, self._plane)
+        if not self._parts.draw_meshes(scene, self._looks, options.drawing, self._plane, at_once=plain):
+            QTimer.singleShot(_CATCH_UP_MS, self, self.redraw)
         count = None if options.drawing == "meshes" else bench.state.settings.spheres
         self._parts.draw_spheres(scene, colours, count, self._plane)
         self._surroundings.draw(scene, theme)

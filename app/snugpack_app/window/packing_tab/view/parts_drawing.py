@@ -17,12 +17,13 @@ from snugpack.frontend import Floats, transform_points
 from snugpack_app.document.grip import Ray
 from snugpack_app.document.scene import Scene
 from snugpack_app.window.packing_tab.view.cache import MeshCache
-from snugpack_app.window.packing_tab.view.copies import Copies, Style, add_array, cloud, make_satin
+from snugpack_app.window.packing_tab.view.copies import Copies, Style, cloud, make_satin
 from snugpack_app.window.packing_tab.view.looks import Colour, Looks
 from snugpack_app.window.packing_tab.view.options import Spheres
 from snugpack_app.window.packing_tab.view.shapes import Shape, box_shape
 
 _FEWEST_TRIANGLES, _MOST_TRIANGLES = 128, 32_768  # for one mesh
+_MOST_NEW = 16  # meshes that get their actors in one frame
 
 
 class Budget(NamedTuple):
@@ -64,35 +65,56 @@ class PartsDrawing:
         for axis, length in enumerate(towards_eye):
             self._lift.SetElement(axis, 3, length)
 
-    def draw_meshes(self, scene: Scene, looks: Looks, drawing: str, plane: vtkPlane | None) -> None:
+    def draw_meshes(
+        self, scene: Scene, looks: Looks, drawing: str, plane: vtkPlane | None, *, at_once: bool
+    ) -> bool:
+        """Returns whether all is drawn. New actors are slow at first, and so come a few at a time."""
         counts = Counter(figure.part.mesh for figure in scene.figures.values())
         detail = self._detail(counts) if counts else 0
-        self._drawn = {
-            mesh: self._shapes.get(mesh, min(detail, len(mesh.faces)))
-            or self._drawn.get(mesh)
-            or box_shape(mesh)
+        shapes = {
+            mesh: self._shapes.get(mesh, min(detail, len(mesh.faces))) or self._drawn.get(mesh)
             for mesh in counts
         }
-        groups: dict[tuple[Mesh, Style], list[Floats]] = defaultdict(list)
-        for name, place in zip(scene.figures, _places(scene), strict=True):
-            mesh = scene.figures[name].part.mesh
+        has_stand_ins = len(counts) <= _MOST_NEW  # with more, the parts come quickly one after another
+        self._drawn = {
+            mesh: shape or box_shape(mesh) for mesh, shape in shapes.items() if shape or has_stand_ins
+        }
+
+        groups = self._groups(scene, looks, drawing)
+        for key in self._copies.keys() - groups.keys():
+            self._copies.pop(key).remove()
+        due = [
+            key
+            for key in groups
+            if key not in self._copies or self._copies[key].shape is not self._drawn[key[0]]
+        ]
+        for mesh, style in due if at_once else due[:_MOST_NEW]:
+            if old := self._copies.get((mesh, style)):
+                old.remove()
+            renderer = self._renderers[style == "x-ray"]
+            self._copies[mesh, style] = Copies(
+                renderer, self._drawn[mesh], style, self._lift, self._line_width
+            )
+        for key, copies in self._copies.items():
+            copies.pose(groups[key])
+            copies.cut(None if key[1] == "x-ray" else plane)
+        return at_once or len(due) <= _MOST_NEW
+
+    def _groups(
+        self, scene: Scene, looks: Looks, drawing: str
+    ) -> dict[tuple[Mesh, Style], list[list[float]]]:
+        """Rows for `Copies.pose`."""
+        groups = defaultdict[tuple[Mesh, Style], list[list[float]]](list)
+        for name, place in zip(scene.figures, _places(scene).tolist(), strict=True):
+            if (mesh := scene.figures[name].part.mesh) not in self._drawn:
+                continue
             has_spheres = drawing != "meshes" and self._spheres.peek(mesh) is not None
             if name in looks.colours and not (has_spheres and drawing == "spheres"):
                 style: Style = "ghost" if has_spheres or name in looks.ghosts else "solid"
-                groups[mesh, style].append(np.append(place, looks.colours[name]))
+                groups[mesh, style].append([*place, *looks.colours[name]])
             if name in looks.outlined:
-                groups[mesh, "x-ray"].append(np.append(place, looks.outlined[name]))
-        for key, copies in list(self._copies.items()):
-            if key not in groups or copies.shape is not self._drawn[key[0]]:
-                self._copies.pop(key).remove()
-        for (mesh, style), rows in groups.items():
-            if (mesh, style) not in self._copies:
-                renderer = self._renderers[style == "x-ray"]
-                self._copies[mesh, style] = Copies(
-                    renderer, self._drawn[mesh], style, self._lift, self._line_width
-                )
-            self._copies[mesh, style].pose(np.array(rows))
-            self._copies[mesh, style].cut(None if style == "x-ray" else plane)
+                groups[mesh, "x-ray"].append([*place, *looks.outlined[name]])
+        return groups
 
     def draw_spheres(
         self, scene: Scene, colours: Mapping[str, Colour], count: int | None, plane: vtkPlane | None
@@ -110,8 +132,11 @@ class PartsDrawing:
             table = table[(table[:, :3] - plane.GetOrigin()) @ plane.GetNormal() >= 0]
         self._sphere_actor.SetVisibility(len(table) > 0)
         if len(table):
-            spheres = cloud(table[:, :3], table[:, 4:])
-            add_array(spheres, "radius", table[:, 3].astype(np.float32))  # the mapper crashes on float64
+            # The mapper crashes on radii in float64.
+            columns = (table[:, :3].copy(), table[:, 4:].astype(np.uint8), table[:, 3].astype(np.float32))
+            points, tints, radii = (numpy_to_vtk(column, deep=True) for column in columns)
+            radii.SetName("radius")
+            spheres = cloud(points, tints, radii)
             spheres.SetVerts(_vertex_cells(len(table)))  # the mapper draws no point that is not in a cell
             self._sphere_mapper.SetInputData(spheres)
 
@@ -125,7 +150,7 @@ class PartsDrawing:
         if ends is None:
             return None
         hits = []
-        for name in names:
+        for name in (name for name in names if scene.figures[name].part.mesh in self._drawn):
             figure = scene.figures[name]
             mesh, turn = figure.part.mesh, figure.pose[:3, :3]
             start, end = (ends - figure.pose[:3, 3]) @ turn - mesh.bounds.mean(axis=0)

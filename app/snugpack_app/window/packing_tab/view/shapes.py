@@ -1,5 +1,6 @@
 """Meshes as they are drawn: simplified, shaded smooth between sharp edges, and centred for float32."""
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -11,26 +12,26 @@ from vtkmodules.vtkCommonExecutionModel import vtkPolyDataAlgorithm
 from vtkmodules.vtkFiltersCore import (
     vtkFeatureEdges,
     vtkPolyDataNormals,
-    vtkQuadricClustering,
-    vtkQuadricDecimation,
 )
 
 from snugpack import Mesh
 from snugpack.frontend import Floats
+from snugpack_app.window.packing_tab.view.simplifier import Triangles, simplified
 
 SHARP_DEGREES = 35
-_MOST_TO_DECIMATE = 60_000  # triangles; past this, a quick clustering goes first
-_CLUSTER_CELLS = 96
 _HIT_TOLERANCE = 1e-6  # of the diagonal; with none, rounding lets one ray in thirty through a face
 
 
 class Shape:
     """`surface` has the middle of the mesh's bounds at its origin."""
 
-    def __init__(self, mesh: Mesh, most_triangles: int) -> None:
-        surface = surface_of(mesh, mesh.bounds.mean(axis=0))
-        if surface.n_cells > most_triangles:
-            surface = _simplified(surface, most_triangles)
+    def __init__(
+        self, mesh: Mesh, most_triangles: int, simplify: Callable[[Triangles, int], Triangles] = simplified
+    ) -> None:
+        triangles: Triangles = mesh.vertices - mesh.bounds.mean(axis=0), mesh.faces
+        if len(mesh.faces) > most_triangles:
+            triangles = simplify(triangles, most_triangles)
+        surface = surface_of(Mesh(*triangles))
         normals = vtkPolyDataNormals()
         normals.SetFeatureAngle(SHARP_DEGREES)
         normals.ConsistencyOff()
@@ -55,8 +56,8 @@ class Shape:
         return locator
 
 
-def surface_of(mesh: Mesh, origin: Floats | float = 0.0) -> pv.PolyData:
-    return pv.PolyData.from_regular_faces((mesh.vertices - origin).astype(np.float64), mesh.faces.astype(int))
+def surface_of(mesh: Mesh) -> pv.PolyData:
+    return pv.PolyData.from_regular_faces(mesh.vertices.astype(np.float64), mesh.faces.astype(int))
 
 
 def sharp_edges(surface: pv.PolyData, most: int | None = None) -> pv.PolyData:
@@ -76,20 +77,6 @@ def sharp_edges(surface: pv.PolyData, most: int | None = None) -> pv.PolyData:
 def box_shape(mesh: Mesh) -> Shape:
     """Stands in while a large mesh is being simplified."""
     return Shape(Mesh.box(*mesh.extents), 12)
-
-
-def _simplified(surface: pv.PolyData, most_triangles: int) -> pv.PolyData:
-    if surface.n_cells > max(_MOST_TO_DECIMATE, 2 * most_triangles):
-        clustering = vtkQuadricClustering()
-        clustering.SetNumberOfDivisions(*[_CLUSTER_CELLS] * 3)
-        clustering.AutoAdjustNumberOfDivisionsOff()
-        clustered = through(clustering, surface)
-        surface = clustered if clustered.n_cells else surface
-    decimation = vtkQuadricDecimation()
-    decimation.SetTargetReduction(float(np.clip(1 - most_triangles / surface.n_cells, 0, 1)))
-    decimation.VolumePreservationOn()
-    decimated = through(decimation, surface)
-    return decimated if decimated.n_cells else surface
 
 
 def through(step: vtkPolyDataAlgorithm, surface: pv.PolyData) -> pv.PolyData:

@@ -36,13 +36,15 @@ class Copies:
         edges.GetProperty().SetLineWidth(line_width)
         edges.GetProperty().LightingOff()
         edges.SetUserMatrix(lift)
-        edges.SetVisibility(shape.edges.n_cells > 0)
         for actor in self._actors:
             renderer.AddActor(actor)
 
     def remove(self) -> None:
         for actor in self._actors:
             self._renderer.RemoveActor(actor)
+
+    def show_edges(self, wanted: bool) -> None:
+        self._actors[1].SetVisibility(wanted and self.shape.edge_count > 0)
 
     def pose(self, rows: list[list[float]]) -> None:
         """A row for each copy: its middle, its turn as a quaternion, and its colour."""

@@ -39,7 +39,10 @@ from snugpack_app.window.text import label
 from snugpack_app.window.theme import current_theme, set_role
 from snugpack_app.window.units import length_text
 
-_BUDGETS = {Graphics.SOFTWARE: Budget(100_000, 12_000), Graphics.HARDWARE: Budget(3_000_000, 300_000)}
+_BUDGETS = {
+    Graphics.SOFTWARE: Budget(100_000, 12_000, 8_000),
+    Graphics.HARDWARE: Budget(3_000_000, 300_000, 1_000_000),
+}
 _REFIT_TOLERANCE = 0.1  # of the view; a camera that followed every small change would tremble
 _CATCH_UP_MS = 30
 _EDGE_LIFT = 1.5  # pixels
@@ -216,7 +219,8 @@ class LayoutView(QtInteractor):
             self._scene = stage(job, state.layouts[container_index], show_unplaced=False)
             self._build(self._scene, plain=True)
         image = self.grabFramebuffer()
-        self.redraw()
+        self._scene = None
+        QTimer.singleShot(_CATCH_UP_MS, self, self.redraw)  # not at once, or two frames would make one freeze
         buffer = QBuffer()
         buffer.open(QBuffer.OpenModeFlag.WriteOnly)
         image.convertToFormat(QImage.Format.Format_RGB32).save(buffer, "PNG")

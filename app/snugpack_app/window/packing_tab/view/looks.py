@@ -26,6 +26,7 @@ class Looks(NamedTuple):
     colours: Mapping[str, Colour]  # of the copies that are drawn
     ghosts: Collection[str]
     outlined: Mapping[str, Colour]  # also drawn through whatever hides them
+    is_fleeting: bool = False  # a frame of a running search, whose cores the drawing takes
 
 
 def colours_of(

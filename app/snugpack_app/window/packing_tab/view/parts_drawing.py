@@ -31,6 +31,7 @@ class Budget(NamedTuple):
 
     triangles: int
     spheres: int
+    fleeting_edges: int  # with more, the frames of a running search have none
 
 
 class Hit(NamedTuple):
@@ -95,8 +96,11 @@ class PartsDrawing:
             self._copies[mesh, style] = Copies(
                 renderer, self._drawn[mesh], style, self._lift, self._line_width
             )
+        edge_count = sum(copies.shape.edge_count * len(groups[key]) for key, copies in self._copies.items())
+        has_edges = not looks.is_fleeting or edge_count <= self._budget.fleeting_edges
         for key, copies in self._copies.items():
             copies.pose(groups[key])
+            copies.show_edges(has_edges)
             copies.cut(None if key[1] == "x-ray" else plane)
         return at_once or len(due) <= _MOST_NEW
 

@@ -37,6 +37,7 @@ class Shape:
         normals.ConsistencyOff()
         self.surface = through(normals, surface)
         self.edges = sharp_edges(surface, most_triangles // 2)
+        self.edge_count: int = self.edges.n_cells
 
     def first_hit(self, start: Floats, end: Floats) -> float | None:
         """How far along the segment it first meets the surface, from 0 to 1."""

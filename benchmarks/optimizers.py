@@ -1,8 +1,9 @@
-"""Check the optimizers against their papers' claims, and print the tables of docs/optimizers.md.
+"""Check the optimizers against their papers' claims, and print the tables of docs/optimizer-results.md.
 
     python benchmarks/optimizers.py [SECTION...]
 
-The exit status is 1 if a requirement is missed. Only the section `speed` depends on the machine.
+The exit status is 1 if a result has fallen below the bound in its section's file. Only the section `speed`
+depends on the machine.
 """
 
 import argparse
@@ -10,7 +11,7 @@ import sys
 
 from optimizer_claims import SECTIONS
 
-HEADER = ("Case", "Paper", "Required", "Ours", "Met", "Evaluations", "Diff. evolution", "Dual annealing")
+HEADER = ("Case", "Paper", "Within", "Ours", "Evaluations", "Diff. evolution", "Dual annealing")
 
 
 def main() -> int:
@@ -19,16 +20,17 @@ def main() -> int:
     names = parser.parse_args().sections or list(SECTIONS)
     for name in set(names) - set(SECTIONS):
         parser.error(f"there is no section {name!r}")
-    missed = 0
+    worsened = []
     for name in names:
-        columns = 5 if name == "speed" else len(HEADER)
+        columns = 4 if name == "speed" else len(HEADER)
         print(f"\n### {name}\n\n| {' | '.join(HEADER[:columns])} |\n|{' --- |' * columns}")
         for row in SECTIONS[name](False):
-            cells = [*row[:4], "yes" if row.met else "NO", *row.comparison]
+            cells = [*row[:4], *row.comparison]
             print(f"| {' | '.join(cells[:columns])} |", flush=True)
-            missed += not row.met
-    print(f"\n{missed} requirements missed." if missed else "\nEvery requirement is met.")
-    return int(missed > 0)
+            worsened += [] if row.holds else [f"{name}: {row.case}"]
+    for case in worsened:
+        print(f"Worse than its bound: {case}", file=sys.stderr)
+    return int(bool(worsened))
 
 
 if __name__ == "__main__":

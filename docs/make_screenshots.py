@@ -18,6 +18,7 @@ from tests.window.driver import Driver
 PICTURES = Path(__file__).parent / "pictures"
 SIZE = 1366, 800
 SEARCH_SECONDS = 30.0
+ASSEMBLY_STEP = 5
 
 
 def keep(app: Driver, name: str) -> None:
@@ -53,15 +54,27 @@ def first_packing(app: Driver, seconds: float) -> None:
     app.tab.results.setCurrentIndex(0)
 
 
-def enclosure(app: Driver, seconds: float) -> None:
+def cooling_unit(app: Driver, seconds: float) -> None:
     app.open(next(path for path in sample_jobs() if path.stem == "cooling-unit"))
-    app.window.set_theme("dark")
     for title, section in app.tab.job_panel.sections.items():
         section.unfold(title in ("Container", "Connections"))
     pack(app, seconds)
-    app.bench.select(["pump 1"])
+    keep(app, "cooling-unit")
+    app.window.set_theme("dark")
     keep(app, "enclosure")
     app.window.set_theme("light")
+
+    app.bench.select(["pump 1"])
+    keep(app, "cooling-unit-rules")
+    app.bench.select([])
+
+    panel = app.tab.assembly
+    app.tab.results.setCurrentWidget(panel)
+    app.click(panel.button)
+    app.wait_idle()
+    panel.steps.setCurrentRow(ASSEMBLY_STEP - 1)
+    app.wait_until(lambda: not panel.is_playing)
+    keep(app, "cooling-unit-assembly")
 
 
 def benchmarks(app: Driver) -> None:
@@ -79,7 +92,7 @@ def main() -> None:
         app.window.resize(*SIZE)
         app.window.set_theme("light")
         first_packing(app, seconds)
-        enclosure(app, seconds)
+        cooling_unit(app, seconds)
         benchmarks(app)
 
 

@@ -1,4 +1,4 @@
-"""What each optimizer must achieve, one file a paper. A section takes `quick` and yields rows of a table."""
+"""What each optimizer achieves, one file a paper. A section takes `quick` and yields rows of a table."""
 
 from collections.abc import Callable, Iterator
 

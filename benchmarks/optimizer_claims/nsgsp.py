@@ -26,15 +26,15 @@ def nsgsp(quick: bool) -> Iterator[Row]:
         name, _, dimension = entry.partition(":")
         if not (quick and name == "rastrigin"):
             problem = named_problem(name, int(dimension) if dimension else None)
-            required = 0 if name == "rastrigin" else 0.9
-            yield _until(problem, 1e-4, quick, starts=20 if required else 3).row(
-                f"{name}, n = {problem.dimension}", "100 %", 1e-4, required
+            least_share = 0 if name == "rastrigin" else 0.9
+            yield _until(problem, 1e-4, quick, starts=20 if least_share else 3).row(
+                f"{name}, n = {problem.dimension}", "100 %", 1e-4, least_share
             )
     motor = Runs(named_problem("servomotor"), "nsgsp", 20, quick, {"restarts": 0})
     row = motor.row("servomotor", "J = 4.5712", 1e-4, 1)
     riccati = np.array(motor.problem.minimisers[0], dtype=float)
     gains = all(abs(outcome.x - riccati).max() <= 0.01 for outcome in motor.outcomes)
-    yield row._replace(required=f"{row.required} of 49.084914, K within 0.01", met=row.met and gains)
+    yield row._replace(holds=row.holds and gains)
 
 
 def nsgsp_constrained(quick: bool) -> Iterator[Row]:
@@ -45,7 +45,7 @@ def nsgsp_constrained(quick: bool) -> Iterator[Row]:
         problem = named_problem(name)
         tolerance = 1e-4 * abs(best_of(problem))
         row = _until(problem, tolerance, quick).row(name, str(claim), tolerance, 0.9)
-        yield row._replace(required=f"≥ 90 % within 0.01 % of {best_of(problem):.7g}")
+        yield row._replace(within=f"0.01 % of {best_of(problem):.7g}")
 
 
 def _until(

@@ -17,8 +17,7 @@ def rpcgb(quick: bool) -> Iterator[Row]:
     zeros, ones, alternating = np.zeros(n), np.ones(n), (-1.0) ** np.arange(1, n + 1)
     neumaier = named_problem("neumaier", n)
     yield Runs(neumaier, "cgb", [zeros], quick).value_row("1 neumaier from 0, CGB", "−1.06e6", -1e6)
-    row = Runs(neumaier, "rpcgb", [zeros], quick).value_row("1 neumaier from 0", "−1.61e7", 0)
-    yield row._replace(required="none; minimum −2.0958e7")
+    yield Runs(neumaier, "rpcgb", [zeros], quick).value_row("1 neumaier from 0", "−1.61e7", 0)
     for number, name, start, words, paper, highest in [
         (2, "cosine-mixture", 0.5 * ones, "0.5", "−50", -49.9),
         (3, "inverted-cosine-wave", 4 * ones, "4", "−499", -340),
@@ -38,7 +37,7 @@ def rpcgb(quick: bool) -> Iterator[Row]:
     chain = Runs(named_problem("cosine-chain", n), "rpcgb", 3, quick, {"draws": 10})
     row = chain.row("6 cosine-chain", "−4.0147", 1e-4, 1)
     never_below = bool(chain.values.min() >= best_of(chain.problem) - 1e-8)
-    yield row._replace(required=f"{row.required}, never below", met=row.met and never_below)
+    yield row._replace(holds=row.holds and never_below)
     for name in ("cosine-mixture", "inverted-cosine-wave", "epistatic-michalewicz", "zero-sum-rastrigin"):
         yield _against_cgb(named_problem(name, 2), 20, quick)
     yield _against_cgb(named_problem("inverted-cosine-wave", n), 3, quick)
@@ -54,9 +53,6 @@ def _against_cgb(problem: Problem, starts: int, quick: bool) -> Row:
     plain = Runs(problem, "cgb", starts, quick)
     feasible = all(problem.bounds.holds(step.x) and step.violation <= FEASIBLE for step in path)
     falling = all(b.value <= a.value or b.event == "start" for a, b in pairwise(path))
-    met = feasible and falling and (quick or ours.values.mean() < plain.values.mean())
-    required = "mean below CGB, feasible, never rising"
+    holds = feasible and falling and (quick or ours.values.mean() < plain.values.mean())
     result = f"{ours.score(None)} (CGB {plain.score(None)})"
-    return Row(
-        f"{problem.name}, n = {problem.dimension}, against CGB", "beats CGB", required, result, bool(met)
-    )
+    return Row(f"{problem.name}, n = {problem.dimension}, against CGB", "beats CGB", "", result, bool(holds))

@@ -15,9 +15,9 @@ RIVALS = ("differential-evolution", "dual-annealing")
 class Row(NamedTuple):
     case: str
     paper: str
-    required: str
+    within: str  # how near the minimum a run must end to be counted; empty where `ours` is a mean
     ours: str
-    met: bool
+    holds: bool  # whether the result is as good as the method is known to be
     comparison: Sequence[str] = ("", "", "")  # the budget of evaluations, and each rival's score
 
 
@@ -70,14 +70,13 @@ class Runs:
             cells.append(runs.score(goal))
         return cells
 
-    def row(self, case: str, paper: str, tolerance: float, required: float) -> Row:
+    def row(self, case: str, paper: str, tolerance: float, least_share: float) -> Row:
         goal = best_of(self.problem) + tolerance
-        demand = f"≥ {100 * required:.4g} % within {tolerance:.2g}" if required else "none"
-        return Row(case, paper, demand, self.score(goal), self.share(goal) >= required, self.compared(goal))
+        holds = self.share(goal) >= least_share
+        return Row(case, paper, f"{tolerance:.2g}", self.score(goal), holds, self.compared(goal))
 
     def value_row(self, case: str, paper: str, highest: float) -> Row:
-        met = bool(self.values.max() <= highest)
-        return Row(case, paper, f"each ≤ {highest:g}", self.score(None), met, self.compared())
+        return Row(case, paper, "", self.score(None), bool(self.values.max() <= highest), self.compared())
 
 
 def best_of(problem: Problem) -> float:

@@ -32,5 +32,5 @@ def _timed(case: str, most_seconds: float, tolerance: float, run: Callable[[], R
     runs = run()
     seconds, cpu_seconds = time.perf_counter() - began, time.process_time() - cpu_began
     goal = best_of(runs.problem) + tolerance
-    ours = f"{seconds:.2f} s (CPU {cpu_seconds:.2f} s), {runs.score(goal)} within {tolerance:g}"
-    return Row(case, "", f"≤ {most_seconds} s", ours, seconds <= most_seconds and runs.share(goal) >= 0.95)
+    ours = f"{runs.score(goal)} in {seconds:.2f} s (CPU {cpu_seconds:.2f} s)"
+    return Row(case, "", f"{tolerance:g}", ours, seconds <= most_seconds and runs.share(goal) >= 0.95)

@@ -28,5 +28,5 @@ def spgd(quick: bool) -> Iterator[Row]:
         row = tuned.row(f"{name}, ±{side}, reference settings", "finds it", 1e-2, 29 / 30)
         ahead = quick or tuned.share(goal) > plain.share(goal)
         ours = f"{row.ours} (GD {plain.score(goal)})"
-        yield row._replace(required=f"{row.required}, above GD", ours=ours, met=row.met and ahead)
+        yield row._replace(ours=ours, holds=row.holds and ahead)
         yield Runs(problem, "spgd", 30, quick).row(f"{name}, defaults", "", 1e-2, 29 / 30)

@@ -260,9 +260,8 @@ class LayoutView(QtInteractor):
         )
         colours = colours_of(scene, bench.job, selection, () if bench.preview else bench.faulty, hidden)
         stands_out = len(selection) < len(scene.figures)
-        self._looks = Looks(
-            colours, ghosts, dict.fromkeys(selection if stands_out else (), rgb(theme.accent))
-        )
+        outlined = dict.fromkeys(selection if stands_out else (), rgb(theme.accent))
+        self._looks = Looks(colours, ghosts, outlined, is_fleeting=bench.locked and not plain)
         self._plane = None if plain else self._section_plane(scene)
         if not self._parts.draw_meshes(scene, self._looks, options.drawing, self._plane, at_once=plain):
             QTimer.singleShot(_CATCH_UP_MS, self, self.redraw)

@@ -13,6 +13,7 @@ from snugpack.files.esicup import read_esicup
 ROOT = Path(__file__).resolve().parents[2]
 SHARED = ROOT.parent / "shared"
 INSTANCES = SHARED / "data" / "instances"
+JOBS = SHARED / "data" / "jobs"
 
 
 class Instance(NamedTuple):

@@ -8,6 +8,7 @@ import numpy as np
 from snugpack import Job, Settings, pack
 from snugpack.overlap.cpu.backend import CpuBackend
 from snugpack.proxy.build import build_proxy
+from snugpack.proxy.pair_weights import fresh_weights
 from snugpack.proxy.proxy import Proxy
 from snugpack.proxy.scene import FINE, Arrangement, Forces
 
@@ -44,7 +45,7 @@ def _density(proxy: Proxy, pile: Arrangement) -> float:
 
 def _descend(proxy: Proxy, pile: Arrangement) -> tuple[float, int]:
     """The seconds per step, and the overlapping pairs."""
-    forces = Forces(np.ones((proxy.part_count,) * 2, dtype=np.float32), margin=0.02)
+    forces = Forces(fresh_weights(np.ones(proxy.part_count)), margin=0.02)
     backend, arrangement, began = CpuBackend(proxy.scene), pile.copy(), time.perf_counter()
     first, second = backend.descend(arrangement, forces, FINE, _STEPS).pairs.T
     return (time.perf_counter() - began) / _STEPS, int((first != second).sum())

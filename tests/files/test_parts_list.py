@@ -107,7 +107,7 @@ def test_other_forms(read, text, expected):
         ("file,quantity\n,1", "file name is missing"),
         ("file,quantity\na.stl,", "quantity is missing"),
         ("file,quantity\na.stl,2.5", "whole number"),
-        ("file,quantity\na.stl,9999", "limit is 5,000"),
+        ("file,quantity\na.stl,99999", "limit is 20,000"),
         ("file;quantity\na.stl;1.000", "write 1000 or 1"),
         ("file;quantity;mass\na.stl;1;1.250", "write 1250 or 1,25"),
         ('file,quantity,mass\na.stl,1,"1,250"', "ambiguous"),

@@ -7,6 +7,7 @@ from scipy.spatial.transform import Rotation
 
 from snugpack import Balance, Box, Connection, Cylinder, Enclosure, Item, Job, KeepOut
 from snugpack.proxy.build import build_proxy
+from snugpack.proxy.pair_weights import fresh_weights
 from snugpack.proxy.scene import Forces
 from snugpack.rules.joint import nearest_turn
 from tests import shapes
@@ -85,8 +86,10 @@ def jumble(kind, seed=0):
         arrangement.poses[body] = any_pose(proxy, arrangement, body, random)
     arrangement.present[:] = True
     arrangement.present[absent] = False
-    weights = random.uniform(0.5, 2, (len(proxy.body_meshes),) * 2).astype(np.float32)
-    return proxy, arrangement, Forces(weights + weights.T, **forces)
+    weights = fresh_weights(random.uniform(1, 4, len(proxy.body_meshes)))
+    pairs = random.integers(len(proxy.body_meshes), size=(2, len(proxy.body_meshes) ** 2 // 2))
+    weights.learn(*pairs, random.uniform(1, 4, pairs.shape[1]))
+    return proxy, arrangement, Forces(weights, **forces)
 
 
 def any_pose(proxy, arrangement, body, random):

@@ -8,6 +8,7 @@ from snugpack.overlap.backend import Effort
 from snugpack.overlap.cpu.backend import CpuBackend
 from snugpack.overlap.gpu import device
 from snugpack.overlap.gpu.backend import TorchBackend
+from snugpack.proxy.pair_weights import fresh_weights
 from snugpack.proxy.scene import COARSE, FINE, Forces
 from snugpack.rules.joint import nearest_turn
 from tests import shapes
@@ -27,7 +28,7 @@ def cubes_at(*places):
     proxy = proxy_of(Job([Item(shapes.brick(10, 10, 10), len(places))], Box(60, 20, 20)))
     arrangement = proxy.empty_arrangement()
     arrangement.poses[:], arrangement.present[:] = poses_at(proxy, *places), True
-    return proxy, arrangement, Forces(np.ones((len(places),) * 2, dtype=np.float32))
+    return proxy, arrangement, Forces(fresh_weights(np.ones(len(places))))
 
 
 def poses_at(proxy, *places):

@@ -11,7 +11,8 @@ from snugpack.proxy.scene import GOAL_ROUNDING, WALL_STIFFNESS
 
 def energy(scene, arrangement, forces, level):
     overlap = sum(
-        forces.weights[pair] * loss for pair, (loss, _) in terms(scene, arrangement, forces, level).items()
+        forces.weights.of(*pair) * loss
+        for pair, (loss, _) in terms(scene, arrangement, forces, level).items()
     )
     return overlap + forces.pressure * (
         np.log(arrangement.size) @ forces.free_sides + _goals(scene, arrangement)

@@ -7,6 +7,7 @@ from snugpack import Box, Item, Job, read_part
 from snugpack.overlap.cpu import workspace
 from snugpack.overlap.cpu.backend import CpuBackend
 from snugpack.proxy.build import build_proxy
+from snugpack.proxy.pair_weights import fresh_weights
 from snugpack.proxy.scene import COARSE, FINE, Forces
 from snugpack.rules.joint import nearest_turn
 from snugpack.search.sample.candidates import CandidateSampler
@@ -28,7 +29,7 @@ def arranged(proxy, matrices):
 
 
 def even_forces(proxy):
-    return Forces(np.ones((proxy.part_count,) * 2, dtype=np.float32))
+    return Forces(fresh_weights(np.ones(proxy.part_count)))
 
 
 @pytest.mark.parametrize("cramped", [None, ("_MOST_ROWS", 256), ("_MOST_BUCKETS", 8)])

@@ -15,6 +15,7 @@ from snugpack.exact.contact_meter import ContactMeter
 from snugpack.exact.tuning import EXACT_STAGE
 from snugpack.geometry.turns import UP
 from snugpack.overlap.cpu.backend import CpuBackend
+from snugpack.proxy.pair_weights import fresh_weights
 from snugpack.proxy.proxy import Proxy
 from snugpack.proxy.scene import Arrangement, Forces
 from snugpack.rules.tolerance import tolerance_of
@@ -48,7 +49,8 @@ class ExactStage:
     ) -> None:
         self._proxy, self._arrangement, self._budget, self._press = proxy, arrangement.copy(), budget, press
         self._forces = Forces(
-            np.ones((1, 1), dtype=np.float32), turning=proxy.turning if turning is None else turning
+            fresh_weights(np.ones(len(proxy.body_meshes))),
+            turning=proxy.turning if turning is None else turning,
         )
         self._present = arrangement.present
         self._arrangement.present[proxy.is_guide] = False

@@ -13,7 +13,7 @@ DEVICES: tuple[str, ...] = get_args(Device)
 ROTATIONS: tuple[str, ...] = get_args(Rotation)
 SUPPORTS = ("floor",)
 SIDES = ("+x", "-x", "+y", "-y", "+z", "-z")
-MOST_COPIES = 5_000  # the search keeps a weight for every pair
+MOST_COPIES = 20_000  # a run of so many takes a few gigabytes, and checking one layout many seconds
 FEWEST_SPHERES, MOST_SPHERES = 64, 20_000
 
 

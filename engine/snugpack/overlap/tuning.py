@@ -58,6 +58,7 @@ class RoundTuning(NamedTuple):
     nodes_per_second: float = 6e6  # of search. A core makes about 15 million a second
     fewest_nodes: float = 16e6  # allowed however short the search is; a node takes a byte
     most_nodes: float = 128e6  # however long it is
+    most_bodies: int = 5_000  # a pile on the tables keeps numbers for every pair
     most_nodes_per_kind: int = 300_000  # of its field, which takes 128 bytes for each
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from snugpack.arrays import Flags, Floats, Integers, Records
 from snugpack.jit.lanes import WIDTH
+from snugpack.proxy.pair_weights import PairWeights
 
 PROBES = 4 * WIDTH
 WALL_STIFFNESS = 4.0  # a wall meets a few outline points where a part would meet dozens of spheres
@@ -148,7 +149,7 @@ class Arrangement(NamedTuple):
 class Forces(NamedTuple):
     """What a descent minimises: weighted overlap + pressure × (log of the volume + the soft goals)."""
 
-    weights: Floats  # bodies × bodies; the diagonal is against the walls
+    weights: PairWeights
     margin: float = 0.0  # added to every clearance between bodies
     pressure: float = 0.0
     free_sides: tuple[float, float, float] = (0.0, 0.0, 0.0)  # 1 where the container's size may change

@@ -1,6 +1,7 @@
 """No two parts overlap, and they keep their clearance."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Hashable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +13,9 @@ from snugpack.model.report import Fault
 from snugpack.rules.rule import Audit, Rule
 from snugpack.rules.tolerance import tolerance_of
 
+_SAME_POSE = 0.005  # of the tolerance
+_TURN_STEPS = 1e12  # in each entry of a rotation
+
 
 class Clearance(Rule):
     name = "clearance"
@@ -19,6 +23,7 @@ class Clearance(Rule):
     def faults(self, audit: Audit) -> Iterator[Fault]:
         layout, placements = audit.layout, audit.layout.placements
         widest = layout.clearance + 2 * max((placement.clearance for placement in placements), default=0.0)
+        known: dict[Hashable, float] = {}
         for first, second, box_gap in _near_pairs(audit, widest):
             may_touch = first.name in second.touches or second.name in first.touches
             needed = 0.0 if may_touch else layout.clearance + first.clearance + second.clearance
@@ -27,14 +32,24 @@ class Clearance(Rule):
             is_settled = box_gap > max(needed, audit.smallest_gap) - tolerance
             if is_settled and (box_gap > 2 * tolerance or (_is_closed(first) and _is_closed(second))):
                 continue
-            gap = signed_gap(
-                posed_mesh(first), posed_mesh(second), max(needed, audit.smallest_gap), tolerance
-            )
+            # In a pattern, most pairs repeat an earlier one. The bound only falls, so its gap still serves.
+            pair = first.part.mesh, second.part.mesh, needed, _relative_pose(first, second, tolerance)
+            if (gap := known.get(pair)) is None:
+                bound = max(needed, audit.smallest_gap)
+                gap = known[pair] = signed_gap(posed_mesh(first), posed_mesh(second), bound, tolerance)
             if not may_touch:
                 audit.smallest_gap = min(audit.smallest_gap, max(gap, 0.0))
             if gap < needed - tolerance:
                 fault = self.gap_fault((first.name, second.name), second.name, gap, needed)
                 yield replace(fault, rule="overlap") if gap < 0 else fault
+
+
+def _relative_pose(first: Placement, second: Placement, tolerance: float) -> Hashable:
+    """Equal for two pairs only if no point of them differs by more than a few hundredths of the tolerance."""
+    step = math.ldexp(_SAME_POSE, math.frexp(tolerance)[1])
+    turns = (np.array([first.matrix[:3, :3], second.matrix[:3, :3]]) * _TURN_STEPS).round() + 0.0
+    shift = ((first.bounds[0] - second.bounds[0]) / step).round() + 0.0
+    return step, turns.tobytes(), shift.tobytes()
 
 
 def _is_closed(placement: Placement) -> bool:

@@ -15,6 +15,7 @@ from snugpack.model.part import Part
 from snugpack.model.settings import Settings
 from snugpack.overlap.cpu.backend import CpuBackend
 from snugpack.proxy.build import build_proxy
+from snugpack.proxy.pair_weights import fresh_weights
 from snugpack.proxy.proxy import Proxy
 from snugpack.proxy.scene import FINE, Arrangement, Forces
 from snugpack.runtime.devices import backend_makers, cores, is_assisted, required_device
@@ -105,7 +106,7 @@ def _error(job: Job, settings: Settings) -> float | None:
         )
     backend, forces = (
         backend_makers(settings)[0](proxy.scene),
-        Forces(np.ones((proxy.part_count,) * 2, np.float32)),
+        Forces(fresh_weights(np.ones(proxy.part_count))),
     )
     assert backend is not None
     on_device, on_cpu = (each.gradients(heap, forces, FINE) for each in (backend, CpuBackend(proxy.scene)))

@@ -23,6 +23,7 @@ from snugpack.overlap.tables.builder import build_tables, suits_tables
 from snugpack.proxy import distance_field, solid_nodes, spheres
 from snugpack.proxy.bodies import BodyMesh
 from snugpack.proxy.prepared import PreparedPart, build_prepared
+from snugpack.proxy.pair_weights import fresh_weights
 from snugpack.proxy.proxy import Proxy
 from snugpack.proxy.scene import FINE, Forces
 from snugpack.routing import grid_path, smoothing
@@ -100,7 +101,7 @@ def _draw() -> None:
 def _search() -> None:
     proxy = _toy_proxy()
     cpu, arrangement = backend.CpuBackend(proxy.scene), proxy.empty_arrangement()
-    forces = Forces(np.ones((1, 1), dtype=np.float32))
+    forces = Forces(fresh_weights(np.ones(1)))
     cpu.relocate(arrangement, forces, np.arange(1), arrangement.poses[None].copy(), Effort())
     cpu.descend(arrangement, forces, FINE, 1)
 

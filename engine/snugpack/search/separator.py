@@ -8,6 +8,7 @@ import numpy as np
 
 from snugpack.arrays import Floats, Integers
 from snugpack.overlap.backend import Backend, Effort
+from snugpack.proxy.pair_weights import fresh_weights
 from snugpack.proxy.proxy import Proxy
 from snugpack.proxy.scene import FINE, JOINT_TURN, NO_TURN, Arrangement, Forces, Overlaps, turns_gradually
 from snugpack.search.budget import Budget
@@ -68,8 +69,7 @@ class Separator:
         self._pace = TURNING_PACE if turning else SLIDING_PACE
         self._sampler = CandidateSampler(proxy, random, backend.batch_factor)
         self._seats = SeatSampler(proxy, random)
-        self._weights = np.ones((len(proxy.body_meshes),) * 2, dtype=np.float32)
-        self._stiffnesses = _stiffnesses(proxy)
+        self._weights = fresh_weights(_stiffnesses(proxy))
 
     def separate(self, arrangement: Arrangement, patience: int, *, reshape: bool = False) -> Outcome:
         """The least overlap that it reaches. Gives up after `patience` rounds without progress."""
@@ -159,12 +159,11 @@ class Separator:
         self.latest = LiveState(time.monotonic(), arrangement.copy(), loss * self.proxy.unit**2)
 
     def _fresh_forces(self, reshape: bool = False) -> Forces:
-        np.minimum.outer(self._stiffnesses, self._stiffnesses, out=self._weights)
-        np.fill_diagonal(self._weights, 1.0)
+        self._weights.forget()
         return Forces(self._weights, self.margin, 0.0, (float(reshape),) * 3, reshape, turning=self.turning)
 
     def _descend(self, arrangement: Arrangement, forces: Forces, steps: int, least_gain: float) -> Overlaps:
-        per_call = max(self._pace.steps_per_round, SEPARATION.body_steps_per_call // len(self._weights))
+        per_call = max(self._pace.steps_per_round, SEPARATION.body_steps_per_call // len(arrangement.present))
         self.proxy.attach(arrangement)
         chains = self.proxy.chains.limits(arrangement, self.chain_slacks) if self.proxy.chains.links else None
         for done in range(0, steps, per_call):
@@ -220,15 +219,13 @@ class Separator:
         """Pairs that keep overlapping gain weight, as in sparrow (github.com/JeroenGar/sparrow)."""
         first, second = overlaps.pairs.T
         severity = np.sqrt(overlaps.losses / overlaps.losses.max())
-        gained = self._weights[first, second] * np.interp(severity, (0, 1), SEPARATION.weight_gains)
+        gained = self._weights.of(first, second) * np.interp(severity, (0, 1), SEPARATION.weight_gains)
         gained *= np.clip(SEPARATION.price_of_a_move / (gained * overlaps.losses).max(), 1, SEPARATION.haste)
-        self._weights[first, second] = self._weights[second, first] = np.minimum(
-            gained, SEPARATION.heaviest_weight
-        )
+        self._weights.learn(first, second, np.minimum(gained, SEPARATION.heaviest_weight))
 
     def _worst_placed(self, overlaps: Overlaps) -> Integers:
         """A draw of movable bodies, with odds that follow their weighted overlap. Small ones go first."""
-        weighted, bulks = overlaps.losses * self._weights[tuple(overlaps.pairs.T)], self.proxy.bulks
+        weighted, bulks = overlaps.losses * self._weights.of(*overlaps.pairs.T), self.proxy.bulks
         blame = self.proxy.passed_to_parts(
             np.bincount(overlaps.pairs.ravel(), weighted.repeat(2), len(bulks))
         )

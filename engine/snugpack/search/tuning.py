@@ -211,6 +211,30 @@ class Patterns(NamedTuple):
     nudge_exponents: tuple[float, float] = (-2.5, -0.5)  # of ten, for a small change to a shift or an angle
 
 
+class Mating(NamedTuple):
+    """Putting parts together face against face."""
+
+    trial_share: float = 0.02  # of the allowance
+    leading_share: float = 0.1  # of the time, while it keeps up
+    patience: int = 2  # attempts without any cluster, which end it
+    loading_steps: int = 4  # for each grouping into clusters
+    most_parts: int = 300  # of the job; one attempt would take too long with more
+    most_triangles: int = 1_000  # of a part; a finer one is mostly curved, and slow to find the faces of
+    least_share: float = 0.5  # of the job's volume, in parts that are plain enough
+    most_faces: int = 20  # of each part, the largest
+    least_area: float = 0.01  # of a face, over the square of the part's length
+    mismatch: float = 2e-3  # share by which two faces may differ and count as equal
+    most_spins: int = 6  # in which one face is laid on another
+    least_luck: float = 0.6  # factor on a face's area, so that attempts differ
+    most_refusals: int = 12  # guests in a row that run into a member, which end a cluster
+    small_counts: tuple[int, ...] = (2, 3, 4, 6)  # of a cluster's first members, tried beside the whole
+    worth_joining: float = 0.8  # its crate, over those of its members
+    least_fullness: float = 0.7  # of its box
+    least_spread: float = 1e-6  # share of the members' distances
+    spreads: tuple[float, ...] = (1, 1.5, 2, 3, 4, 6, 10, 100, 1_000)  # times the least that could do
+    same_turn: float = 1e-5  # in each entry of a rotation
+
+
 class BlockLoading(NamedTuple):
     """The beam search over blocks."""
 
@@ -290,6 +314,7 @@ TIDY = Tidying()
 FIRST_LAYOUT = Stacking()
 CONSTRUCTORS = Constructing()
 PATTERNS = Patterns()
+MATES = Mating()
 BLOCKS = BlockLoading()
 SHAPES = ShapePlacing()
 SPECTRAL = Spectral()

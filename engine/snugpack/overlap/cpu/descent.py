@@ -26,6 +26,7 @@ from snugpack.overlap.cpu.context import Context
 from snugpack.overlap.cpu.energy import energy_of
 from snugpack.overlap.cpu.ties import allowed_motion, stretch_pivot
 from snugpack.overlap.tuning import CPU
+from snugpack.proxy.pair_weights import weight_of
 
 _NO_OVERLAP = 1e-22
 
@@ -59,8 +60,8 @@ def _choose_preconditioner(context: Context, movers: Integers) -> None:
         work.preconditioner[body] = 1.0
     for row in range(int(work.tally[0])):
         first, second = work.pairs[row, 0], work.pairs[row, 1]
-        work.preconditioner[first] += forces.weights[first, second]
-        work.preconditioner[second] += forces.weights[first, second]
+        work.preconditioner[first] += weight_of(forces.weights, first, second)
+        work.preconditioner[second] += weight_of(forces.weights, first, second)
     stiffness = 1e-9
     for body in movers:
         stiffness += work.preconditioner[body]

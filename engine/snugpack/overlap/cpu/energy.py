@@ -8,7 +8,7 @@ import math
 
 from snugpack.arrays import Integers
 from snugpack.jit.decorators import inlined, routine
-from snugpack.jit.lanes import WIDTH, load, lowest_bit, prefetch, spread
+from snugpack.jit.lanes import WIDTH, load, lowest_bit, spread
 from snugpack.jit.numba_extras import variable
 from snugpack.jit.vectors import (
     ZERO,
@@ -29,6 +29,7 @@ from snugpack.overlap.cpu.context import Context, add_gradients, are_present, no
 from snugpack.overlap.cpu.penetration import penetrate_field, penetrate_walls, reach_of
 from snugpack.overlap.cpu.plane_energy import contact_energy, limit_energy
 from snugpack.overlap.cpu.ties import facing, pass_gradients_up, tied_gap
+from snugpack.proxy.pair_weights import weight_of
 from snugpack.proxy.scene import EXACT, FINE, GOAL_ROUNDING, WALL_STIFFNESS
 
 
@@ -97,7 +98,7 @@ def _pair_energy(context: Context, first: int, second: int, level: int) -> float
     shift_gradient = subtract(out_of_other, turned(own_pose[0], into_own.shift_gradient))
     turn_gradient = add(turned(other_pose[0], into_other.turn_gradient), cross(apart, out_of_other))
     turn_gradient = subtract(turn_gradient, turned(own_pose[0], into_own.turn_gradient))
-    weight = forces.weights[first, second]
+    weight = weight_of(forces.weights, first, second)
     add_gradients(work, first, shift_gradient, turn_gradient, weight / (2 * loss))
     add_gradients(
         work,
@@ -128,10 +129,10 @@ def _wall_energy(context: Context, body: int, level: int) -> float:
         return 0.0
     loss = WALL_STIFFNESS * math.sqrt(penetration.amount)
     note_pair(work, body, body, loss, penetration.deepest)
-    factor = forces.weights[body, body] * loss / (2 * penetration.amount)
+    factor = weight_of(forces.weights, body, body) * loss / (2 * penetration.amount)
     add_gradients(work, body, penetration.shift_gradient, penetration.turn_gradient, factor)
     add_gradients(work, len(scene.bodies), size_gradient, ZERO, factor)
-    return forces.weights[body, body] * loss
+    return weight_of(forces.weights, body, body) * loss
 
 
 @inlined
@@ -173,7 +174,6 @@ def _overlap_energy(context: Context, movers: Integers, level: int, cutoff: floa
         if len(movers) > 1:  # what one mover reads stays in the cache
             for place in range(count):
                 prefetch_entry(work, body, work.neighbours[place], level)
-                prefetch(forces.weights[body], work.neighbours[place])
         energy += _wall_energy(context, body, level)
         for place in range(count):
             energy += _pair_energy(context, body, work.neighbours[place], level)

@@ -19,6 +19,7 @@ from snugpack.jit.vectors import (
 )
 from snugpack.overlap.cpu.context import Context, add_gradients, are_present, note_pair, pose_or_container
 from snugpack.overlap.tuning import CPU
+from snugpack.proxy.pair_weights import weight_of
 from snugpack.proxy.scene import (
     LIMIT_STIFFNESS,
 )
@@ -55,7 +56,7 @@ def limit_energy(context: Context) -> float:
     for limit in forces.limits:
         body, partner = limit.body, limit.other if limit.other >= 0 else limit.body
         if (work.moving[body] or work.moving[partner]) and are_present(context, body, partner):
-            weight = LIMIT_STIFFNESS * forces.weights[body, partner]
+            weight = LIMIT_STIFFNESS * weight_of(forces.weights, body, partner)
             breach = _breach(context, limit, 0.0, weight)
             if breach > 0.0:
                 energy += weight * breach * breach

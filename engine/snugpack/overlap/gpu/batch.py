@@ -156,7 +156,7 @@ class Planner:
             size=arrangement.size,
             side_pressures=forces.pressure * np.array(forces.free_sides),
             groups=np.concatenate([groups, np.arange(group_count).repeat(mover_count), limit_groups]),
-            weights=forces.weights[terms[:, 0], terms[:, 1]],
+            weights=forces.weights.of(terms[:, 0], terms[:, 1]),
         )
         switches = Switches(
             corner_radius=scene.constants.corner_radius,

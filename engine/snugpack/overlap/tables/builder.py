@@ -44,6 +44,8 @@ def suits_tables(job: Job) -> bool:
     """The tables know only quarter turns, free shifts and flat walls, and nothing of goals or ties."""
     if job.connections or job.balance or ties_parts(job) or not isinstance(job.container, Box):
         return False
+    if len(job.copies) > ROUNDS.most_bodies:
+        return False
     joints = {joint for name in job.copies for joint in joints_of(job, name) if len(joint.shift_axes)}
     return bool(joints) and all(
         len(joint.turn_axes) == 0 and len(joint.shift_axes) == 3 and np.isin(joint.turn, (-1, 0, 1)).all()

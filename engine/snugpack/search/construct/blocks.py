@@ -1,6 +1,7 @@
 """Blocks: copies of one part that are loaded as one box, side by side or in a pattern."""
 
 from collections.abc import Callable, Iterator, Mapping
+from copy import copy
 from functools import partial
 from itertools import groupby, product
 from typing import NamedTuple
@@ -14,13 +15,22 @@ from snugpack.search.construct.spaces import ROUNDING
 from snugpack.search.tuning import BLOCKS
 
 
+class Followers(NamedTuple):
+    """Further bodies in a body's crate."""
+
+    bodies: Integers = np.zeros(0, dtype=np.int64)
+    poses: Floats = np.zeros((0, 3, 4))  # in that body's coordinates
+
+
 class Kind(NamedTuple):
-    """The copies of one item."""
+    """The copies of one item, or the first member of a cluster."""
 
     bodies: Integers
     crate: Crate  # of one copy
     turns: Floats  # those that the constructors were given
-    fullness: float  # the share of its box that a copy fills
+    volume: float  # in one crate
+    fullness: float  # the share of its box that this fills
+    followers: Followers = Followers()
 
     @property
     def crate_volume(self) -> float:
@@ -46,11 +56,23 @@ class Stock:
         self.inset = constants.wall_clearance - constants.clearance / 2  # from a wall to the crates
         self.room = proxy.limits - 2 * self.inset
 
+    def with_kinds(self, kinds: list[Kind]) -> "Stock":
+        """The same bodies, grouped otherwise."""
+        regrouped = copy(self)
+        regrouped.kinds = kinds
+        return regrouped
+
 
 def _kind(proxy: Proxy, bodies: list[int], turns: Floats) -> Kind:
     box = np.ptp(turns @ proxy.hulls[bodies[0]].T, axis=2).prod(axis=1).min()
     fullness = min(1.0, proxy.volumes[bodies[0]] / max(box, 1e-300))
-    return Kind(np.array(bodies), crate_of(proxy, bodies[0], 1, turns, np.zeros(3)), turns, float(fullness))
+    return Kind(
+        np.array(bodies),
+        crate_of(proxy, bodies[0], 1, turns, np.zeros(3)),
+        turns,
+        float(proxy.volumes[bodies[0]]),
+        float(fullness),
+    )
 
 
 def grid_blocks(stock: Stock) -> Iterator[Block]:

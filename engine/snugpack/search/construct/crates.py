@@ -14,6 +14,8 @@ from snugpack.proxy.proxy import Proxy
 from snugpack.rules.tolerance import tolerance_of
 from snugpack.search.tuning import FIRST_LAYOUT
 
+_NO_PITCH = np.zeros(3)
+
 
 class Crate(NamedTuple):
     """A bounding box, with half the clearance, for each distinct way to stand it."""
@@ -61,7 +63,13 @@ def crate_of(proxy: Proxy, body: int, count: int, turns: Floats, pitch: Floats, 
     padding = proxy.scene.bodies[body]["clearance"] + proxy.scene.constants.clearance / 2
     if loose:
         padding += FIRST_LAYOUT.air * proxy.radii[body]
-    corners, pitches = turns @ proxy.hulls[body].T, turns @ pitch
+    return crate_around(proxy.hulls[body], turns, padding, count, pitch)
+
+
+def crate_around(
+    hull: Floats, turns: Floats, padding: float, count: int = 1, pitch: Floats = _NO_PITCH
+) -> Crate:
+    corners, pitches = turns @ hull.T, turns @ pitch
     lows = corners.min(axis=2) + np.minimum(pitches, 0) * (count - 1) - padding
     sizes = corners.max(axis=2) + np.maximum(pitches, 0) * (count - 1) + padding - lows
     distinct = np.sort(np.unique(sizes.round(9), axis=0, return_index=True)[1])

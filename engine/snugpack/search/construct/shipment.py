@@ -7,6 +7,7 @@ import numpy as np
 
 from snugpack.arrays import Floats
 from snugpack.proxy.scene import Arrangement
+from snugpack.proxy.ties import carried_along
 from snugpack.search.construct.beam import Loaded
 from snugpack.search.construct.blocks import Block, Kind, Stock, grid_blocks
 from snugpack.search.construct.loader import Cargo
@@ -34,9 +35,13 @@ class Shipment:
         appeals *= (least[of_kind] / takes) ** BLOCKS.density_power
         order = np.argsort(-appeals, kind="stable")
         self._blocks, of_kind, counts = [blocks[each] for each in order], of_kind[order], counts[order]
-        copies, values = np.array([len(kind.bodies) for kind in kinds]), weights * proxy.volumes[firsts]
+        copies, volumes = (
+            np.array([len(kind.bodies) for kind in kinds]),
+            np.array([kind.volume for kind in kinds]),
+        )
+        values = weights * volumes
         self.total_value, self.least_volume = float(values @ copies), float(least @ copies)
-        self._fullest = float((proxy.volumes[firsts] / least).max())
+        self._fullest = float((volumes / least).max())
         self.tallest = float(sizes[:, 2].max(initial=0.0)) + 2 * self.inset
         smallest = sizes.min(initial=np.inf) - ROUNDING
         footprint = np.minimum(proxy.limits[:2], 1e6)
@@ -89,6 +94,9 @@ class Shipment:
             used[block.kind] += block.copies
             arrangement.poses[bodies], arrangement.present[bodies] = block.poses(), True
             arrangement.poses[bodies, :, 3] += low
+            followers, poses = self.kinds[block.kind].followers
+            arrangement.poses[followers] = carried_along(poses, np.eye(3, 4), arrangement.poses[bodies[0]])
+            arrangement.present[followers] = True
         return self.proxy.tightened(self.proxy.resized(arrangement, arrangement.size))
 
 

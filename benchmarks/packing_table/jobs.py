@@ -77,13 +77,15 @@ def bricks(count: int, x: float, y: float, z: float) -> Job:
     return Job([Item(Part("brick", Mesh.box(x, y, z)), count)])
 
 
+def part_of(name: str, solid: Manifold) -> Part:
+    made = solid.to_mesh64()
+    return Part(name, Mesh(np.asarray(made.vert_properties)[:, :3], np.asarray(made.tri_verts)))
+
+
 def cups(count: int) -> Job:
     """80 mm high, 50 to 72 mm across, with a wall of 1.2 mm."""
     solid = Manifold.cylinder(80, 25, 36, 48) - Manifold.cylinder(80, 23.8, 34.8, 48).translate((0, 0, 1.2))
-    made = solid.to_mesh64()
-    return Job(
-        [Item(Part("cup", Mesh(np.asarray(made.vert_properties)[:, :3], np.asarray(made.tri_verts))), count)]
-    )
+    return Job([Item(part_of("cup", solid), count)])
 
 
 def thousand_parts() -> Job:

@@ -1,4 +1,4 @@
-"""The jobs that people bring most: copies of one part, boxes, and a printer's build. With the answers known."""
+"""Boxes with published answers, and large real builds."""
 
 from collections.abc import Iterator
 

@@ -86,10 +86,14 @@ def jumble(kind, seed=0):
         arrangement.poses[body] = any_pose(proxy, arrangement, body, random)
     arrangement.present[:] = True
     arrangement.present[absent] = False
+    return proxy, arrangement, Forces(any_weights(proxy, random), **forces)
+
+
+def any_weights(proxy, random):
     weights = fresh_weights(random.uniform(1, 4, len(proxy.body_meshes)))
     pairs = random.integers(len(proxy.body_meshes), size=(2, len(proxy.body_meshes) ** 2 // 2))
     weights.learn(*pairs, random.uniform(1, 4, pairs.shape[1]))
-    return proxy, arrangement, Forces(weights, **forces)
+    return weights
 
 
 def any_pose(proxy, arrangement, body, random):

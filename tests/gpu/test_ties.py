@@ -17,7 +17,7 @@ from snugpack.proxy.limits import slacks_of
 from snugpack.proxy.scene import EXACT, FINE, JOINT_TURN, LIMIT_STIFFNESS, Forces
 from snugpack.proxy.ties import pair_gaps
 from snugpack.search.sample.seats import SeatSampler
-from tests.gpu.scenes import BRICK, WEDGE, any_pose, proxy_of
+from tests.gpu.scenes import BRICK, WEDGE, any_pose, any_weights, proxy_of
 from tests.rules.test_build_rules import underside
 from tests.shapes import brick
 
@@ -59,14 +59,12 @@ def jumble(seed=0):
         )
         arrangement.present[body] = True
     proxy.attach(arrangement)
-    weights = random.uniform(0.5, 2, (len(proxy.body_meshes),) * 2).astype(np.float32)
+    weights = any_weights(proxy, random)
     turning, limits = np.maximum(proxy.turning, JOINT_TURN), proxy.rule_limits.near(arrangement)
     return (
         proxy,
         arrangement,
-        Forces(
-            weights + weights.T, pressure=0.05, free_sides=(1.0, 1.0, 1.0), limits=limits, turning=turning
-        ),
+        Forces(weights, pressure=0.05, free_sides=(1.0, 1.0, 1.0), limits=limits, turning=turning),
     )
 
 
@@ -117,7 +115,9 @@ def test_a_breached_limit_costs_its_weighted_square(back_end):
     proxy, arrangement, forces = jumble()
     limits, backend = forces.limits.copy(), BACK_ENDS[back_end](proxy.scene)
     limits["offset"] += 0.1
-    weights = forces.weights[limits["body"], np.where(limits["other"] < 0, limits["body"], limits["other"])]
+    weights = forces.weights.of(
+        limits["body"], np.where(limits["other"] < 0, limits["body"], limits["other"])
+    )
     with_them, without = (
         backend.gradients(arrangement, forces._replace(limits=each), FINE)[0] for each in (limits, limits[:0])
     )

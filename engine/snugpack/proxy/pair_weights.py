@@ -1,4 +1,4 @@
-"""The weight of each pair's overlap. Only pairs that have overlapped take memory, so it grows with the bodies."""
+"""The weight of each pair's overlap. Only pairs that have overlapped take memory."""
 
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ _SLOTS = 128  # for each body: a power of two, and far more than it has neighbou
 
 
 class PairWeights(NamedTuple):
-    """A pair has the lesser of its stiffnesses until it learns a weight. A body with itself is against the walls.
+    """A pair has the lesser of its stiffnesses until it learns a weight. A body with itself means the walls.
 
     A learnt weight lies in the row of the pair's first body. The rare pair that loses its slot begins anew.
     """

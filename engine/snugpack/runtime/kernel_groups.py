@@ -22,8 +22,8 @@ from snugpack.overlap.tables.attempt import Attempt
 from snugpack.overlap.tables.builder import build_tables, suits_tables
 from snugpack.proxy import distance_field, solid_nodes, spheres
 from snugpack.proxy.bodies import BodyMesh
-from snugpack.proxy.prepared import PreparedPart, build_prepared
 from snugpack.proxy.pair_weights import fresh_weights
+from snugpack.proxy.prepared import PreparedPart, build_prepared
 from snugpack.proxy.proxy import Proxy
 from snugpack.proxy.scene import FINE, Forces
 from snugpack.routing import grid_path, smoothing

@@ -163,7 +163,7 @@ def _list_neighbours(context: Context, body: int, first_passive: int) -> int:
 
 @inlined
 def _overlap_energy(context: Context, movers: Integers, level: int, cutoff: float) -> float:
-    scene, _, forces, work = context
+    scene, _, _, work = context
     for body in movers:
         update_box(context, body, level)
     energy, first_passive = 0.0, 0

@@ -45,7 +45,7 @@ def _superpositions(face: FlatFace, other: FlatFace) -> Iterator[Matrix]:
 
 
 def _frame_on(face: FlatFace, side: Floats) -> Matrix:
-    """From the mesh's coordinates to ones in which the face is level, and the side runs from the origin along x."""
+    """To coordinates in which the face is level, and the side runs from the origin along x."""
     x, y = (side[1] - side[0]) / np.linalg.norm(side[1] - side[0])
     spin, matrix = np.array([[x, y, 0], [-y, x, 0], [0, 0, 1]]), np.eye(4)
     matrix[:3, :3], matrix[:3, 3] = spin @ face.frame, -spin @ np.append(side[0], face.offset)

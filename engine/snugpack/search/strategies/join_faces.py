@@ -1,4 +1,4 @@
-"""Putting parts together along their equal flat faces, as the pieces of a cut block, and loading the result."""
+"""Putting parts together along their equal flat faces, and loading those clusters like boxes."""
 
 from collections.abc import Iterator
 

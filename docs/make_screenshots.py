@@ -65,6 +65,7 @@ def cooling_unit(app: Driver, seconds: float) -> None:
     app.window.set_theme("light")
 
     app.bench.select(["pump 1"])
+    app.tab.part_editor.sections["Part"].unfold(False)
     keep(app, "cooling-unit-rules")
     app.bench.select([])
 

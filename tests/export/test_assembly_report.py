@@ -4,8 +4,10 @@ import re
 
 import numpy as np
 from PIL import Image
+from scipy.spatial.distance import pdist
 
 from snugpack import Box, Connection, Item, Job, Layout, Mesh, Part, Placement, Removal, Route, export
+from snugpack.files.writers.report_steps import badge_places
 from snugpack.rules.assembly import assembly_steps, step_text
 from snugpack.rules.removable import Step
 from tests.document.states import shifted
@@ -41,6 +43,14 @@ def test_the_report_has_cut_lengths_and_a_picture_for_each_step(tmp_path):
     ]
     first, second = (np.argwhere(each[..., 2] - each[..., 0] > 60).mean(axis=0) for each in pictures[1:])
     assert second[0] < first[0] - 30  # the coloured cube is higher up
+
+
+def test_the_numbers_of_steps_that_share_a_picture_keep_apart():
+    pixels = np.array([(100, 100), (103, 98), (100, 100), (300, 200), (0, 0)], float)
+    places = badge_places(pixels)
+    assert pdist(places).min() >= 20
+    assert places[[0, 3]].tolist() == [[100, 100], [300, 200]]
+    assert np.linalg.norm(places - pixels, axis=1).max() < 23
 
 
 def test_a_group_is_built_outside_before_it_goes_in():

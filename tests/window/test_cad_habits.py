@@ -73,6 +73,16 @@ def test_the_list_is_filtered_and_folds_again_what_it_unfolded(app):
     assert [each.isHidden() for each in rows] == [False, True, True]
 
 
+def test_two_rows_of_one_part_differ_in_name_and_have_their_copies_colours(app):
+    items = [Item(Part("fan", Mesh.box(5, 5, 5)), count) for count in (1, 2)]
+    app.show(State(Job(items)))
+    rows = [app.tab.parts.topLevelItem(index) for index in range(2)]
+    assert [each.text(0) for each in rows] == ["fan 1", "fan 2–3"]
+    for each, name in zip(rows, ("fan 1", "fan 2"), strict=True):
+        swatch = each.icon(0).pixmap(11).toImage().pixelColor(5, 5)
+        assert app.colour_at(app.pixel_of(name) + QPoint(6, 6)).hue() == pytest.approx(swatch.hue(), abs=8)
+
+
 def test_a_gap_is_measured_to_a_part_and_to_a_wall_in_either_unit(row):
     row.keys("U")
     row.click_at(10, 15, 20)

@@ -110,7 +110,7 @@ def test_earlier_runs_are_compared_replayed_and_restored(app):
     assert last == pytest.approx(
         {"volume": second.best.layout.size.prod() / 1000, "length": second.best.goals["<b>hose"]}
     )
-    assert progress.plots.last_gain.value() == second.best.seconds
+    assert progress.plots.last_gain.value() in progress.plots.curves["length"]["2 · GD"].xData
 
     app.choose(progress.run_choice, progress.run_choice.itemText(0))
     progress.slider.setValue(0)

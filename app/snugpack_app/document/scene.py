@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from snugpack import Box, Cylinder, Job, Layout, Mesh, Part, Route
+from snugpack import Box, Connection, Cylinder, Job, Layout, Mesh, Part, Route
 from snugpack.frontend import Container, Floats, Matrix, has_fixed_size, ports_of, transform_points, unit_rows
 from snugpack_app.document.hoses import followed, pose_of, sketch
 from snugpack_app.document.poses import middle_of
@@ -25,6 +25,7 @@ class Scene:
     job: Job
     container: Container | None  # None while the search has yet to choose every side
     figures: Mapping[str, Figure]
+    connections: Sequence[Connection]  # those that are drawn
     layout: Layout | None = None  # as it was before any part was dragged or pulled apart
 
     def with_poses(self, poses: Mapping[str, Matrix]) -> "Scene":
@@ -54,7 +55,7 @@ class Scene:
         """They follow parts that are drawn away from their place in the layout."""
         if self.layout is None or not self.layout.routes:
             return {}
-        links = {link.name: link for link in self.job.connections}
+        links = {link.name: link for link in self.connections}
         resting = {each.name: each.matrix for each in self.layout.placements}
         routes = (
             followed(links[each.name], each, resting, self.poses)
@@ -67,9 +68,7 @@ class Scene:
     def links(self) -> dict[str, Floats]:
         """A line for each connection between placed parts that has no route."""
         lines = {
-            link.name: sketch(link, self.poses)
-            for link in self.job.connections
-            if link.name not in self.routes
+            link.name: sketch(link, self.poses) for link in self.connections if link.name not in self.routes
         }
         return {name: line for name, line in lines.items() if line is not None}
 
@@ -82,7 +81,7 @@ class Scene:
                 transform_points(pose, np.array(port.point)),
                 unit_rows(pose[:3, :3] @ (port.direction or np.zeros(3))),
             )
-            for link in self.job.connections
+            for link in self.connections
             for port in ports_of(link)
             if (pose := pose_of(poses, port.owner)) is not None
         ]
@@ -133,7 +132,7 @@ def stage(job: Job, layout: Layout | None, *, explode: float = 0.0, show_unplace
             lowest, highest = container.bounds
             corner = lowest + np.array([(highest - lowest)[0] * (1.15 + explode / 2), 0.0, 0.0])
         figures |= _laid_in_rows(waiting, corner)
-    return Scene(job, container, figures, layout)
+    return Scene(job, container, figures, job.connections, layout)
 
 
 def _empty_container(job: Job) -> Container | None:

@@ -12,6 +12,7 @@ from snugpack.frontend import PART_COLOURS
 THEME_NAMES = ("system", "light", "dark")
 
 FAULT_COLOUR = "#e0112b"  # no part is red
+SELECTION_COLOUR = "#e020e0"  # nor magenta
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,7 @@ QToolButton[role="primary"]:disabled {{ background: {line}; color: {disabled}; }
 QLabel[role="heading"] {{ font-weight: 600; }}
 QLabel[role="title"] {{ font-size: 17pt; font-weight: 600; }}
 QLabel[role="muted"] {{ color: {muted}; }}
-QLabel[role="prompt"] {{ background: {tint}; border-radius: 4px; padding: 4px 8px; }}
+QLabel[role="prompt"] {{ background: {tint}; border-radius: 4px; }}
 QLabel[role="warning"] {{ color: {warning}; }}
 QLabel[role="incomplete"] {{ color: {warning}; font-weight: 600; }}
 QLabel[role="good"] {{ color: {good}; font-weight: 600; }}

@@ -29,6 +29,7 @@ class Preview(NamedTuple):
     caption: str
     show_unplaced: bool = True
     bounds: Floats | None = None  # for the camera, if it is not to follow the parts
+    show_connections: bool = True
 
 
 class Workbench(QObject):

@@ -4,6 +4,7 @@ import base64
 from collections import Counter
 from collections.abc import Mapping
 from importlib.resources import files
+from typing import NamedTuple
 
 import jinja2
 
@@ -12,7 +13,7 @@ from snugpack.files.summary import layout_facts, millimetres
 from snugpack.files.writers.names import one_line
 from snugpack.files.writers.report_steps import step_panels
 from snugpack.model.job import Job
-from snugpack.model.layout import Layout, Route
+from snugpack.model.layout import Layout, Placement, Route
 from snugpack.model.names import name_list
 from snugpack.model.report import Report
 from snugpack.model.settings import Settings
@@ -20,6 +21,14 @@ from snugpack.rules.assembly import assembly_steps, step_text
 from snugpack.rules.removable import removal_within
 
 _SECONDS_FOR_AN_ORDER = 20
+
+
+class _PartFacts(NamedTuple):
+    name: str
+    file: str
+    size: str
+    volume: str
+    clearance: str
 
 
 def html_bytes(
@@ -33,7 +42,8 @@ def html_bytes(
 ) -> bytes:
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
     template = environment.from_string(files(__package__).joinpath("report.html").read_text("utf-8"))
-    counts = Counter((placement.part, placement.clearance) for placement in layout.placements)
+    # By what is printed, so that a part which the job lists twice, under different rules, has one row.
+    counts = Counter(map(_part_facts, layout.placements))
     page = template.render(
         title=one_line(title),
         picture=base64.b64encode(picture).decode(),
@@ -42,20 +52,21 @@ def html_bytes(
         routes=[_route_facts(route, job) for route in layout.routes],
         **_assembly(layout, job, report),
         settings=_setting_facts(layout, settings),
-        parts=[
-            {
-                "name": part.name,
-                "file": part.source.path.name if part.source else "",
-                "count": count,
-                "size": millimetres(*part.mesh.extents),
-                "volume": f"{part.mesh.volume / 1000:,.3f} cm³",
-                "clearance": millimetres(clearance) if clearance else "",
-            }
-            for (part, clearance), count in counts.items()
-        ],
+        parts=[{**facts._asdict(), "count": count} for facts, count in counts.items()],
         version=__version__,
     )
     return page.encode("utf-8", "replace")
+
+
+def _part_facts(placement: Placement) -> _PartFacts:
+    part = placement.part
+    return _PartFacts(
+        part.name,
+        part.source.path.name if part.source else "",
+        millimetres(*part.mesh.extents),
+        f"{part.mesh.volume / 1000:,.3f} cm³",
+        millimetres(placement.clearance) if placement.clearance else "",
+    )
 
 
 def _route_facts(route: Route, job: Job | None) -> dict[str, str]:

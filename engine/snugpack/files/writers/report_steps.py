@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from PIL import ImageDraw, ImageFont
+from PIL import Image, ImageDraw, ImageFont
 
+from snugpack.arrays import Floats
 from snugpack.files.writers.colours import part_colours
 from snugpack.files.writers.picture import LINE_COLOUR, OVERSAMPLING, Canvas, container_edges, encoded
 from snugpack.model.layout import Layout
@@ -48,12 +49,32 @@ def step_panels(layout: Layout, steps: Sequence[AssemblyStep]) -> Iterator[Panel
             canvas.draw(walls, LINE_COLOUR)
 
         image = canvas.image()
-        pen, font = ImageDraw.Draw(image), ImageFont.load_default(_BADGE + 1)
-        for number, step in batch if len(batch) > 1 else ():
-            x, y, _ = canvas.project(placements[step.names[0]][1].bounds.mean(axis=0)) / OVERSAMPLING
-            pen.ellipse((x - _BADGE, y - _BADGE, x + _BADGE, y + _BADGE), "white", "black")
-            pen.text((x, y), str(number), "black", font, "mm")
+        if len(batch) > 1:
+            middles = np.array([placements[step.names[0]][1].bounds.mean(axis=0) for _, step in batch])
+            _number(image, [number for number, _ in batch], canvas.project(middles)[:, :2] / OVERSAMPLING)
         yield Panel(batch, encoded(image))
+
+
+def _number(image: Image.Image, numbers: Sequence[int], pixels: Floats) -> None:
+    """A badge that would cover another moves aside, with a line to its part."""
+    pen, font = ImageDraw.Draw(image), ImageFont.load_default(_BADGE + 1)
+    places = badge_places(pixels)
+    for pixel, place in zip(pixels, places, strict=True):
+        pen.line([tuple(pixel), tuple(place)], "black")
+    for number, (x, y) in zip(numbers, places, strict=True):
+        pen.ellipse((x - _BADGE, y - _BADGE, x + _BADGE, y + _BADGE), "white", "black")
+        pen.text((x, y), str(number), "black", font, "mm")
+
+
+def badge_places(pixels: Floats) -> Floats:
+    """For each pixel in turn, the nearest place in the picture that no earlier badge reaches."""
+    grid = np.mgrid[_BADGE : _ACROSS - _BADGE : 2, _BADGE : _DOWN - _BADGE : 2].reshape(2, -1).T
+    places = []
+    for pixel in pixels:
+        places.append(grid[np.linalg.norm(grid - pixel, axis=1).argmin()])
+        free = np.linalg.norm(grid - places[-1], axis=1) > 2 * _BADGE
+        grid = grid[free] if free.any() else grid
+    return np.array(places)
 
 
 def _batches(steps: Sequence[AssemblyStep]) -> list[list[tuple[int, AssemblyStep]]]:

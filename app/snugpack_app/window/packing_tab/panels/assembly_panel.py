@@ -141,7 +141,14 @@ class AssemblyPanel(QWidget):
         progress = min(self._clock.elapsed() / min(_STEP_MS, _LONGEST_FILM_MS / count), 1.0)
         caption = f"Step {self.steps.lines[index].text}. Escape returns to the layout."
         layout = assembly.during(self._layout, self._steps[index], progress)
-        self._shown = Preview(self._bench.shown_job, layout, caption, False, self._bounds)
+        self._shown = Preview(
+            self._bench.shown_job,
+            layout,
+            caption,
+            show_unplaced=False,
+            bounds=self._bounds,
+            show_connections=False,
+        )
         self._bench.set_preview(self._shown)
         if progress == 1:
             self._player.stop()

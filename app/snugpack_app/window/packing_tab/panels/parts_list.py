@@ -104,9 +104,9 @@ class PartsList(QTreeWidget):
         self._items, self._names = self._bench.job.items, part_edits.copy_names(self._bench.job)
         self._marks = None
         self.clear()
-        rows = []
+        rows, namesakes = [], Counter(item.part.name for item in self._items)
         for index, (item, names) in enumerate(zip(self._items, self._names, strict=True)):
-            row = QTreeWidgetItem([item.part.name])
+            row = QTreeWidgetItem([item.part.name if namesakes[item.part.name] == 1 else _span(names)])
             row.setData(QUANTITY, Qt.ItemDataRole.EditRole, item.count)
             row.setFlags(row.flags() | Qt.ItemFlag.ItemIsEditable)
             row.setIcon(NAME, _swatch(part_colour(index)))
@@ -236,6 +236,11 @@ class _Cells(QStyledItemDelegate):
         editor = QSpinBox(parent, minimum=1, maximum=MOST_COPIES)
         editor.setButtonSymbols(QSpinBox.ButtonSymbols.NoButtons)
         return editor
+
+
+def _span(names: Sequence[str]) -> str:
+    """Such as "fan 3–5", for one of several rows of a part."""
+    return names[0] + (f"–{names[-1].rpartition(' ')[2]}" if names[1:] else "")
 
 
 def _children(row: QTreeWidgetItem) -> list[QTreeWidgetItem]:

@@ -11,7 +11,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
 
 from snugpack.frontend import CENTRE_OF_MASS
-from snugpack_app.document.progress import measures_of
+from snugpack_app.document.progress import Measure, last_gain, measures_of, staircase
 from snugpack_app.document.runs import RunRecord, Sample
 from snugpack_app.window.text import duration
 from snugpack_app.window.theme import current_theme
@@ -57,16 +57,16 @@ class Plots(pg.GraphicsLayoutWidget):
         self.plots = {key: _empty_plot() for key in _TITLES}
         self.curves: dict[str, dict[str, pg.PlotDataItem]] = {key: {} for key in _TITLES}
         self.plots["loss"].setLogMode(y=True)
-        self.last_gain = pg.InfiniteLine(
-            label="", labelOpts={"position": 0.55, "anchors": [(0, 0.5), (1, 0.5)]}
-        )
+        self.last_gain = pg.InfiniteLine(label="", labelOpts={"anchors": [(0, 0.5), (1, 0.5)]})
         self.shown: list[str] = []
         self.restyle()
 
     def restyle(self) -> None:
         theme = current_theme()
         self.setBackground(theme.base)
-        self.last_gain.setPen(pg.mkPen(theme.muted, style=Qt.PenStyle.DashLine))
+        self.last_gain.setPen(
+            pg.mkPen(theme.muted, width=self.devicePixelRatioF(), style=Qt.PenStyle.DashLine)
+        )
         self.last_gain.label.setColor(theme.muted)
         for key, plot in self.plots.items():
             plot.setTitle(
@@ -91,17 +91,10 @@ class Plots(pg.GraphicsLayoutWidget):
         }
         for record in records:
             samples, pen = list(record.samples.kept), _pen(record.number - 1, 2)
-            # A layout with fewer parts is no better for being lower or having less hose.
-            most = max((each.score.placed for each in samples if each.score), default=0)
-            full = [each for each in samples if each.score and each.score.placed == most]
             for key in series.keys() - {"loss"}:
-                points = [
-                    (each.seconds, value)
-                    for each in (samples if key == "placed" else full)
-                    if (value := _value(each, key)) is not None
-                ]
+                points = staircase(_found(samples, key), record.latest.seconds)
                 name = html.escape(record.name) if len(records) > 1 and key == measures[0] else None
-                series[key][record.name] = _series(_corners(points), pen=pen, name=name)
+                series[key][record.name] = _series(points, pen=pen, name=name)
             # Qt draws a wide line with many corners slowly, so the loss is thin.
             losses = [(each.seconds, max(each.loss, _NO_LOSS)) for each in samples if each.loss is not None]
             series["loss"][record.name] = _series(losses, pen=_pen(record.number - 1, 1))
@@ -116,17 +109,19 @@ class Plots(pg.GraphicsLayoutWidget):
         for key, curves in series.items():
             self._draw(key, curves)
             self.plots[key].setXRange(0, max(seconds, _SHORTEST_AXIS), padding=0.03)
-        self._mark_last_gain(self.plots[measures[-1]], chosen)
+        self._mark_last_gain(measures[-1], _found(own, measures[-1]))
 
-    def _mark_last_gain(self, plot: pg.PlotItem, record: RunRecord) -> None:
+    def _mark_last_gain(self, measure: Measure, found: Sequence[tuple[float, float]]) -> None:
+        plot = self.plots[measure]
         if self.last_gain not in plot.items:
             for other in self.plots.values():
                 other.removeItem(self.last_gain)
             plot.addItem(self.last_gain, ignoreBounds=True)
-        self.last_gain.setVisible(record.best is not None)
-        if record.best:
-            self.last_gain.setValue(record.best.seconds)
-            self.last_gain.label.setFormat(f"last gain at {duration(record.best.seconds)}")
+        self.last_gain.label.setPosition(0.15 if measure == "placed" else 0.9)  # clear of the curve
+        self.last_gain.setVisible(bool(found))
+        if found:
+            self.last_gain.setValue(seconds := last_gain(found, measure))
+            self.last_gain.label.setFormat(f"last gain at {duration(seconds)}")
 
     def _draw(self, key: str, series: dict[str, dict[str, Any]]) -> None:
         plot, curves = self.plots[key], self.curves[key]
@@ -138,6 +133,7 @@ class Plots(pg.GraphicsLayoutWidget):
         else:
             for name, options in series.items():
                 curves[name].setData(**options)
+        plot.legend.setVisible(bool(plot.legend.items))  # an empty one would veil the curve
         for side in ("left", "bottom"):
             plot.getAxis(side).setStyle(showValues=any(len(options["x"]) for options in series.values()))
 
@@ -166,12 +162,15 @@ def _series(points: Sequence[tuple[float, float]], **looks: Any) -> dict[str, An
     return {"x": x, "y": y, "antialias": True, **dot, **looks}
 
 
-def _corners(points: Sequence[tuple[float, float]]) -> list[tuple[float, float]]:
-    """The same line, without the points inside its level stretches."""
+def _found(samples: Sequence[Sample], key: str) -> list[tuple[float, float]]:
+    """When each best layout was found, and its value."""
+    bests = {each.score: each for each in samples if each.score}
+    # A layout with fewer parts is no better for being lower or having less hose.
+    least = 0 if key == "placed" else max((score.placed for score in bests), default=0)
     return [
-        point
-        for at, point in enumerate(points)
-        if at in (0, len(points) - 1) or not points[at - 1][1] == point[1] == points[at + 1][1]
+        (score.seconds, value)
+        for score, sample in bests.items()
+        if score.placed >= least and (value := _value(sample, key)) is not None
     ]
 
 

@@ -11,7 +11,8 @@ from snugpack_app.document.grip import UP, Ray
 _RADIANS_PER_PIXEL = 0.008
 _STEEPEST = np.pi / 2 - 1e-4
 _LEVEL = 0.3  # sine of the camera's tilt, under which the floor is hardly seen
-_MARGIN = 1.12
+_MARGIN = 1.06
+_HEADROOM = 0.06  # of the height, for the caption
 _ZOOM_LIMITS = (1e-3, 1e2)  # half the view's height, over the scene's radius
 
 
@@ -44,10 +45,11 @@ class Camera:
         """Keep still if the fit would change by less than `tolerance` of the view."""
         reach = np.abs(self._screen_axes()) @ np.ptp(bounds, axis=0) / 2
         aspect = max(self._widget.width(), 1) / max(self._widget.height(), 1)
-        half_height = max(_MARGIN * max(reach[0] / aspect, reach[1]), 1e-6)
-        change = np.linalg.norm(bounds.mean(axis=0) - self._focus) + abs(half_height - self._half_height)
+        half_height = max(_MARGIN * max(reach[0] / aspect, reach[1] / (1 - _HEADROOM)), 1e-6)
+        focus = bounds.mean(axis=0) + _HEADROOM * half_height * self._screen_axes()[1]
+        change = np.linalg.norm(focus - self._focus) + abs(half_height - self._half_height)
         if change >= tolerance * half_height:
-            self._focus, self._half_height = bounds.mean(axis=0), half_height
+            self._focus, self._half_height = focus, half_height
 
     def orbit(self, pixels: QPointF) -> None:
         self._azimuth -= pixels.x() * _RADIANS_PER_PIXEL

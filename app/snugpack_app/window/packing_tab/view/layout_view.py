@@ -1,6 +1,7 @@
 """The 3D view. A change only marks it stale; the scene is built when Qt next paints, so the newest wins."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -36,7 +37,7 @@ from snugpack_app.window.packing_tab.view.simplifier import Simplifier
 from snugpack_app.window.packing_tab.view.surroundings import Surroundings
 from snugpack_app.window.packing_tab.workbench import Workbench
 from snugpack_app.window.text import label
-from snugpack_app.window.theme import current_theme, set_role
+from snugpack_app.window.theme import SELECTION_COLOUR, current_theme, set_role
 from snugpack_app.window.units import length_text
 
 _BUDGETS = {
@@ -86,7 +87,10 @@ class LayoutView(QtInteractor):
         self.pointer = Pointer(self, self, bench, options)
         self._marks = Marks(self, self, self.pointer)
         self.caption = label(role="muted", wrap=True)
-        QVBoxLayout(self._marks).addWidget(self.caption, alignment=Qt.AlignmentFlag.AlignTop)
+        self.caption.setMargin(4)
+        heading = QVBoxLayout(self._marks)
+        heading.setContentsMargins(4, 2, 4, 0)
+        heading.addWidget(self.caption, alignment=Qt.AlignmentFlag.AlignTop)
         sheet = QVBoxLayout(self)
         sheet.setContentsMargins(0, 0, 0, 0)
         sheet.addWidget(self._marks)
@@ -247,7 +251,8 @@ class LayoutView(QtInteractor):
     def _stage(self) -> Scene:
         bench, explode = self._bench, self._options.explode
         if preview := bench.preview:
-            return stage(preview.job, preview.layout, explode=explode, show_unplaced=preview.show_unplaced)
+            scene = stage(preview.job, preview.layout, explode=explode, show_unplaced=preview.show_unplaced)
+            return scene if preview.show_connections else replace(scene, connections=())
         is_last = bench.container_index == len(bench.state.overflow)
         return stage(bench.shown_job, bench.layout, explode=explode, show_unplaced=is_last)
 
@@ -260,7 +265,7 @@ class LayoutView(QtInteractor):
         )
         colours = colours_of(scene, bench.job, selection, () if bench.preview else bench.faulty, hidden)
         stands_out = len(selection) < len(scene.figures)
-        outlined = dict.fromkeys(selection if stands_out else (), rgb(theme.accent))
+        outlined = dict.fromkeys(selection if stands_out else (), rgb(SELECTION_COLOUR))
         self._looks = Looks(colours, ghosts, outlined, is_fleeting=bench.locked and not plain)
         self._plane = None if plain else self._section_plane(scene)
         if not self._parts.draw_meshes(scene, self._looks, options.drawing, self._plane, at_once=plain):

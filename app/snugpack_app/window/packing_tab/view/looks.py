@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from snugpack import Job
+from snugpack_app.document.part_edits import copy_names
 from snugpack_app.document.scene import Scene
 from snugpack_app.window.theme import FAULT_COLOUR, part_colour
 
@@ -33,12 +34,13 @@ def colours_of(
     scene: Scene, listed: Job, selection: Collection[str], faulty: Collection[str], hidden: Collection[str]
 ) -> dict[str, Colour]:
     """Copies have their part's colour in the `listed` job, each a shade lighter or darker than the next."""
-    own = {item.part.name: part_colour(index) for index, item in enumerate(listed.items)}
+    by_part = {item.part.name: index for index, item in enumerate(listed.items)}
+    by_copy = {name: index for index, names in enumerate(copy_names(listed)) for name in names}
     return {
         name: rgb(FAULT_COLOUR)
         if name in faulty
         else _tint(
-            own.get(figure.part.name, part_colour(-1)),
+            part_colour(by_copy.get(name, by_part.get(figure.part.name, -1))),
             0.25 if name in selection else _SHADES[(int(name.rpartition(" ")[2]) - 1) % len(_SHADES)],
             is_waiting=not figure.placed and scene.layout is not None,
         )

@@ -38,7 +38,7 @@ class Marks(QWidget):
                     painter.drawLine(first, second)
                     for end in (first, second):
                         painter.drawEllipse(end, 2.5, 2.5)
-                self._label(painter, (first + second) / 2, length_text(gap.length))
+                self._label(painter, max(first, second, key=QPointF.x), length_text(gap.length))
 
     def _label(self, painter: QPainter, point: QPointF, text: str) -> None:
         theme = current_theme()

@@ -74,7 +74,9 @@ class Inserting(NamedTuple):
     time_share: float = 0.85  # of the allowance; parts that are still out then stay out
     patience_for_many: int = 10  # rounds; a batch that fails is halved, so it gives up soon
     patience_for_one: int = 30  # rounds
-    routing_share: float = 0.5  # of the turns that it leaves to the routes, once a part has been refused
+    routing_share: float = 0.2  # of the turns that it leaves to the routes, once a part has been refused
+    eviction_share: float = 0.6  # of the tries of a refused part, in which lesser ones make way
+    first_choice_share: float = 0.5  # of the tries of a refused mounted part, in which all are placed anew
     refusals_when_square: int = 4  # of a mounted part, before it may also sit at an angle
 
 

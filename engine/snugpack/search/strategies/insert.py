@@ -36,10 +36,16 @@ class Insert(Strategy):
             : max(1, min(self._batch, np.searchsorted(proxy.volumes[absent].cumsum(), room / 2)))
         ]
         trial = proxy.resized(best, self._size_for(best.size, entering))
+        if len(entering) == len(absent) > 1:
+            entering = self._with_riders(entering)
         proxy.chains.unthread(trial)
-        if refusals.min() > 0 and separator.random.random() < 0.6:
-            self._make_way(trial, entering[0])
-        separator.insert(trial, entering)
+        was_refused = refusals.min() > 0
+        if was_refused and proxy.is_mounted[entering[0]] and self.random.random() < INSERT.first_choice_share:
+            self._give_first_choice(trial, entering)
+        else:
+            if was_refused and self.random.random() < INSERT.eviction_share:
+                self._make_way(trial, entering[0])
+            separator.insert(trial, entering)
         outcome = separator.separate(
             trial, INSERT.patience_for_many if len(entering) > 1 else INSERT.patience_for_one
         )
@@ -55,6 +61,11 @@ class Insert(Strategy):
         absent = self.state.placeable[~best.present[self.state.placeable]]
         return absent[np.append(best.present, True)[self.proxy.parents[absent]]]
 
+    def _with_riders(self, bodies: Integers) -> Integers:
+        """And those that are mounted on them, so that the first layout to be proven may be complete."""
+        riders = [rider for body in bodies for rider in self.proxy.carried_by(body)]
+        return np.concatenate([bodies, np.intersect1d(self.state.placeable, riders).astype(np.int64)])
+
     def _size_for(self, size: Floats, entering: Integers) -> Floats:
         """Each open side makes room for the longest of them, and the top for five times their volume."""
         proxy = self.proxy
@@ -62,6 +73,16 @@ class Insert(Strategy):
         size = np.where(np.isinf(proxy.limits), size + longest, proxy.limits)
         size[2] += 5 * proxy.volumes[entering].sum() / size[:2].prod() * math.isinf(proxy.capacity)
         return size
+
+    def _give_first_choice(self, trial: Arrangement, entering: Integers) -> None:
+        """Put these in first, and then the others again, largest first.
+
+        A mounted part may fit in one place only, which a part that has other places has taken.
+        """
+        proxy = self.proxy
+        others = np.flatnonzero((trial.present & proxy.movable)[: proxy.part_count])
+        others = others[np.argsort(-proxy.volumes[others])]
+        self.separator.insert(trial, np.concatenate([entering, others]))
 
     def _make_way(self, trial: Arrangement, body: int) -> None:
         """Take out parts that together are worth less than this one."""

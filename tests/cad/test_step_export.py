@@ -10,6 +10,7 @@ from manifold3d import Manifold
 
 from snugpack import (
     Box,
+    Connection,
     Cylinder,
     InputError,
     Item,
@@ -28,7 +29,8 @@ from snugpack import (
 from snugpack.files import limits
 from tests.cad import kernel
 from tests.cad.kernel import block, cylinder, moved, pose
-from tests.files.mesh_samples import BRICK, together
+from tests.cad.texts import TESSELLATED
+from tests.files.mesh_samples import BRICK, saved, together
 from tests.shapes import mesh_of
 
 ROOM = Box(500, 500, 500)
@@ -142,6 +144,31 @@ def test_a_route_is_a_swept_tube(tmp_path):
     assert hose.is_sound
     assert hose.volume == pytest.approx(9 * math.pi * route.length, rel=1e-3)
     assert hose.bounds == pytest.approx(np.array([[20, 47, 47], [73, 100, 53]]), abs=1e-3)
+
+
+def test_a_tube_ends_square_on_its_port_and_one_of_no_length_is_left_out(tmp_path):
+    angles = np.radians(np.arange(0, 91, 10))[:, None]
+    bend = np.hstack([10 + 40 * np.sin(angles), 50 - 40 * np.cos(angles), np.full_like(angles, 15)])
+    ways = {"first_direction": (1, 0, 0), "second_direction": (0, -1, 0)}
+    hose = Connection("hose", "brick 1", bend[0], "container", bend[-1], diameter=6, **ways)
+    job = Job([Item(BLOCK)], Box(90, 50, 90), connections=[hose])
+    routes = Route("hose", 6, bend), Route("joint", 6, [bend[0], bend[0]])
+    layout = Layout(job.container, (Placement("brick 1", BLOCK, pose()),), routes=routes)
+    export(layout, tmp_path / "a.step", job=job)
+    found = kernel.read(tmp_path / "a.step")
+    assert (list(found), found["hose"].is_sound) == (["brick 1", "hose"], True)
+    assert found["hose"].bounds == pytest.approx(np.array([[10, 7, 12], [53, 50, 18]]), abs=1e-3)
+
+
+def test_equal_parts_are_one_product(tmp_path):
+    _, found = exported(tmp_path, BLOCK, replace(BLOCK), Part("brick", Mesh.box(1, 1, 1)))
+    assert (len(found), (tmp_path / "out.stp").read_text().count("= PRODUCT(")) == (3, 3)
+
+
+def test_a_step_file_of_triangles_is_exported_as_a_solid(tmp_path):
+    part = read_part(saved(tmp_path, "a.step", TESSELLATED))
+    (found,) = exported(tmp_path, part)[1].values()
+    assert (found.surfaces, found.is_sound, found.volume) == (["Plane"] * 4, True, pytest.approx(36))
 
 
 @pytest.mark.parametrize(("container", "walls"), [(Box(90, 90, 80), 6), (Cylinder(90, 80), 3)])

@@ -2,11 +2,12 @@
 
 import codecs
 import json
+import locale
 import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -44,11 +45,11 @@ def narrowed(data: bytes) -> bytes:
 
 
 def decoded(data: bytes) -> str:
-    """Narrow text as UTF-8 or, failing that, in the Western code page of Windows."""
-    try:
-        return data.decode()
-    except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")
+    """Narrow text as UTF-8 or, failing that, in this computer's code page or the Western one of Windows."""
+    for encoding in ("utf-8", locale.getencoding()):
+        with suppress(UnicodeDecodeError, LookupError):
+            return data.decode(encoding)
+    return data.decode("cp1252", errors="replace")
 
 
 def read_narrowed(path: Path) -> bytes:

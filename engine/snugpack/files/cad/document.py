@@ -24,6 +24,7 @@ from OCP.XCAFDoc import XCAFDoc_ColorTool, XCAFDoc_DocumentTool, XCAFDoc_ShapeTo
 from snugpack.arrays import Matrix
 from snugpack.errors import InputError
 from snugpack.files.cad.records import Component
+from snugpack.files.text import decoded
 
 # What exporters and the kernel call a thing that the user has not named.
 _MADE_UP = re.compile(r"(NAUO)?\d*|=>.*|SOLID|COMPOUND|SHELL|Open CASCADE STEP translator.*")
@@ -52,6 +53,8 @@ class Document:
         reader = STEPCAFControl_Reader()
         for leave_out in (reader.SetGDTMode, reader.SetViewMode, reader.SetPropsMode, reader.SetMatMode):
             leave_out(False)
+        # Many CAD programs write names in a code page, and the kernel would take those for UTF-8.
+        text = text if text.isascii() else decoded(text).encode()
         if reader.ReadStream("part", io.BytesIO(text)) != IFSelect_RetDone:
             raise InputError("it is damaged: the STEP reader cannot make sense of it.")
         # It passes over entries that it cannot parse, and over references to entries that are missing.

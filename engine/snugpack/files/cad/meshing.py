@@ -41,7 +41,7 @@ def mesh_step(text: bytes) -> MeshedFile:
     diagonals = {key: _diagonal(each) for key, each in lumps.items()}
     # A resistor on a board needs no finer triangles than the board.
     chord = min(_CHORD, _COARSEST * max(diagonals.values(), default=0.0))
-    products = {key: _meshed(lumps[key], max(chord, _FINEST * diagonals[key])) for key in lumps}
+    products = {key: mesh_product(lumps[key], max(chord, _FINEST * diagonals[key])) for key in lumps}
     placed, first_lump, triangles = [], 0, 0
     for leaf in leaves:
         product = products[leaf.product]
@@ -58,7 +58,7 @@ def _diagonal(lumps: list[Lump]) -> float:
     return 0.0 if box.IsVoid() or box.IsOpen() else float(box.SquareExtent()) ** 0.5
 
 
-def _meshed(lumps: list[Lump], chord: float) -> MeshedProduct:
+def mesh_product(lumps: list[Lump], chord: float = _CHORD) -> MeshedProduct:
     # On one thread, so that the same file always gives the same triangles.
     BRepMesh_IncrementalMesh(compound([lump.shape for lump in lumps]), chord or _CHORD, False, _ANGLE, False)
     vertices: list[Floats] = [np.empty((0, 3))]

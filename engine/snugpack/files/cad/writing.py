@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from functools import cache
 
 from OCP.APIHeaderSection import APIHeaderSection_MakeHeader
+from OCP.BRep import BRep_Tool
 from OCP.BRepBuilderAPI import BRepBuilderAPI_Transform
 from OCP.gp import gp_Trsf, gp_Vec
 from OCP.IFSelect import IFSelect_RetDone
@@ -15,16 +16,19 @@ from OCP.STEPCAFControl import STEPCAFControl_Writer
 from OCP.TCollection import TCollection_ExtendedString, TCollection_HAsciiString
 from OCP.TDataStd import TDataStd_Name
 from OCP.TDF import TDF_Label
-from OCP.TopAbs import TopAbs_SHELL
+from OCP.TopAbs import TopAbs_FACE, TopAbs_SHELL
 from OCP.TopLoc import TopLoc_Location
-from OCP.TopoDS import TopoDS_Shape
+from OCP.TopoDS import TopoDS, TopoDS_Shape
 from OCP.XCAFDoc import XCAFDoc_ColorSurf, XCAFDoc_DocumentTool
 
 from snugpack.arrays import Matrix
 from snugpack.errors import InputError
 from snugpack.files.cad.document import Document, compound, new_document, subshapes
+from snugpack.files.cad.meshing import mesh_product
 from snugpack.files.cad.records import Facets, Original, Product
 from snugpack.files.cad.solids import faceted_solids, swept_solid
+from snugpack.geometry.repair.weld import weld_equal
+from snugpack.geometry.soups import placed
 
 
 def step_bytes(name: str, products: Sequence[Product]) -> bytes:
@@ -67,12 +71,17 @@ def step_bytes(name: str, products: Sequence[Product]) -> bytes:
 
 
 def _original_solids(document: Document, original: Original) -> list[TopoDS_Shape]:
-    lumps = [(lump.shape, leaf.matrix) for leaf in document.leaves for lump in leaf.lumps]
+    lumps = [(lump, original.matrix @ leaf.matrix) for leaf in document.leaves for lump in leaf.lumps]
     solids = []
-    for shape, matrix in (lumps[number] for number in original.lumps):
-        # Moved for good, since the writer would make a further product of a solid with a location.
-        own = _transformation(original.matrix @ matrix).Multiplied(shape.Location().Transformation())
-        solids.append(BRepBuilderAPI_Transform(shape.Located(TopLoc_Location()), own, True).Shape())
+    for lump, matrix in (lumps[number] for number in original.lumps):
+        shape = lump.shape
+        if all(BRep_Tool.IsGeometric_s(TopoDS.Face(face)) for face in subshapes(shape, TopAbs_FACE)):
+            # Moved for good, since the writer would make a further product of a solid with a location.
+            own = _transformation(matrix).Multiplied(shape.Location().Transformation())
+            solids.append(BRepBuilderAPI_Transform(shape.Located(TopLoc_Location()), own, True).Shape())
+        else:  # the file has only its triangles, which AP214 cannot hold as they are
+            mesh = mesh_product([lump])
+            solids += faceted_solids(Facets(*weld_equal(*placed(matrix, mesh.vertices, mesh.faces))))
     return solids
 
 

@@ -29,6 +29,7 @@ _DAMAGE = Doubt(
         "it is damaged: some entries are malformed or missing, and its surface is open. Export it again."
     ),
 )
+_NOTHING_TO_MESH = "it holds no solid or surface that can be meshed: it is damaged, or has only curves."
 _SI_UNITS = {b"MILLI": "mm", b"CENTI": "cm", b"MICRO": "micron", b"$": "m"}
 
 
@@ -45,15 +46,15 @@ def read_step(data: bytes) -> Model:
                 "Export the assembly as one STEP file."
             )
     _require_bounded_assembly(text)
+    if b"FACE" not in text.upper():  # every kind of face and surface has it in its name
+        raise InputError(_NOTHING_TO_MESH)
     return _model(call_kernel("mesh", text), _declared_unit(text))
 
 
 def _model(meshed: MeshedFile, unit: str) -> Model:
     products = [each for each in meshed.products if len(each.product.faces)]
     if not products:
-        raise InputError(
-            "it holds no solid or surface that can be meshed: it is damaged, or has only curves."
-        )
+        raise InputError(_NOTHING_TO_MESH)
     shown = [~(each.product.hidden | each.hidden) for each in products]
     warnings = []
     if not any(

@@ -1,9 +1,11 @@
-"""The user's data folder outlasts an update. tests/export reads the samples of projects and layout files."""
+"""What users saved outlasts an update. tests/export reads the projects and layout files of format 1."""
 
 import shutil
 from pathlib import Path
 
-from snugpack import Box, Cylinder
+import pytest
+
+from snugpack import Box, Cylinder, Mount, Spacing, load_project, validate
 from snugpack.folders import data_folder
 from snugpack_app.document.autosave import Autosave
 from snugpack_app.document.presets import own_presets
@@ -31,3 +33,24 @@ def test_an_autosave_of_format_1_is_restored():
     assert (found.origin, notices) == (Path("crate.snugpack"), ())
     assert (state.job.clearance, state.job.removable, state.job.items[0].rotation) == (1, True, "z")
     assert (state.layout.container, state.poses["block 2"][0, 3]) == (Box(80, 50, 10), 31)
+
+
+def test_a_project_of_format_2_opens_with_its_rules_and_routes():
+    project = load_project(SAMPLES / "project-2.snugpack")
+    job, (supply, relay, tank), (hose, drain) = project.job, project.job.items, project.job.connections
+    assert supply.mount == Mount([(2, 2, 0), (38, 2, 0), (20, 28, 0)], (0, 0, -1), "floor", 3)
+    assert (relay.mount.on, supply.reserved[0].name, supply.reserved[0].matrix[1, 3]) == (
+        "supply 1",
+        "air",
+        30,
+    )
+    assert (tank.up, tank.tilt, job.opening) == (((0, 0, 1), (0, 0, -1)), 15, "+z")
+    assert job.spacings == (Spacing("supply 1", "tank 1", 10, 40),)
+    assert (hose.diameter, hose.bend_radius, drain.second, drain.second_direction) == (
+        4,
+        6,
+        "container",
+        (-1, 0, 0),
+    )
+    assert [route.length for route in project.layout.routes] == pytest.approx([25, 30])
+    assert validate(job, project.layout) == []

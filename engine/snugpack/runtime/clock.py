@@ -24,6 +24,11 @@ class Clock:
     def restart(self) -> None:
         self._zero = self._paused_at or time.monotonic()
 
+    def follow(self, seconds: float, is_paused: bool) -> None:
+        """Take the reading of another process's clock."""
+        now = time.monotonic()
+        self._zero, self._paused_at = now - seconds, now if is_paused else None
+
     def pause(self) -> None:
         self._paused_at = self._paused_at or time.monotonic()
 

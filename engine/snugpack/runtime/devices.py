@@ -1,11 +1,14 @@
 """Which devices a run uses. torch is optional, and imported only if it may be of use: that takes seconds."""
 
 import ctypes
+import math
 import os
 import platform
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from importlib import import_module
+from pathlib import Path
 
 from snugpack.errors import InputError
 from snugpack.model.settings import Settings
@@ -15,6 +18,9 @@ from snugpack.proxy.scene import Scene
 
 BackendMaker = Callable[[Scene], Backend | None]  # None leaves that search out
 DEVICE_FAILURES = (RuntimeError, MemoryError, OSError)  # how torch reports them
+# Linux's limit on processor time, in versions 2 and 1 of its control groups.
+_CONTROL_GROUP = Path("/sys/fs/cgroup")
+_QUOTA_FILES = (("cpu.max",), ("cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"))
 # For each setting that needs torch: the devices that will do, the preferred one first.
 _TORCH_DEVICES = {
     "cuda": ("cuda",),
@@ -83,7 +89,13 @@ def may_have_gpu() -> bool:
 
 
 def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Those that this process may use."""
+    count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    for files in _QUOTA_FILES:  # a container sees all of its host's cores
+        with suppress(OSError, ValueError):
+            quota, period = map(int, " ".join((_CONTROL_GROUP / file).read_text() for file in files).split())
+            count = min(count, math.ceil(quota / period)) if quota > 0 else count
+    return count
 
 
 def cause_of(error: BaseException) -> str:

@@ -22,6 +22,7 @@ from snugpack.runtime.clock import Clock
 from snugpack.runtime.cluster import Cluster
 from snugpack.runtime.devices import DEVICE_FAILURES, BackendMaker, backend_makers
 from snugpack.runtime.kernel_groups import USUAL_GROUPS, groups_for
+from snugpack.runtime.search_processes import SearchProcesses
 from snugpack.search.bounds import reason_to_end
 from snugpack.search.budget import Budget, Interrupted
 from snugpack.search.construct.first_layout import SearchStart, start_search
@@ -59,6 +60,7 @@ class Run:
         self._preparing = "Loading the kernels", 0.0
         self._prepared: tuple[Setup, SearchStart] | None = None
         self._assistant: Assistant | None = None
+        self._processes = SearchProcesses(self._settings, self._clock)
         self._separators: dict[int, Separator] = {}
 
     @property
@@ -87,23 +89,27 @@ class Run:
         pool = ThreadPoolExecutor(len(makers) + 2, "snugpack")
         try:
             yield from self._compile()
+            own_count = self._processes.start(len(makers))
             for _ in self._await([pool.submit(self._prepare, len(makers))]):
                 yield Snapshot(phase="preparing", message=self._preparing[0], progress=self._preparing[1])
             if self._prepared is not None and len(self._prepared[1].placeable):
                 yield self._snapshot("searching")
-                work = [pool.submit(self._search, *numbered) for numbered in enumerate(makers)]
+                work = [pool.submit(self._search, *numbered) for numbered in enumerate(makers[:own_count])]
+                relays = [pool.submit(relay) for relay in self._processes.relays]
                 if self._cluster is not None:
                     work += [pool.submit(self._cluster.search, *self._prepared, self._clock, self._settings)]
                 if self._assistant is not None and self._assistant.wants_trial:
                     work += [pool.submit(self._assistant.join_if_it_pays)]
-                for _ in self._await(work):
+                for _ in self._await(work + relays if self._settings.iterations else work):
                     yield self._snapshot("paused" if self._clock.paused else "searching")
+            self._processes.close()
             if self._prepared is not None:
                 tidy(self._prepared[0].proxy, self._prepared[1].incumbent, self._budget_for_tidying())
                 self._prepared[1].incumbent.conclude()
             yield self._snapshot("stopped" if self._clock.stopped else "finished")
         finally:
             self.stop()
+            self._processes.close()
             pool.shutdown(wait=False)
             if self._cluster is not None:
                 self._cluster.close()
@@ -155,6 +161,7 @@ class Run:
                 setup = Setup(proxy, start.placeable, tables, start.stock, start.may_end_early)
                 self._assistant = Assistant(setup, start.incumbent, self._clock, self._settings)
                 self._assistant.join_if_required()
+                self._processes.hand_over(setup, start)
                 self._prepared = setup, start
 
     def _search(self, number: int, make_backend: BackendMaker) -> None:
@@ -175,7 +182,7 @@ class Run:
             random = np.random.default_rng([self._settings.seed, number])
             budget = Budget(self._clock, self._settings)
             search = Search(setup, incumbent, self._settings.method, backend, budget, random)
-            search.separator.offers = self._assistant and self._assistant.offers
+            search.separator.offers = self._assistant.offers if self._assistant else None
             self._separators[number] = search.separator
             search.run(start)
 
@@ -191,9 +198,11 @@ class Run:
         devices = Counter(separator.backend.name for separator in separators)
         iterations = sum(separator.budget.rounds for separator in separators)
         perturbations = sum(separator.perturbations for separator in separators)
-        if (cluster := self._cluster) is not None:
-            devices += Counter(cluster=cluster.searches)
-            iterations, perturbations = iterations + cluster.iterations, perturbations + cluster.perturbations
+        for name, others in ((CpuBackend.name, self._processes), ("cluster", self._cluster)):
+            if others is not None:
+                devices += Counter({name: others.searches})
+                iterations += others.iterations
+                perturbations += others.perturbations
         device = " + ".join(name if count == 1 else f"{name} × {count}" for name, count in devices.items())
         return Snapshot(
             phase=phase,

@@ -117,6 +117,17 @@ class Incumbent:
                 self.result, self.proven = result, ranked
         return Verdict(True)
 
+    def proven_with_result(self) -> tuple[Ranked, Result | None]:
+        with self._lock:
+            assert self.proven is not None
+            return self.proven, self.result
+
+    def adopt(self, proven: Ranked, result: Result | None) -> None:
+        """Take over what `submit` has accepted in another of this run's processes, if it is better."""
+        with self._lock:
+            if self.proven is None or proven.rank < self.proven.rank:
+                self.result, self.proven = result, proven
+
     def conclude(self) -> None:
         """Have the last result say which of its parts are shut in or linked, and which routes are blocked."""
         if (result := self.result) is not None:

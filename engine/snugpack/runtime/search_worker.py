@@ -1,0 +1,73 @@
+"""A process that `search_processes` has started. It searches, and answers polls until its input closes."""
+
+import os
+import pickle
+import sys
+from concurrent.futures import Future, ThreadPoolExecutor
+
+import numpy as np
+
+from snugpack.overlap.cpu.backend import CpuBackend
+from snugpack.runtime import warm_up
+from snugpack.runtime.clock import Clock
+from snugpack.runtime.devices import cause_of
+from snugpack.runtime.exchange import Exchange, News, Order, Pipes, Poll, Reply
+from snugpack.runtime.kernel_groups import groups_for
+from snugpack.search.budget import Budget
+from snugpack.search.incumbent import Incumbent
+from snugpack.search.search import Search, Setup
+
+
+def _serve(pipes: Pipes) -> None:
+    warm_up.load_kernels(["search"])  # the first takes longest, and the run is still preparing
+    order: Order = pickle.load(pipes.incoming)
+    setup: Setup = order.setup.load()
+    settings, clock = order.settings, Clock()
+    warm_up.load_kernels(groups_for(setup.proxy.job, settings))
+    incumbent = Incumbent(setup.proxy, clock)
+    incumbent.adopt(order.first, None)
+    searches = [
+        Search(
+            setup,
+            incumbent,
+            settings.method,
+            CpuBackend(setup.proxy.scene),
+            Budget(clock, settings),
+            np.random.default_rng([settings.seed, number]),
+        )
+        for number in order.numbers
+    ]
+    exchange, pool = (
+        Exchange(setup.proxy.job, incumbent, order.first, pipes),
+        ThreadPoolExecutor(len(searches)),
+    )
+    exchange.send(Reply(News(None, None, None), 0, 0, is_last=False))
+    running: list[Future[None]] = []
+    is_last = False
+    while not is_last:
+        poll: Poll = exchange.receive()
+        clock.follow(poll.seconds, poll.is_paused)
+        if exchange.take(poll.news):
+            for task in ("proof", "polish"):  # left to the run, and to the process that has found it
+                incumbent.take_leader(task)
+        running = running or [pool.submit(search.run, order.start) for search in searches]
+        errors = [error for each in running if each.done() and (error := each.exception())]
+        is_last = bool(errors) or all(each.done() for each in running)
+        exchange.send(
+            Reply(
+                exchange.news(with_result=True),
+                sum(search.separator.budget.rounds for search in searches),
+                sum(search.separator.perturbations for search in searches),
+                is_last,
+                cause_of(errors[0]) if errors else "",
+            )
+        )
+
+
+if __name__ == "__main__":
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # whatever a library prints must stay out of that pipe
+    try:
+        _serve(Pipes(sys.stdin.buffer, replies))
+    finally:
+        os._exit(0)  # without waiting for the searches

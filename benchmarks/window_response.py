@@ -1,4 +1,4 @@
-"""Times how the window answers with a large job: a click, a nudge, and its longest freezes.
+"""Times how the window answers with a large job: a click, a nudge, its longest freezes, and its drawing.
 
 From the checkout's root: python -m benchmarks.window_response PARTS_LIST.csv
 Without a display, put `xvfb-run -a -s "-screen 0 1920x1080x24"` before it.
@@ -15,11 +15,11 @@ from pathlib import Path
 from PySide6.QtCore import QTimer
 
 from benchmarks.driven_window import driven_window
+from benchmarks.window_speed import drawing_share, start_run
 from snugpack import Box
 from snugpack_app.document import edits
 from tests.window.driver import Driver
 
-SEARCH_SECONDS = 10
 TRIALS = 9
 
 
@@ -52,7 +52,9 @@ def load(app: Driver, path: Path) -> None:
 
 
 def run(app: Driver) -> None:
-    app.use(app.commands.run)
+    start_run(app, 1.0)
+    print(drawing_share(app))
+    app.use(app.commands.stop)
     app.wait_for_run()
 
 
@@ -60,7 +62,7 @@ def main() -> None:
     with driven_window() as (app, scratch):
         freezes = {"loading": longest_freeze(partial(load, app, Path(sys.argv[1])))}
         app.bench.edit("", lambda state: edits.change_job(state, container=Box(165, 165), clearance=2))
-        app.set_search(time=SEARCH_SECONDS, device="cpu")
+        app.set_search(time=3600, device="cpu")
         freezes["running"] = longest_freeze(partial(run, app))
         for kind, name in (("3MF", "packed.3mf"), ("STL, all", "packed.stl"), ("Report", "packed.html")):
             freezes[f"exporting {name}"] = longest_freeze(partial(app.export, kind, scratch / name))

@@ -17,7 +17,7 @@ from snugpack_app.samples import sample_jobs
 from tests.window.driver import Driver
 
 STARTS = 3
-SPAN_SECONDS = 7  # for which the search is watched, with drawing and without
+SPANS, SPAN_SECONDS = 3, 3.5  # for which the search is watched, with drawing and without in turn
 STOP_AFTER_SECONDS = (0.3, 0.7, 1.1, 1.5)
 
 # Starts the program as its command does, and prints a line when the window is first painted.
@@ -58,8 +58,19 @@ def search_cpu_seconds() -> float:
 def cores_searching(app: Driver) -> float:
     """How many cores the search keeps busy. Drawing takes both cores and Python's lock from it."""
     began, used = time.perf_counter(), search_cpu_seconds()
-    app.breathe(1000 * SPAN_SECONDS)
+    app.breathe(round(1000 * SPAN_SECONDS))
     return (search_cpu_seconds() - used) / (time.perf_counter() - began)
+
+
+def drawing_share(app: Driver) -> str:
+    """Of the search that is running."""
+    cores = []
+    for _ in range(SPANS):
+        for switch in (app.runs.pacer.stop, app.runs.pacer.start):
+            switch()
+            cores.append(cores_searching(app))
+    undrawn, drawn = statistics.mean(cores[::2]), statistics.mean(cores[1::2])
+    return f"Drawing takes {1 - drawn / undrawn:.0%} of the search ({drawn:.2f} cores against {undrawn:.2f})"
 
 
 def start_run(app: Driver, seconds: float) -> None:
@@ -82,12 +93,7 @@ def main() -> None:
         app.open(sample_jobs()[0])
         app.set_search(time=3600, device="cpu")
         start_run(app, 1.0)
-        drawn = cores_searching(app)
-        app.runs.pacer.stop()
-        undrawn = cores_searching(app)
-        print(
-            f"Drawing takes {1 - drawn / undrawn:.0%} of the search ({drawn:.2f} cores against {undrawn:.2f})"
-        )
+        print(drawing_share(app))
 
         stops = [seconds_to_stop(app)]
         for seconds in STOP_AFTER_SECONDS:

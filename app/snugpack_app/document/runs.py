@@ -13,6 +13,7 @@ from snugpack_app.document.state import State
 _MOST_SAMPLES = 2_000
 _MOST_FRAMES = 400
 _MOST_POSES = 30_000  # in one run's frames, at about half a kilobyte each
+_ENDINGS = ("finished", "stopped")
 _Kept = TypeVar("_Kept")
 
 
@@ -126,6 +127,10 @@ class RunRecord:
         return self.latest.best
 
     @property
+    def has_ended(self) -> bool:
+        return self.latest.phase in _ENDINGS
+
+    @property
     def early_end(self) -> str:
         """Why the run ended before its time, as a sentence, if it did."""
         reason = self.latest.message.partition("Finished: ")[2]
@@ -139,7 +144,7 @@ class RunRecord:
         return f"{count:,} × {part.name} went in."
 
     def add(self, snapshot: Snapshot) -> None:
-        ended, best = snapshot.phase in ("finished", "stopped"), snapshot.best
+        ended, best = snapshot.phase in _ENDINGS, snapshot.best
         if ended or snapshot.phase == "searching":
             score, goals = (score_of(self.plan.job, best), best.goals) if best else (None, {})
             sample = Sample(snapshot.seconds, snapshot.loss, snapshot.perturbations, score, goals)

@@ -3,7 +3,8 @@
 import html
 import io
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 
 from snugpack.arrays import Floats, Integers
 from snugpack.files.writers.names import one_line
@@ -20,6 +21,11 @@ _RELATIONSHIPS = """<Relationships xmlns="http://schemas.openxmlformats.org/pack
 <Relationship Id="model" Target="/3D/3dmodel.model"
  Type="http://schemas.microsoft.com/3dmanufacturing/2013/01/3dmodel"/>
 </Relationships>"""
+_MODEL_START = """<model unit="millimeter" xmlns="http://schemas.microsoft.com/3dmanufacturing/core/2015/02">
+<metadata name="Application">Snugpack</metadata>
+<resources>
+"""
+_PIECE = 20_000  # rows; one string of a whole model would hold Python's lock, and so the window, for a second
 
 
 def instances_bytes(placements: Sequence[Placement]) -> bytes:
@@ -33,7 +39,7 @@ def instances_bytes(placements: Sequence[Placement]) -> bytes:
     items = []
     for number, placement in enumerate(placements, start=len(parts) + 1):
         component = f'<components><component objectid="{numbers[placement.part]}"/></components>'
-        objects.append(_object(number, placement.name, component))
+        objects.append(_object(number, placement.name, [component]))
         # 3MF multiplies row vectors, so it lists the transpose.
         transform = " ".join(map(repr, centred_pose(placement)[:3].T.ravel().tolist()))
         items.append(f'<item objectid="{number}" transform="{transform}"/>\n')
@@ -46,33 +52,42 @@ def single_object_bytes(placements: Sequence[Placement], name: str) -> bytes:
     return _package([_object(1, name, _mesh(mesh.vertices, mesh.faces))], ['<item objectid="1"/>\n'])
 
 
-def _object(number: int, name: str, body: str) -> str:
-    return f'<object id="{number}" type="model" name="{html.escape(one_line(name))}">{body}</object>\n'
+def _object(number: int, name: str, body: Iterable[str]) -> Iterator[str]:
+    yield f'<object id="{number}" type="model" name="{html.escape(one_line(name))}">'
+    yield from body
+    yield "</object>\n"
 
 
-def _mesh(vertices: Floats, faces: Integers) -> str:
-    points = "".join(f'<vertex x="{x!r}" y="{y!r}" z="{z!r}"/>\n' for x, y, z in vertices.tolist())
-    # The specification forbids a triangle that uses a vertex twice; it has no area anyway.
-    triangles = "".join(
-        f'<triangle v1="{a}" v2="{b}" v3="{c}"/>\n' for a, b, c in faces.tolist() if a != b != c != a
-    )
-    return f"<mesh><vertices>\n{points}</vertices><triangles>\n{triangles}</triangles></mesh>"
+def _mesh(vertices: Floats, faces: Integers) -> Iterator[str]:
+    yield "<mesh><vertices>\n"
+    for rows in _in_pieces(vertices):
+        yield "".join(f'<vertex x="{x!r}" y="{y!r}" z="{z!r}"/>\n' for x, y, z in rows)
+    yield "</vertices><triangles>\n"
+    for rows in _in_pieces(faces):
+        # The specification forbids a triangle that uses a vertex twice; it has no area anyway.
+        yield "".join(f'<triangle v1="{a}" v2="{b}" v3="{c}"/>\n' for a, b, c in rows if a != b != c != a)
+    yield "</triangles></mesh>"
 
 
-def _package(objects: list[str], items: list[str]) -> bytes:
-    model = (
-        '<model unit="millimeter" xmlns="http://schemas.microsoft.com/3dmanufacturing/core/2015/02">\n'
-        '<metadata name="Application">Snugpack</metadata>\n'
-        f"<resources>\n{''.join(objects)}</resources>\n<build>\n{''.join(items)}</build>\n</model>"
-    )
-    members = {
-        "[Content_Types].xml": _CONTENT_TYPES,
-        "_rels/.rels": _RELATIONSHIPS,
+def _in_pieces(table: Floats | Integers) -> Iterator[list[list[float]]]:
+    return (table[start : start + _PIECE].tolist() for start in range(0, len(table), _PIECE))
+
+
+def _package(objects: list[Iterator[str]], items: list[str]) -> bytes:
+    model = chain([_MODEL_START], *objects, ["</resources>\n<build>\n", *items, "</build>\n</model>"])
+    members: dict[str, Iterable[str]] = {
+        "[Content_Types].xml": [_CONTENT_TYPES],
+        "_rels/.rels": [_RELATIONSHIPS],
         "3D/3dmodel.model": model,
     }
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w") as archive:
-        for name, text in members.items():
+        for name, texts in members.items():
+            pieces = [text.encode() for text in chain([_DECLARATION], texts)]
             # ZipInfo carries a fixed date, so the same layout gives the same bytes.
-            archive.writestr(zipfile.ZipInfo(name), _DECLARATION + text, zipfile.ZIP_DEFLATED)
+            entry = zipfile.ZipInfo(name)
+            entry.compress_type = zipfile.ZIP_DEFLATED
+            entry.file_size = sum(map(len, pieces))  # so that ZIP64 is used only where it is needed
+            with archive.open(entry, "w") as member:
+                member.writelines(pieces)
     return stream.getvalue()

@@ -46,6 +46,7 @@ class PartEditor(QWidget):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 4, 0, 0)
         layout.setSpacing(2)
+        layout.setSizeConstraint(layout.SizeConstraint.SetMinimumSize)  # or a new form is squashed at first
         for widget in (self._hint, self.pose, *self.sections.values()):
             layout.addWidget(widget)
         for signal in (bench.changed, bench.selected):

@@ -99,6 +99,8 @@ class Plots(pg.GraphicsLayoutWidget):
             losses = [(each.seconds, max(each.loss, _NO_LOSS)) for each in samples if each.loss is not None]
             series["loss"][record.name] = _series(losses, pen=_pen(record.number - 1, 1))
         series["loss"]["perturbations"] = _marks(own, _pen(chosen.number - 1, 1).color())
+        if chosen.has_ended and not any(len(curve["x"]) for curve in series["loss"].values()):
+            del series["loss"]  # the layout was constructed, and no descent followed
 
         if list(series) != self.shown:
             self.shown = list(series)

@@ -8,6 +8,8 @@ from snugpack.files.parts import read_part
 from tests.cad.texts import BALL, INCH, MILLIMETRE, product, step_file
 from tests.files.mesh_samples import saved
 
+LAYER = "PRESENTATION_LAYER_ASSIGNMENT('','',"
+
 
 @pytest.mark.parametrize(
     ("unit", "name", "radius", "encoding"),
@@ -35,6 +37,31 @@ def test_names_in_a_code_page(monkeypatch, name, written, code_page):
     monkeypatch.setattr(locale, "getencoding", lambda: code_page)
     (leaf,) = Document(product(BALL, name="NAME").encode().replace(b"'NAME'", b"'%b'" % written)).leaves
     assert leaf.name == name
+
+
+@pytest.mark.parametrize(
+    ("entries", "is_hidden"),
+    [
+        ("#50=INVISIBILITY((#9));", True),
+        ("#50=INVISIBILITY((#51));#51=STYLED_ITEM('a; #7',(#60),#9);", True),
+        (f"#50=INVISIBILITY((#51));#51={LAYER}(#52));#52=STYLED_ITEM('',(#60),#10);", True),
+        (f"#50=INVISIBILITY((#51));#51={LAYER}(#10));#52={LAYER}(#10));", False),
+        ("#50=INVISIBILITY((#51));#51=STYLED_ITEM('',(#60),#12);", False),
+        ("#50=CONTEXT_DEPENDENT_INVISIBILITY((#9),#9);", False),
+    ],
+    ids=[
+        "representation",
+        "its style",
+        "layer of styles",
+        "also on a shown layer",
+        "one face",
+        "in one view",
+    ],
+)
+def test_ways_to_hide_a_body(entries, is_hidden):
+    text = product(f"{BALL}{entries}#60=PRESENTATION_STYLE_ASSIGNMENT((NULL_STYLE(.NULL.)));")
+    (leaf,) = Document(text.encode()).leaves
+    assert (leaf.hidden or leaf.lumps[0].hidden) == is_hidden
 
 
 def usages(pairs):

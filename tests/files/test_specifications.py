@@ -97,6 +97,11 @@ def test_closed_objects_that_touch_are_separate_bodies(tmp_path, kind):
     ]
 
 
+def test_the_closed_groups_of_one_obj_object_are_separate_bodies(tmp_path):
+    text = "o all\n" + named_objects("g", BRICK, moved(BRICK, 10, 0, 0))
+    assert [item.count for item in split_parts(saved(tmp_path, "a.obj", text))] == [2]
+
+
 @pytest.mark.parametrize(("gap", "notices"), [(0, 1), (1, 0)])
 def test_an_old_project_is_told_when_its_bodies_are_counted_otherwise(tmp_path, gap, notices):
     saved(tmp_path, "a.obj", named_objects("o", BRICK, moved(BRICK, 10 + gap, 0, 0)))

@@ -19,7 +19,7 @@ from snugpack.geometry.repair.envelope import enclosing, from_behind
 from snugpack.geometry.repair.solid import Solid, solid_from
 from snugpack.geometry.soups import joined, placed
 
-_RECIPE = 4  # raise this whenever reading or repair gives other results
+_RECIPE = 5  # raise this whenever reading or repair gives other results
 _WORTH_CACHING = 0.1  # seconds of work
 
 

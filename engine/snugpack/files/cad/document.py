@@ -11,6 +11,8 @@ from OCP.BRep import BRep_Builder
 from OCP.collections import Sequence_TDF_Label
 from OCP.IFSelect import IFSelect_RetDone
 from OCP.STEPCAFControl import STEPCAFControl_Reader
+from OCP.STEPConstruct import STEPConstruct
+from OCP.StepRepr import StepRepr_RepresentationItem
 from OCP.TCollection import TCollection_AsciiString, TCollection_ExtendedString
 from OCP.TDataStd import TDataStd_Name
 from OCP.TDF import TDF_Label, TDF_Tool
@@ -23,6 +25,7 @@ from OCP.XCAFDoc import XCAFDoc_ColorTool, XCAFDoc_DocumentTool, XCAFDoc_ShapeTo
 
 from snugpack.arrays import Matrix
 from snugpack.errors import InputError
+from snugpack.files.cad.invisibility import invisible_bodies
 from snugpack.files.cad.records import Component
 from snugpack.files.text import decoded
 
@@ -60,6 +63,7 @@ class Document:
         # It passes over entries that it cannot parse, and over references to entries that are missing.
         self.has_damaged_entries = bool(reader.Reader().Model().GlobalCheck(True).HasFailed())
         reader.Transfer(self._document)
+        self._invisible = {_shape_of(number, reader).TShape() for number in invisible_bodies(text)}
         self._layers = XCAFDoc_DocumentTool.LayerTool_s(self._document.Main())
         self._lumps: dict[str, list[Lump]] = {}
 
@@ -102,7 +106,7 @@ class Document:
         def collect(shape: TopoDS_Shape, hidden: bool) -> None:
             label = TDF_Label()
             labelled = shapes.FindSubShape(product, shape, label)
-            hidden = hidden or (labelled and self._is_hidden(label))
+            hidden = hidden or shape.TShape() in self._invisible or (labelled and self._is_hidden(label))
             if shape.ShapeType() in (TopAbs_COMPOUND, TopAbs_COMPSOLID):
                 children = TopoDS_Iterator(shape)
                 while children.More():
@@ -149,6 +153,15 @@ def matrix_of(location: TopLoc_Location) -> Matrix:
         value = location.Transformation().Value
         matrix[:3] = [[value(row, column) for column in range(1, 5)] for row in range(1, 4)]
     return matrix
+
+
+def _shape_of(entry: int, reader: STEPCAFControl_Reader) -> TopoDS_Shape:
+    """What the reader made of a body, by its number in the file. A null shape if nothing."""
+    model, transfer = reader.Reader().Model(), reader.Reader().WS().TransferReader().TransientProcess()
+    place = model.NextNumberForLabel(f"#{entry}")
+    if place > 0 and isinstance(body := model.Value(place), StepRepr_RepresentationItem):
+        return STEPConstruct.FindShape_s(transfer, body)
+    return TopoDS_Shape()
 
 
 def _product(label: TDF_Label) -> TDF_Label:

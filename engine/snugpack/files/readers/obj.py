@@ -32,7 +32,7 @@ def read_obj(data: bytes) -> Model:
         np.concatenate(reader.coordinates).reshape(-1, 3),
         np.concatenate(reader.corners),
         np.concatenate(reader.sizes),
-        reader.objects or reader.groups,
+        reader.groups if len(reader.objects) < min(2, len(reader.groups)) else reader.objects,
     )
 
 

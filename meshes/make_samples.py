@@ -9,7 +9,7 @@ from meshes.recipes.parts import RECIPES, make_part
 from snugpack import Settings
 from snugpack.files.atomic import write_atomically
 from snugpack.files.project_writer import project_content
-from snugpack.files.records import json_bytes
+from snugpack.files.writers.readable_json import json_bytes
 
 
 def write_samples(folder: Path) -> None:

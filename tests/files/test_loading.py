@@ -11,8 +11,8 @@ from snugpack.files import content, limits
 from snugpack.files.cad import process
 from snugpack.files.loading import Cancelled, Loading, current_loading, read_together
 from snugpack.geometry.mesh import Mesh
+from tests.cad.texts import BALL, product
 from tests.files.mesh_samples import BRICK, obj, saved
-from tests.files.test_step import MILLIMETRE, ball
 
 
 @pytest.fixture(autouse=True)
@@ -70,7 +70,7 @@ def test_a_kernel_that_does_not_answer_is_ended(tmp_path, monkeypatch, ending):
         else pytest.raises(InputError, match=r"a.step: .*limit")
     )
     with outcome, loading:
-        read_part(saved(tmp_path, "a.step", ball(MILLIMETRE)))
+        read_part(saved(tmp_path, "a.step", product(BALL)))
     assert worker.wait(30) != 0
 
 

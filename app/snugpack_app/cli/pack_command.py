@@ -96,7 +96,8 @@ def pack_command(ctx: click.Context, /, **options: Any) -> None:
     gc.disable()  # importing leaves no garbage, and looking for some would take a fifth of the time
     try:
         from snugpack_app.cli.pack_flow import pack_and_write
-        from snugpack_app.cli.pack_request import Options, read_request
+        from snugpack_app.cli.pack_options import Options
+        from snugpack_app.cli.pack_request import read_request
     finally:
         gc.enable()
 

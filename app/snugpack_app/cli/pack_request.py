@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from snugpack import (
     Enclosure,
@@ -23,7 +22,6 @@ from snugpack import (
     with_pins,
 )
 from snugpack.frontend import (
-    FORMATS,
     PROJECT_SUFFIX,
     Container,
     cavity_enclosure,
@@ -37,51 +35,21 @@ from snugpack.frontend import (
 from snugpack_app.cli.arguments import (
     Input,
     Output,
-    length,
     parse_container,
-    parse_directions,
     parse_input,
     parse_output,
-    whole_number,
+)
+from snugpack_app.cli.pack_options import (
+    Options,
+    is_job,
+    is_list,
+    part_changes,
+    refuse_misfits,
+    rule_changes,
+    setting_changes,
 )
 from snugpack_app.cli.progress import showing_files
 from snugpack_app.cli.terminal import show_notice
-
-_JOB_SUFFIXES = (PROJECT_SUFFIX, ".json")
-_LIST_SUFFIXES = (".csv", ".tsv", ".txt")
-
-
-@dataclass(frozen=True, kw_only=True)
-class Options:
-    """As typed. None stands for an option that was left out."""
-
-    inputs: tuple[str, ...]
-    outputs: tuple[str, ...]
-    include: tuple[str, ...]
-    housing: str | None
-    pins: tuple[str, ...]
-    container: str | None
-    cavity: bool
-    clearance: str | None
-    wall_clearance: str | None
-    rotation: str | None
-    up: str | None
-    tilt: str | None
-    support: str | None
-    opening: str | None
-    removable: bool | None
-    overflow: bool
-    unit: str | None
-    split: bool
-    restart: bool
-    method: str | None
-    time: str | None
-    iterations: str | None
-    seed: str | None
-    threads: str | None
-    device: str | None
-    spheres: str | None
-    cluster: str | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -103,21 +71,17 @@ def read_request(options: Options) -> Request:
     outputs = [parse_output(text) for text in options.outputs]
     shape = None if options.container is None else parse_container(options.container)
     unit = None if options.unit is None else unit_name(options.unit, "--unit")
-    rules, settings = _rule_changes(options), _setting_changes(options)
-    of_each_part = _part_changes(options)
-    _refuse_misfits(inputs, options)
-    if options.include and not any(
-        output.kind in FORMATS and FORMATS[output.kind].extras for output in outputs
-    ):
-        raise InputError("--include applies to a STEP output, and there is none.")
+    rules, settings = rule_changes(options), setting_changes(options)
+    of_each_part = part_changes(options)
+    refuse_misfits(inputs, outputs, options)
 
     with showing_files():
-        project = _base_project([entry for entry in inputs if _is_job(entry)], unit)
+        project = _base_project([entry for entry in inputs if is_job(entry)], unit)
         files = job_files(project.job)
         if options.housing is not None:
             with naming("--housing"):
                 project = with_housing(project, options.housing)
-        added = _read_inputs([entry for entry in inputs if not _is_job(entry)], unit, options.split)
+        added = _read_inputs([entry for entry in inputs if not is_job(entry)], unit, options.split)
         container = _container(shape, unit, project.job.container, options.cavity)
     project = replace(project, job=replace(project.job, container=container, **rules))
     if options.pins:
@@ -150,71 +114,6 @@ def read_request(options: Options) -> Request:
     )
 
 
-def _rule_changes(options: Options) -> dict[str, Any]:
-    changes: dict[str, Any] = {"rotation": options.rotation, "removable": options.removable}
-    for field in ("clearance", "wall_clearance"):
-        if (text := getattr(options, field)) is not None:
-            changes[field] = length(text, f"--{field.replace('_', '-')}")
-    changes = {field: value for field, value in changes.items() if value is not None}
-    for field in ("support", "opening"):
-        if (choice := getattr(options, field)) is not None:
-            changes[field] = None if choice == "none" else choice
-    return changes
-
-
-def _part_changes(options: Options) -> dict[str, Any]:
-    changes: dict[str, Any] = {} if options.up is None else {"up": parse_directions(options.up, "--up")}
-    return changes if options.tilt is None else changes | {"tilt": length(options.tilt, "--tilt")}
-
-
-def _setting_changes(options: Options) -> dict[str, Any]:
-    changes: dict[str, Any] = {field: getattr(options, field) for field in ("method", "device")}
-    changes = {field: value for field, value in changes.items() if value is not None}
-    if options.time is not None:
-        # A project's iterations would otherwise replace the time that was just asked for.
-        changes |= {"time": length(options.time, "--time", positive=True), "iterations": None}
-    for field in ("iterations", "seed", "threads", "spheres"):
-        if (text := getattr(options, field)) is not None:
-            changes[field] = whole_number(text, f"--{field}")
-    try:
-        Settings(**changes)
-    except InputError as error:
-        raise InputError(f"--{error}") from error  # each message starts with the field's name
-    return changes
-
-
-def _is_job(entry: Input) -> bool:
-    return entry.assembly or entry.path.suffix.lower() in _JOB_SUFFIXES
-
-
-def _is_list(entry: Input) -> bool:
-    return entry.path.suffix.lower() in _LIST_SUFFIXES
-
-
-def _refuse_misfits(inputs: list[Input], options: Options) -> None:
-    meshes = [entry for entry in inputs if entry.path.suffix.lower() not in (*_JOB_SUFFIXES, *_LIST_SUFFIXES)]
-    for entry in inputs:
-        if entry not in meshes and entry != Input(entry.path):
-            raise InputError(f"{entry.path}: only a mesh file takes a quantity, a unit or split after it.")
-        if entry.assembly and entry != Input(entry.path, unit=entry.unit, assembly=True):
-            raise InputError(f"{entry.path}: an assembly takes a unit, but no quantity and no split.")
-    for option, given in (("--unit", options.unit is not None), ("--split", options.split)):
-        if given and not meshes:
-            raise InputError(f"{option} applies to mesh files named as inputs, and there are none.")
-    for option, given in (("--housing", options.housing is not None), ("--pin", bool(options.pins))):
-        if given and not any(map(_is_job, inputs)):
-            raise InputError(
-                f"{option} names a part of a project, or of an assembly given as FILE.step:assembly."
-            )
-    if options.housing is not None and options.container is not None:
-        raise InputError("--housing and --container each give the container. Give only one of them.")
-    fills = sum(entry.fill for entry in inputs)
-    if fills > 1:
-        raise InputError("Only one input can have the quantity max.")
-    if fills and options.overflow:
-        raise InputError("--overflow cannot go with the quantity max, which never runs out of parts.")
-
-
 def _base_project(jobs: list[Input], unit: str | None) -> Project:
     if len(jobs) > 1:
         raise InputError(
@@ -230,13 +129,13 @@ def _base_project(jobs: list[Input], unit: str | None) -> Project:
 
 def _read_inputs(inputs: list[Input], unit: str | None, split: bool) -> list[tuple[Input, list[Item]]]:
     """A parts list reads its own files side by side, and the meshes are read side by side too."""
-    meshes = [entry for entry in inputs if not _is_list(entry)]
+    meshes = [entry for entry in inputs if not is_list(entry)]
     tasks = [
         (entry.path, partial(_read_items, entry, entry.unit or unit, entry.split or split))
         for entry in meshes
     ]
     read = iter(read_together(tasks))
-    return [(entry, read_parts_list(entry.path) if _is_list(entry) else next(read)) for entry in inputs]
+    return [(entry, read_parts_list(entry.path) if is_list(entry) else next(read)) for entry in inputs]
 
 
 def _read_items(entry: Input, unit: str | None, split: bool) -> list[Item]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from snugpack.arrays import Floats, Integers, Matrix, Records
-from snugpack.files.content import Piece
+from snugpack.files.content import Occurrence
 from snugpack.files.readers.model import require_sound
 from snugpack.geometry.mesh import Mesh
 from snugpack.geometry.repair.pieces import body_of_face
@@ -18,41 +18,41 @@ from snugpack.model.part import Brep
 
 @dataclass(frozen=True, eq=False)
 class Body:
-    """Faces of a piece: those that are `chosen`, or all of them."""
+    """Faces of an occurrence: those that are `chosen`, or all of them."""
 
-    piece: Piece
+    occurrence: Occurrence
     chosen: Integers | None = None
 
     @property
     def name(self) -> str:
         """Empty if the file gives none."""
-        repaired = self.piece.repaired
+        repaired = self.occurrence.repaired
         starts = sorted(repaired.names)
         first = 0 if self.chosen is None else self.chosen[0]
         named = bisect_right(starts, int(np.flatnonzero(repaired.solid.kept)[first])) if starts else 0
-        return (repaired.names[starts[named - 1]] if named else "") or self.piece.name
+        return (repaired.names[starts[named - 1]] if named else "") or self.occurrence.name
 
     def triangles(self, matrix: Matrix, *, on_surface: bool = False) -> tuple[Floats, Integers]:
-        repaired = self.piece.repaired
+        repaired = self.occurrence.repaired
         faces = repaired.solid.faces if self.chosen is None else repaired.solid.faces[self.chosen]
         vertices = repaired.solid.vertices if on_surface else repaired.outer
         used = np.zeros(len(vertices), dtype=bool)
         used[faces] = True
-        return placed(matrix @ self.piece.matrix, vertices[used], (np.cumsum(used) - 1)[faces])
+        return placed(matrix @ self.occurrence.matrix, vertices[used], (np.cumsum(used) - 1)[faces])
 
     def cad_faces(self) -> Records:
-        repaired = self.piece.repaired
+        repaired = self.occurrence.repaired
         assert repaired.cad_faces is not None
         kept = repaired.cad_faces[repaired.solid.kept]
         return kept if self.chosen is None else kept[self.chosen]
 
 
-def bodies_of(piece: Piece) -> list[Body]:
-    body = body_of_face(piece.repaired.solid)
-    if piece.repaired.cad_faces is not None:  # a true solid cannot be written in parts
-        lump = body.max() + 1 + Body(piece).cad_faces()["lump"]
+def bodies_of(occurrence: Occurrence) -> list[Body]:
+    body = body_of_face(occurrence.repaired.solid)
+    if occurrence.repaired.cad_faces is not None:  # a true solid cannot be written in parts
+        lump = body.max() + 1 + Body(occurrence).cad_faces()["lump"]
         body = renumbered(components(int(lump.max()) + 1, body, lump)[body])
-    return [Body(piece, chosen) for chosen in members(body)]
+    return [Body(occurrence, chosen) for chosen in members(body)]
 
 
 def mesh_of(bodies: Sequence[Body], matrix: Matrix) -> Mesh:
@@ -66,7 +66,8 @@ def brep_for(mesh: Mesh, bodies: Sequence[Body], matrix: Matrix, step: bytes, st
     """For the `mesh_of` these bodies of a STEP file, whose unit is `step_unit` mm."""
     cad_faces = [body.cad_faces() for body in bodies]
     lumps = [
-        body.piece.first_lump + np.unique(own["lump"]) for body, own in zip(bodies, cad_faces, strict=True)
+        body.occurrence.first_lump + np.unique(own["lump"])
+        for body, own in zip(bodies, cad_faces, strict=True)
     ]
     faces, scale = np.concatenate(cad_faces), float(np.linalg.norm(matrix[:3, 0]))
     return Brep(

@@ -14,12 +14,12 @@ from snugpack import __version__, disk_cache
 from snugpack.arrays import Floats, Matrix, Records
 from snugpack.files.cad.records import Component
 from snugpack.files.readers.formats import read_model
-from snugpack.files.readers.model import Instance, Model, Surface
+from snugpack.files.readers.model import Model, PlacedSurface, Surface
 from snugpack.geometry.repair.envelope import enclosing, from_behind
 from snugpack.geometry.repair.solid import Solid, solid_from
 from snugpack.geometry.soups import joined, placed
 
-_RECIPE = 5  # raise this whenever reading or repair gives other results
+_RECIPE = 6  # raise this whenever reading or repair gives other results
 _WORTH_CACHING = 0.1  # seconds of work
 
 
@@ -34,8 +34,8 @@ class Repaired:
 
 
 @dataclass(frozen=True, eq=False)
-class Piece:
-    """A placed copy of an object. The fields are those of `Instance`."""
+class Occurrence:
+    """A placed copy of an object. The fields are those of `PlacedSurface`."""
 
     repaired: Repaired
     matrix: Matrix
@@ -47,21 +47,23 @@ class Piece:
 @dataclass(frozen=True, eq=False)
 class Content:
     digest: str  # of the file's bytes, and of its data files
-    pieces: Sequence[Piece]
+    occurrences: Sequence[Occurrence]
     facts: Model  # without its instances
 
     @property
     def may_be_renumbered(self) -> bool:
         """Projects of format 1 counted touching objects as one body, and counted what is now left out."""
-        return bool(self.facts.warnings) or any(piece.repaired.solid.was_parted for piece in self.pieces)
+        return bool(self.facts.warnings) or any(
+            occurrence.repaired.solid.was_parted for occurrence in self.occurrences
+        )
 
     @cached_property
-    def components(self) -> dict[int, list[Piece]]:
+    def components(self) -> dict[int, list[Occurrence]]:
         """By number, if it is a STEP assembly."""
         found = defaultdict(list)
-        for piece in self.pieces:
-            if piece.component:
-                found[piece.component.number].append(piece)
+        for occurrence in self.occurrences:
+            if occurrence.component:
+                found[occurrence.component.number].append(occurrence)
         return dict(sorted(found.items()))
 
     @cached_property
@@ -81,17 +83,17 @@ def content_of(path: Path, data: bytes) -> Content:
     began = time.perf_counter()
     model = read_model(path, data)
     digest.update("".join(model.outside_digests).encode())
-    content = Content(digest.hexdigest(), _pieces(model.instances), replace(model, instances=()))
+    content = Content(digest.hexdigest(), _occurrences(model.instances), replace(model, instances=()))
     if time.perf_counter() - began > _WORTH_CACHING and not model.outside_digests:
         disk_cache.store(entry, content)
     return content
 
 
-def _pieces(instances: Sequence[Instance]) -> list[Piece]:
+def _occurrences(instances: Sequence[PlacedSurface]) -> list[Occurrence]:
     surfaces = dict.fromkeys(instance.surface for instance in instances)
     repaired = {surface: _repaired(surface, len(surfaces)) for surface in surfaces}
     # Some programs write each face or colour of a solid as an object. Only together have they an inside.
-    unclosed: defaultdict[int | None, list[Instance]] = defaultdict(list)
+    unclosed: defaultdict[int | None, list[PlacedSurface]] = defaultdict(list)
     for instance in instances:
         if repaired[instance.surface].solid.open_edges:
             unclosed[instance.component and instance.component.number].append(instance)
@@ -99,7 +101,7 @@ def _pieces(instances: Sequence[Instance]) -> list[Piece]:
     grouped = {instance for group in groups for instance in group}
     instances = [*(each for each in instances if each not in grouped), *map(_together, groups)]
     return [
-        Piece(
+        Occurrence(
             repaired.get(each.surface) or _repaired(each.surface, len(groups)),
             each.matrix,
             each.name,
@@ -110,7 +112,7 @@ def _pieces(instances: Sequence[Instance]) -> list[Piece]:
     ]
 
 
-def _together(instances: Sequence[Instance]) -> Instance:
+def _together(instances: Sequence[PlacedSurface]) -> PlacedSurface:
     vertices, faces = joined(
         [placed(each.matrix, each.surface.vertices, each.surface.faces) for each in instances]
     )
@@ -120,7 +122,7 @@ def _together(instances: Sequence[Instance]) -> Instance:
     if from_cad := [each.surface.cad_faces for each in instances if each.surface.cad_faces is not None]:
         cad_faces = np.concatenate(from_cad)
         cad_faces["lump"] += np.repeat([each.first_lump for each in instances], sizes)
-    return Instance(Surface(vertices, faces, names, cad_faces), component=instances[0].component)
+    return PlacedSurface(Surface(vertices, faces, names, cad_faces), component=instances[0].component)
 
 
 def _repaired(surface: Surface, one_of: int) -> Repaired:

@@ -1,7 +1,5 @@
 """Which of an assembly's instances each copy of a job is, so that it keeps its name on the way back."""
 
-from collections.abc import Iterator
-
 from snugpack.model.containers import Container, Enclosure
 from snugpack.model.job import Job
 from snugpack.model.part import Instance, Part
@@ -9,8 +7,8 @@ from snugpack.model.part import Instance, Part
 
 def instances_of(job: Job) -> dict[str, tuple[int, Instance]]:
     """By copy: the number and the instance. Copies take, in order, those that the housing and zones leave."""
-    outside = [*housings_of(job.container), *(zone.part for zone in job.keep_outs)]
-    taken = {(part.source.digest, part.source.component) for part in outside if part.source}
+    outside = [housing_of(job.container), *(zone.part for zone in job.keep_outs)]
+    taken = {(part.source.digest, part.source.component) for part in outside if part and part.source}
     found = {}
     for name, item in job.copies.items():
         source, brep = item.part.source, item.part.brep
@@ -29,6 +27,5 @@ def own_instance(part: Part) -> Instance | None:
     return part.brep.instances.get(part.source.component)
 
 
-def housings_of(container: Container) -> Iterator[Part]:
-    if isinstance(container, Enclosure) and container.housing is not None:
-        yield container.housing
+def housing_of(container: Container) -> Part | None:
+    return container.housing if isinstance(container, Enclosure) else None

@@ -12,24 +12,16 @@ from pydantic import ConfigDict, Field
 from snugpack.arrays import Matrix
 from snugpack.errors import InputError
 from snugpack.files.axes import upright_turn
+from snugpack.files.formats import LAYOUT_VERSION
 from snugpack.files.parts import read_part
-from snugpack.files.records import (
-    AnyCase,
-    Distance,
-    Record,
-    Rows,
-    Triple,
-    locate,
-    read_record,
-)
+from snugpack.files.paths import locate
+from snugpack.files.records import AnyCase, Distance, Record, Rows, Triple, read_record
 from snugpack.files.units import UNITS
 from snugpack.files.writers.names import distinct
 from snugpack.geometry.mesh import Mesh
 from snugpack.model.containers import Box, Container, Cylinder, Enclosure
 from snugpack.model.layout import KeepOut, Layout, Placement, Route
 from snugpack.model.part import Part
-
-FORMAT = 1
 
 
 class NotRigidError(InputError):
@@ -39,7 +31,7 @@ class NotRigidError(InputError):
 def load_layout(path: str | Path) -> Layout:
     """Read a layout file and its meshes. This does not check the layout."""
     path = Path(path)
-    record, _ = read_record(path, _Layout, "layout file", FORMAT)
+    record, _ = read_record(path, _Layout, "layout file", LAYOUT_VERSION)
     reader = _Reader(path.parent)
     try:
         parts = [reader.posed(entry) for entry in record.placements]

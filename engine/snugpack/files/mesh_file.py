@@ -35,13 +35,13 @@ class MeshFile:
         self.source, self._content, self._step = source, content, step
         self.self_contained = not content.facts.outside_digests
         self.may_be_renumbered = content.may_be_renumbered
-        self._pieces, self._name = content.pieces, source.path.stem
+        self._occurrences, self._name = content.occurrences, source.path.stem
         # From the file's coordinates to the part's.
         self._matrix = upright_turn(source.up_axis) @ np.diag([*[source.scale] * 3, 1.0])
         self._instances: dict[int, Instance] = {}
         if source.component is not None:
             self._narrow_to(source.component)
-        self._solids = [piece.repaired.solid for piece in self._pieces]
+        self._solids = [occurrence.repaired.solid for occurrence in self._occurrences]
         self.body_count = sum(solid.piece_count for solid in self._solids)
         self.closed = not any(solid.open_edges for solid in self._solids)
         if content.facts.doubt and not self.closed:
@@ -49,7 +49,9 @@ class MeshFile:
 
     @cached_property
     def whole(self) -> Part:
-        return self._part(self._name, self._mesh, [Body(piece) for piece in self._pieces], None, self._solids)
+        return self._part(
+            self._name, self._mesh, [Body(occurrence) for occurrence in self._occurrences], None, self._solids
+        )
 
     @property
     def file_warnings(self) -> list[str]:
@@ -89,8 +91,8 @@ class MeshFile:
     def _narrow_to(self, number: int) -> None:
         if number not in self._content.components:
             raise InputError(f"it has no component number {number!r}.")
-        self._pieces = self._content.components[number]
-        component = self._pieces[0].component
+        self._occurrences = self._content.components[number]
+        component = self._occurrences[0].component
         assert component is not None
         for each in self.products[component.product]:
             pose = self._matrix @ each.matrix @ np.linalg.inv(self._matrix)
@@ -101,7 +103,7 @@ class MeshFile:
 
     @cached_property
     def _mesh(self) -> Mesh:
-        mesh = mesh_of([Body(piece) for piece in self._pieces], self._matrix)
+        mesh = mesh_of([Body(occurrence) for occurrence in self._occurrences], self._matrix)
         if self.body_count == 0 or is_flat(mesh.vertices):
             raise FlatSheet("it is a flat sheet with no thickness. Export a solid, or thicken it.")
         return mesh
@@ -109,7 +111,7 @@ class MeshFile:
     @cached_property
     def _bodies(self) -> list[Body]:
         limits.require_within(self.body_count, limits.PLACED_OBJECTS, "bodies to split")
-        return [body for piece in self._pieces for body in bodies_of(piece)]
+        return [body for occurrence in self._occurrences for body in bodies_of(occurrence)]
 
     @cached_property
     def _body_meshes(self) -> list[Mesh]:

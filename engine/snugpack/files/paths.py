@@ -1,6 +1,8 @@
 """Files that another file refers to."""
 
+import os
 import unicodedata
+from contextlib import suppress
 from pathlib import Path
 
 from snugpack.errors import InputError
@@ -27,6 +29,23 @@ def find_file(folder: Path, reference: str) -> Path | None:
         raise
     except (OSError, ValueError):
         return None
+
+
+def locate(name: str, folder: Path) -> Path:
+    """The file that a file in `folder` refers to or, if there is none, where it should be."""
+    return find_file(folder, name) or Path(os.path.normpath(folder.absolute() / name.replace("\\", "/")))
+
+
+def relative_name(file: Path, folder: Path) -> str:
+    """How a file in `folder` refers to `file`: relatively, unless it is on another drive."""
+    # From a folder reached through a link, ".." leads somewhere else than its name suggests. And a mapped
+    # drive is another drive than the network path that it stands for.
+    for spelling in (os.path.abspath, os.path.realpath):
+        with suppress(ValueError):
+            name = os.path.relpath(spelling(file), spelling(folder))
+            if os.path.realpath(folder / name) == os.path.realpath(file):
+                return name.replace(os.sep, "/")
+    return file.absolute().as_posix()
 
 
 def _entry(folder: Path, name: str) -> Path:

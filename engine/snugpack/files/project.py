@@ -6,12 +6,11 @@ from pathlib import Path
 
 from snugpack.errors import InputError
 from snugpack.files.atomic import refuse_inputs, write_atomically
-from snugpack.files.paths import is_on_a_share
-from snugpack.files.project_reader import ProjectReader
-from snugpack.files.project_schema import FORMAT, ProjectRecord
+from snugpack.files.formats import PROJECT_VERSION
+from snugpack.files.paths import is_on_a_share, locate
 from snugpack.files.project_writer import project_content
-from snugpack.files.records import json_bytes, locate, read_record
 from snugpack.files.sources import job_files
+from snugpack.files.writers.readable_json import json_bytes
 from snugpack.model.job import Job
 from snugpack.model.layout import Layout
 from snugpack.model.overflow import jobs_of
@@ -47,10 +46,16 @@ def save_project(project: Project, path: str | Path) -> None:
 
 def load_project(path: str | Path, relink: Mapping[Path, Path] | None = None) -> Project:
     """Read a project and its meshes. `relink` maps the paths of missing meshes to their new places."""
+    # These load pydantic, which a job that is no project does without.
+    from snugpack.files.project_reader import ProjectReader
+    from snugpack.files.project_schema import ProjectRecord
+    from snugpack.files.records import read_record
+
     path = Path(path)
-    record, encoding = read_record(path, ProjectRecord, "project file", FORMAT)
+    record, encoding = read_record(path, ProjectRecord, "project file", PROJECT_VERSION)
     try:
-        reader = ProjectReader(record, _find_files(record, path, relink or {}))
+        names = [shape.file for shape in record.shapes() if shape.file is not None]
+        reader = ProjectReader(record, _find_files(names, path, relink or {}))
         job = reader.job(record)
         settings = Settings(**record.settings.model_dump())
         layout = None if record.layout is None else reader.first_layout(record.layout, job)
@@ -78,8 +83,7 @@ def load_project(path: str | Path, relink: Mapping[Path, Path] | None = None) ->
     return Project(job, settings, layout, overflow, tuple(notices))
 
 
-def _find_files(record: ProjectRecord, path: Path, relink: Mapping[Path, Path]) -> dict[str, Path]:
-    names = [shape.file for shape in record.shapes() if shape.file is not None]
+def _find_files(names: Sequence[str], path: Path, relink: Mapping[Path, Path]) -> dict[str, Path]:
     # A mesh on a network share counts as missing, unseen: only the user may lead us there, by relinking.
     shared = {name: Path(name) for name in names if is_on_a_share(name)}
     expected = {name: shared.get(name) or locate(name, path.parent) for name in names}

@@ -7,7 +7,6 @@ from pydantic import Field, model_validator
 from snugpack.files.records import AnyCase, Record, Rows, Triple, Whole
 from snugpack.model.settings import Device, Method, Rotation, Settings
 
-FORMAT = 2
 _DEFAULTS = Settings()
 
 Corners = Annotated[list[Annotated[Whole, Field(ge=0, lt=2**31)]], Field(min_length=3, max_length=3)]

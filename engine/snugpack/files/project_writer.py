@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from snugpack.files.project_schema import FORMAT
+from snugpack.files.formats import PROJECT_VERSION
+from snugpack.files.paths import relative_name
 from snugpack.files.readers.formats import GLTF_SUFFIXES
-from snugpack.files.records import relative_name
 from snugpack.geometry.mesh import Mesh
 from snugpack.model.containers import Container, Cylinder, Enclosure
 from snugpack.model.job import Item, Job
@@ -26,7 +26,7 @@ def project_content(
 ) -> Content:
     """Paths are written relative to `folder`. Placements of parts that the job no longer has are left out."""
     return _given(
-        format=FORMAT,
+        format=PROJECT_VERSION,
         units="mm",
         parts=[_item(item, folder) for item in job.items],
         container=_container(job.container, folder),

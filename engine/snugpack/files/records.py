@@ -1,7 +1,6 @@
-"""What the layout file and the project file share: versions, validation, paths and readable JSON."""
+"""What the layout file and the project file share when they are read: versions, encodings and validation."""
 
 import json
-import os
 import re
 from contextlib import suppress
 from pathlib import Path
@@ -13,7 +12,6 @@ from snugpack.errors import InputError
 from snugpack.files.paths import find_file
 from snugpack.files.text import CODE_PAGES, naming, parse_json, read_narrowed
 
-LINE_LENGTH = 110
 _FILE_FIELD = re.compile(r'"file"\s*:\s*("(?:[^"\\]|\\.)*")', re.IGNORECASE)
 
 # For the annotation of a field that holds a keyword, whose letter case does not matter.
@@ -99,39 +97,3 @@ def _describe(problem: Any) -> str:
         case "model_type":
             return f"{field} should be an object in braces, not {problem['input']!r:.40}"
     return f"{field} {problem['msg'].removeprefix('Input ')}, not {problem['input']!r:.40}"
-
-
-def locate(name: str, folder: Path) -> Path:
-    """The file that a file in `folder` refers to or, if there is none, where it should be."""
-    return find_file(folder, name) or Path(os.path.normpath(folder.absolute() / name.replace("\\", "/")))
-
-
-def relative_name(file: Path, folder: Path) -> str:
-    """How a file in `folder` refers to `file`: relatively, unless it is on another drive."""
-    # From a folder reached through a link, ".." leads somewhere else than its name suggests. And a mapped
-    # drive is another drive than the network path that it stands for.
-    for spelling in (os.path.abspath, os.path.realpath):
-        with suppress(ValueError):
-            name = os.path.relpath(spelling(file), spelling(folder))
-            if os.path.realpath(folder / name) == os.path.realpath(file):
-                return name.replace(os.sep, "/")
-    return file.absolute().as_posix()
-
-
-def json_bytes(content: dict[str, Any]) -> bytes:
-    """JSON for people to read: what is short stays on one line, and so does a matrix."""
-    # A file name that is not valid Unicode becomes a JSON escape, and is read back as it was.
-    return (_indented(content, "") + "\n").encode("utf-8", "backslashreplace")
-
-
-def _indented(value: Any, margin: str) -> str:
-    line = json.dumps(value, ensure_ascii=False, allow_nan=False, default=lambda number: number.item())
-    inner = margin + "  "
-    if len(inner) + len(line) <= LINE_LENGTH:
-        return line
-    if isinstance(value, dict):
-        entries = [f'{inner}"{key}": {_indented(entry, inner)}' for key, entry in value.items()]
-        return "{\n" + ",\n".join(entries) + f"\n{margin}}}"
-    if isinstance(value, list) and isinstance(value[0], dict | str):
-        return "[\n" + ",\n".join(inner + _indented(entry, inner) for entry in value) + f"\n{margin}]"
-    return line

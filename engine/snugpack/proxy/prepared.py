@@ -11,6 +11,7 @@ from snugpack import disk_cache
 from snugpack.arrays import Floats
 from snugpack.geometry.hull import hull_vertices, outline_of, stances_of
 from snugpack.geometry.mesh import Mesh
+from snugpack.geometry.triangle_tree import tree_of
 from snugpack.proxy.distance_field import DistanceField, build_distance_field
 from snugpack.proxy.exposure import exposed_faces
 from snugpack.proxy.spheres import inner_spheres, spread_through, surface_spheres
@@ -51,6 +52,7 @@ def prepare(mesh: Mesh, spheres: int, reach: float = 0.0, *, hollow: bool = Fals
         if not isinstance(prepared, PreparedPart):
             prepared = build_prepared(mesh, spheres, reach, hollow=hollow)
             disk_cache.store(path, prepared)
+        tree_of(mesh)  # now, while parts are prepared side by side
         _in_memory[mesh] = path, prepared
     return prepared
 

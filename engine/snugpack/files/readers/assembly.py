@@ -10,7 +10,7 @@ import numpy as np
 from snugpack.arrays import Matrix
 from snugpack.errors import InputError
 from snugpack.files import limits
-from snugpack.files.readers.model import NOT_FINITE, Instance, Surface
+from snugpack.files.readers.model import NOT_FINITE, PlacedSurface, Surface
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Assembly:
         self._tallies: dict[Hashable, _Tally] = {}
         self._trail: list[Hashable] = []
 
-    def instances(self, placed: Sequence[tuple[Hashable, Matrix]]) -> list[Instance]:
+    def instances(self, placed: Sequence[tuple[Hashable, Matrix]]) -> list[PlacedSurface]:
         root = Node(children=placed)
         self._add_up(root)
         return list(self._expand(root, np.eye(4), ""))
@@ -62,12 +62,12 @@ class Assembly:
         limits.require_within(triangles, limits.TRIANGLES, "triangles, copies included")
         return _Tally(objects, triangles, depth)
 
-    def _expand(self, node: Node, matrix: Matrix, name: str) -> Iterator[Instance]:
+    def _expand(self, node: Node, matrix: Matrix, name: str) -> Iterator[PlacedSurface]:
         if not np.isfinite(matrix).all():
             raise InputError(NOT_FINITE)
         # Scaling to nothing is a common way to hide an object.
         if node.surface and matrix[:3, :3].any():
-            yield Instance(node.surface(), matrix, name)
+            yield PlacedSurface(node.surface(), matrix, name)
         for key, pose in node.children:
             if self._tallies[key].objects:
                 child = self._node_of(key)

@@ -28,7 +28,7 @@ class Surface:
 
 
 @dataclass(frozen=True, eq=False)
-class Instance:
+class PlacedSurface:
     """One placed copy of a surface."""
 
     surface: Surface
@@ -48,7 +48,7 @@ class Doubt:
 
 @dataclass(frozen=True)
 class Model:
-    instances: Sequence[Instance]
+    instances: Sequence[PlacedSurface]
     unit: str | None = None  # a key of UNITS, if the file declares one
     warnings: Sequence[str] = ()
     outside_digests: Sequence[str] = ()  # of other files that hold some of its data

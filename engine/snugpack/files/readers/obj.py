@@ -12,7 +12,6 @@ from snugpack.files.readers.model import Model, cut_short
 from snugpack.files.readers.polygons import polygon_model
 from snugpack.files.text import decoded, narrowed
 
-_COMMENT = re.compile(rb"#(?<!\d\.#).*")  # "1.#INF" is a number
 _TEXTURE_AND_NORMAL = re.compile(rb"/\S*")
 _CONTINUATION = re.compile(rb"\\[ \t]*\n(?=[ \t]*[-+.\d])")
 
@@ -51,7 +50,7 @@ class _Reader:
         corners: list[bytes] = []
         sizes: list[int] = []
         vertices_before: list[int] = []
-        lines = _COMMENT.sub(b"", block).split(b"\n")
+        lines = words.COMMENT.sub(b"", block).split(b"\n")
         for number, line in enumerate(lines, 1):
             keyword, *values = line.split() or [b""]
             keyword = keyword.lower()

@@ -13,7 +13,6 @@ from snugpack.files.readers.model import Model, cut_short
 from snugpack.files.readers.polygons import polygon_model
 from snugpack.files.text import narrowed
 
-_COMMENT = re.compile(rb"#(?<!\d\.#).*")  # "1.#INF" is a number
 # The prefixes announce texture, colour and normal columns. The counts may follow without a space.
 _KEYWORD = re.compile(rb"(?:ST)?C?N?OFF(.*)", re.IGNORECASE)
 _BATCH = 50_000
@@ -41,7 +40,7 @@ def read_off(data: bytes) -> Model:
 
 def _rows(text: bytes) -> Iterator[list[bytes]]:
     for block in words.blocks(text):
-        yield from filter(None, map(bytes.split, _COMMENT.sub(b"", block).split(b"\n")))
+        yield from filter(None, map(bytes.split, words.COMMENT.sub(b"", block).split(b"\n")))
 
 
 def _counts(rows: Iterator[list[bytes]]) -> tuple[int, int]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from snugpack.arrays import Floats, Integers
 from snugpack.files import limits
-from snugpack.files.readers.model import Instance, Model, Surface, no_faces, require_sound
+from snugpack.files.readers.model import Model, PlacedSurface, Surface, no_faces, require_sound
 
 
 def polygon_model(
@@ -26,7 +26,7 @@ def polygon_model(
     first_triangle = np.cumsum(sizes - 2) - (sizes - 2)
     faces = corners.reshape(-1, 3) if sizes.max() == 3 else _cut(vertices, corners, sizes, first_triangle)
     by_face = {int(first_triangle[at]): name for at, name in names.items() if at < len(sizes)}
-    return Model([Instance(Surface(vertices, faces, by_face))])
+    return Model([PlacedSurface(Surface(vertices, faces, by_face))])
 
 
 def _cut(vertices: Floats, corners: Integers, sizes: Integers, first_triangle: Integers) -> Integers:

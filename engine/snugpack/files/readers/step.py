@@ -10,7 +10,7 @@ from snugpack.errors import InputError
 from snugpack.files.cad.process import call_kernel
 from snugpack.files.cad.records import MeshedFile, MeshedProduct
 from snugpack.files.readers.assembly import Assembly, Node
-from snugpack.files.readers.model import Doubt, Instance, Model, Surface, cut_short
+from snugpack.files.readers.model import Doubt, Model, PlacedSurface, Surface, cut_short
 from snugpack.files.text import decoded, narrowed
 from snugpack.files.units import UNITS, known_unit
 
@@ -74,7 +74,9 @@ def _model(meshed: MeshedFile, unit: str) -> Model:
                 surfaces[id(each.product)] = _surface(each.product, lumps, UNITS[unit])
             component = each.component and each.component._replace(matrix=_in(unit, each.component.matrix))
             surface = surfaces[id(each.product)]
-            instances.append(Instance(surface, _in(unit, each.matrix), each.name, each.first_lump, component))
+            instances.append(
+                PlacedSurface(surface, _in(unit, each.matrix), each.name, each.first_lump, component)
+            )
             unmeshed += each.product.unmeshed
     if unmeshed:
         warnings.append(f"Some faces could not be meshed, and are not checked (faces: {unmeshed:,}).")

@@ -9,7 +9,7 @@ from snugpack.arrays import Floats
 from snugpack.errors import InputError
 from snugpack.files import limits
 from snugpack.files.readers import words
-from snugpack.files.readers.model import Doubt, Instance, Model, Surface, cut_short, no_faces
+from snugpack.files.readers.model import Doubt, Model, PlacedSurface, Surface, cut_short, no_faces
 from snugpack.files.text import decoded, narrowed
 
 _HEADER_BYTES = 84
@@ -114,4 +114,4 @@ def _ascii(text: bytes) -> Model:
 def _soup(corners: Floats, names: dict[int, str]) -> Model:
     if len(corners) == 0:
         raise no_faces(0)
-    return Model([Instance(Surface(corners, np.arange(len(corners)).reshape(-1, 3), names))])
+    return Model([PlacedSurface(Surface(corners, np.arange(len(corners)).reshape(-1, 3), names))])

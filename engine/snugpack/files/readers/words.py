@@ -10,6 +10,7 @@ from snugpack.errors import InputError
 from snugpack.files.readers.model import NOT_FINITE
 from snugpack.files.text import decoded
 
+COMMENT = re.compile(rb"#(?<!\d\.#).*")  # "1.#INF" is a number
 _BLOCK_BYTES = 1 << 20  # as Python objects, words take many times the room of their text
 _LONGEST_LINE = 1 << 24
 _USUAL_SIGNS = bytes.maketrans(b",dD", b".ee")

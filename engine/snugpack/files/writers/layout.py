@@ -8,11 +8,12 @@ import numpy as np
 
 from snugpack.arrays import Matrix
 from snugpack.files.axes import upright_turn
-from snugpack.files.layout_file import FORMAT
+from snugpack.files.formats import LAYOUT_VERSION
+from snugpack.files.paths import relative_name
 from snugpack.files.readers.formats import STEP_SUFFIXES
-from snugpack.files.records import json_bytes, relative_name
 from snugpack.files.writers.names import file_stem
 from snugpack.files.writers.plain_meshes import ply_bytes
+from snugpack.files.writers.readable_json import json_bytes
 from snugpack.model.containers import Container, Cylinder, Enclosure
 from snugpack.model.layout import KeepOut, Layout, Placement
 from snugpack.model.part import Part, Source
@@ -22,7 +23,7 @@ def layout_contents(layout: Layout, path: Path) -> list[tuple[Path, bytes]]:
     """The meshes that need a file of their own, and then the layout file."""
     writer = _Writer(path)
     content = {
-        "format": FORMAT,
+        "format": LAYOUT_VERSION,
         "units": "mm",
         "clearance": layout.clearance,
         "wall_clearance": layout.wall_clearance,

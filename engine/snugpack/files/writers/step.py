@@ -8,7 +8,7 @@ import numpy as np
 from snugpack.arrays import Floats, Matrix
 from snugpack.files.cad.process import call_kernel
 from snugpack.files.cad.records import Facets, Original, Product, Rod
-from snugpack.files.instances import housings_of, instances_of, own_instance
+from snugpack.files.instances import housing_of, instances_of, own_instance
 from snugpack.files.writers.colours import ROUTE_COLOUR, part_colours
 from snugpack.files.writers.names import one_line
 from snugpack.geometry.tube import without_repeats
@@ -105,7 +105,7 @@ def _pinned(zones: Sequence[KeepOut]) -> Iterator[Product]:
 
 
 def _container(container: Container, wanted: bool) -> Iterator[Product]:
-    for housing in housings_of(container):
+    if housing := housing_of(container):
         shape, instance = _shape(housing), own_instance(housing)
         # As a component of an assembly, it is always written.
         if instance and isinstance(shape, Original) and housing.source:

@@ -8,7 +8,9 @@ import pytest
 
 from computer import check_windows, this_computer
 from setup_steps import SetupError
-from snugpack.files import records
+from snugpack import InputError, read_part
+from snugpack.files import paths
+from snugpack.files.atomic import write_atomically
 
 APPLE = {"machine": "arm64", "release": "15.1"}
 INTEL_MAC = {"machine": "x86_64", "release": "15.1"}
@@ -65,12 +67,33 @@ def test_a_long_path_on_windows_gets_its_remedies(fake_system):
         check_windows(deep)
 
 
-@pytest.mark.parametrize("drive", ["Z:", r"\\server\share"])
-def test_a_project_on_a_mapped_drive_names_its_parts_relatively(monkeypatch, drive):
+@pytest.fixture
+def _mapped_drive(monkeypatch):
     def realpath(path):
         return ntpath.normpath(path).replace("Z:", r"\\server\share")
 
     path = SimpleNamespace(abspath=ntpath.normpath, realpath=realpath, relpath=ntpath.relpath)
-    monkeypatch.setattr(records, "os", SimpleNamespace(path=path, sep="\\"))
-    part = PureWindowsPath(r"\\server\share\job\parts\gear.stl")
-    assert records.relative_name(part, PureWindowsPath(drive + r"\job")) == "parts/gear.stl"
+    monkeypatch.setattr(paths, "os", SimpleNamespace(path=path, sep="\\"))
+
+
+@pytest.mark.usefixtures("_mapped_drive")
+@pytest.mark.parametrize("project_drive", ["Z:", r"\\server\share"])
+@pytest.mark.parametrize("part_drive", ["Z:", r"\\server\share"])
+def test_a_project_on_a_mapped_drive_names_its_parts_relatively(project_drive, part_drive):
+    part = PureWindowsPath(part_drive + r"\job\parts\gear.stl")
+    assert paths.relative_name(part, PureWindowsPath(project_drive + r"\job")) == "parts/gear.stl"
+
+
+@pytest.mark.usefixtures("_mapped_drive")
+@pytest.mark.parametrize("folder", [r"Z:\parts", r"C:\parts", r"\\server\share\parts"])
+def test_a_part_is_remembered_under_the_drive_by_which_it_was_opened(folder):
+    assert paths.real_folder(PureWindowsPath(folder)) == folder
+
+
+@pytest.mark.parametrize("use", [read_part, lambda path: write_atomically(path, b"")])
+@pytest.mark.parametrize(("system", "depth", "told"), [("win32", 30, True), ("win32", 1, False), ("linux", 30, False)])
+def test_a_file_beyond_windows_longest_path_gets_the_remedy(use, system, depth, told, tmp_path, monkeypatch):
+    monkeypatch.setattr(paths, "sys", SimpleNamespace(platform=system))
+    with pytest.raises(InputError) as refusal:
+        use(tmp_path.joinpath(*["assemblies"] * depth, "gear.stl"))
+    assert ("enable long paths" in str(refusal.value)) == told

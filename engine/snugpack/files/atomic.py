@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from snugpack.errors import InputError
+from snugpack.files.paths import length_remedy
 
 
 def write_atomically(path: str | Path, data: bytes) -> None:
@@ -62,14 +63,15 @@ def write_errors(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror or error}.") from error
+        remedy = length_remedy(Path(error.filename or path))  # a draft's name may be the longer one
+        raise InputError(f"{path} cannot be written: {error.strerror or error}.{remedy}") from error
 
 
 def _replaceable(path: Path) -> Path:
     """The file that a write to `path` replaces: a link stays, and its target changes."""
     target = Path(os.path.realpath(path))
     if not target.parent.is_dir():
-        raise InputError(f"{path} cannot be written: there is no folder {path.parent}.")
+        raise InputError(f"{path} cannot be written: there is no folder {path.parent}.{length_remedy(path)}")
     if target.is_dir():
         raise InputError(f"{path} cannot be written: it is a folder.")
     if target.exists() and not target.is_file():

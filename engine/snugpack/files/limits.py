@@ -4,6 +4,7 @@ import stat
 from pathlib import Path
 
 from snugpack.errors import InputError
+from snugpack.files.paths import length_remedy
 
 MESH_BYTES = 1_000_000_000
 STEP_BYTES = 250_000_000
@@ -44,8 +45,8 @@ def read_bytes(path: Path, limit: int) -> bytes:
     except InputError:
         raise
     except FileNotFoundError:
-        raise InputError(f"{path}: the file does not exist.") from None
+        raise InputError(f"{path}: the file does not exist.{length_remedy(path)}") from None
     except OSError as error:
-        raise InputError(f"{path}: the file cannot be read: {error.strerror}.") from None
+        raise InputError(f"{path}: the file cannot be read: {error.strerror}.{length_remedy(path)}") from None
     except ValueError:
         raise InputError(f"{str(path)!r} is not a possible file name.") from None

@@ -13,6 +13,7 @@ from snugpack.files.axes import UP_AXES
 from snugpack.files.content import content_of
 from snugpack.files.loading import read_together
 from snugpack.files.mesh_file import MeshFile
+from snugpack.files.paths import real_folder
 from snugpack.files.readers.formats import STEP_SUFFIXES, read_file
 from snugpack.files.text import naming, narrowed
 from snugpack.files.units import UNITS, unit_name
@@ -98,7 +99,7 @@ def _parse(path: Path, data: bytes, unit: str | None, up_axis: str | None) -> Me
 def _parse_here(path: Path, data: bytes, unit: str | None, up_axis: str | None) -> MeshFile:
     with refusals_naming(path):
         # A link keeps its own name, which gives the format and the name of the part.
-        location = path.parent.resolve() / path.name
+        location = Path(real_folder(path.parent), path.name)
         unit = None if unit is None else unit_name(unit, "its unit")
         if up_axis is not None:
             require_choice("its up axis", up_axis, UP_AXES)

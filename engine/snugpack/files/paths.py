@@ -1,16 +1,32 @@
 """Files that another file refers to."""
 
 import os
+import sys
 import unicodedata
 from contextlib import suppress
 from pathlib import Path
 
 from snugpack.errors import InputError
 
+_LONGEST_PATH = 259  # characters, on Windows, unless long paths are enabled
+
 
 def is_on_a_share(reference: str) -> bool:
     """On Windows, merely asking whether such a path exists contacts the host."""
     return reference.replace("\\", "/").startswith(("//", "/??/"))
+
+
+def real_folder(folder: Path) -> str:
+    """Without links. A mapped drive keeps its letter, since a project may not name the share behind it."""
+    real, typed = os.path.realpath(folder), os.path.abspath(folder)  # noqa: PTH100
+    return typed if is_on_a_share(real) and not is_on_a_share(typed) else real
+
+
+def length_remedy(path: Path) -> str:
+    """To follow a message on a file that is out of reach: Windows reports too long a path as missing."""
+    if sys.platform != "win32" or len(os.path.realpath(path)) <= _LONGEST_PATH:
+        return ""
+    return " Its path may be too long for Windows: use a shorter folder, or enable long paths."
 
 
 def find_file(folder: Path, reference: str) -> Path | None:

@@ -130,4 +130,4 @@ class Environment:
 
     def _uv(self, *arguments: str) -> bool:
         uv = [str(self.program("uv")), "pip", "install", "--python", str(self.program("python"))]
-        return succeeds([*uv, *arguments])
+        return succeeds([*uv, "--compile-bytecode", *arguments])  # as pip does, or imports are slow at first

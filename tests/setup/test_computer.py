@@ -91,7 +91,9 @@ def test_a_part_is_remembered_under_the_drive_by_which_it_was_opened(folder):
 
 
 @pytest.mark.parametrize("use", [read_part, lambda path: write_atomically(path, b"")])
-@pytest.mark.parametrize(("system", "depth", "told"), [("win32", 30, True), ("win32", 1, False), ("linux", 30, False)])
+@pytest.mark.parametrize(
+    ("system", "depth", "told"), [("win32", 30, True), ("win32", 1, False), ("linux", 30, False)]
+)
 def test_a_file_beyond_windows_longest_path_gets_the_remedy(use, system, depth, told, tmp_path, monkeypatch):
     monkeypatch.setattr(paths, "sys", SimpleNamespace(platform=system))
     with pytest.raises(InputError) as refusal:

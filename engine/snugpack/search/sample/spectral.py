@@ -69,15 +69,14 @@ class SpectralSampler:
         owners = np.resize(owners, self.turns_at_once)
         turns = draw_turns(self._proxy.scene, arrangement, owners, int(random.integers(2**31)))
         overlaps, origins = self.best_places(arrangement, owners, turns)
-        poses = np.empty((*overlaps.shape, 3, 4))
-        poses[..., :3], poses[..., 3] = turns[:, None], origins
-        ranking = np.argsort(overlaps, axis=None)
-        poses, pose_kinds = poses.reshape(-1, 3, 4)[ranking], self._kinds[owners][ranking // SPECTRAL.slabs]
         dealt = {}
         for kind in set(self._kinds[owners].tolist()):
-            pool, takers = poses[pose_kinds == kind], bodies[kinds == kind].tolist()
+            rows, takers = np.flatnonzero(self._kinds[owners] == kind), bodies[kinds == kind].tolist()
+            best = _least(overlaps[rows].ravel(), len(takers) * SPECTRAL.candidates_per_body)
+            row, slab = rows[best // SPECTRAL.slabs], best % SPECTRAL.slabs
+            pool = np.concatenate([turns[row], origins[row, slab, :, None]], axis=2)
             for seat, body in enumerate(takers):  # like cards, or all would make for one hole
-                dealt[body] = pool[seat :: len(takers)][: SPECTRAL.candidates_per_body]
+                dealt[body] = pool[seat :: len(takers)]
         return dealt
 
     def best_places(self, arrangement: Arrangement, owners: Integers, turns: Floats) -> Places:
@@ -86,13 +85,17 @@ class SpectralSampler:
         in_pile = arrangement.present & self._proxy.movable
         gaps = self._proxy.scene.bodies["wall_gap"][owners] - self._proxy.scene.constants.clearance / 2
         with device.working():
-            cells, poses, weights, shapes, rotations, insets = device.send_together(
+            sent = device.send_together(
                 cell, arrangement.poses, in_pile, self._proxy.scene.bodies["shape"][owners], turns, gaps
             )
-            pile = torch.fft.rfftn(self._pile(cells, poses, weights), dim=_AXES)
-            scores, origins = self._correlate(pile, cells, shapes.long(), rotations, insets)
-            overlaps, where = device.fetch([scores, origins])
-        return Places(overlaps, where)
+            return Places(*device.fetch(self.on_device(*sent)))
+
+    def on_device(
+        self, cell: Tensor, poses: Tensor, weights: Tensor, shapes: Tensor, turns: Tensor, insets: Tensor
+    ) -> tuple[Tensor, Tensor]:
+        """All of a batch that is torch's work, and nothing else."""
+        pile = torch.fft.rfftn(self._pile(cell, poses, weights), dim=_AXES)
+        return self._correlate(pile, cell, shapes.long(), turns, insets)
 
     def _pile(self, cell: Tensor, poses: Tensor, weights: Tensor) -> Tensor:
         """The share of each cell that is taken."""
@@ -137,6 +140,12 @@ class SpectralSampler:
     def _cells_of(self, points: Tensor) -> Tensor:
         """Flat indices, for points that are measured in cells."""
         return (torch.minimum(points.long().clamp_(min=0), self._last) * self._strides).sum(dim=-1)
+
+
+def _least(values: Floats, count: int) -> Integers:
+    """The indices of the least, in order."""
+    chosen = values.argpartition(min(count, len(values) - 1))[:count]
+    return chosen[values[chosen].argsort()]
 
 
 def _cloud(proxy: Proxy, body: int) -> Floats:

@@ -12,9 +12,10 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import psutil
 import trimesh
 from PIL import ImageGrab
 
@@ -27,6 +28,7 @@ from trials.keyboard import Keyboard
 
 NOBODY = 65534  # root could write anywhere
 MESHES = [f"part{suffix}" for suffix in MESH_SUFFIXES]
+SEARCH_WORKER = "snugpack.runtime.search_worker"
 QUICK = ("--iterations", "5", "--threads", "1")
 
 
@@ -43,9 +45,12 @@ def main() -> None:
         variables = {"HOME": name, "XDG_DATA_HOME": name, "PATH": os.defpath, "LANG": "C.UTF-8"}
         snugpack = Installed(app / "snugpack", home, variables, NOBODY if os.geteuid() == 0 else None)
         try_contents(snugpack, app)
-        try_cache(snugpack, app / "_internal" / "snugpack_meshes" / "parts" / "gear.stl")
+        samples = app / "_internal" / "snugpack_meshes"
+        try_cache(snugpack, samples / "parts" / "gear.stl")
         try_formats(snugpack)
         try_commands(snugpack)
+        try_step_export(snugpack)
+        try_processes(snugpack, samples / "cooling-unit.snugpack")
         try_window(snugpack, app.parent / "window.png")
 
 
@@ -110,6 +115,31 @@ def try_commands(snugpack: Installed) -> None:
     for problem in ("softmax", "fitzhugh-nagumo"):  # one needs a data set, the other kernels
         report = snugpack.run("optimize", problem, "--method", "gd", "--set", "iterations=5", "--json").stdout
         confirm(f"an optimizer runs on {problem}", json.loads(report)["runs"])
+
+
+def try_step_export(snugpack: Installed) -> None:
+    snugpack.run("pack", "part.step:3", *QUICK, "-o", "balls.step")
+    components = json.loads(snugpack.run("inspect", "balls.step", "--json").stdout)["components"]
+    confirm("a STEP export is an assembly", [each["count"] for each in components] == [3], components)
+    confirm("it has the true surfaces", b"SPHERICAL_SURFACE" in (snugpack.home / "balls.step").read_bytes())
+
+
+def try_processes(snugpack: Installed, job: Path) -> None:
+    """The run's own searches are threads, so it takes a third for a process to start."""
+    options = ("--threads", "3", "--time", "30", "-o", "unit.snugpack", "-o", "unit.step")
+    command, workers = [str(word) for word in (snugpack.program, "pack", job, *options)], set()
+    with tempfile.TemporaryFile() as log:
+        with subprocess.Popen(command, stdout=log, stderr=log, **snugpack.process_options) as run:
+            while run.poll() is None:
+                with suppress(psutil.Error):  # one may end while it is asked
+                    children = psutil.Process(run.pid).children()
+                    workers |= {each.pid for each in children if SEARCH_WORKER in each.cmdline()}
+                time.sleep(0.5)
+        log.seek(0)
+        said = log.read().decode()
+    confirm("a search runs in a process to the end", len(workers) == 1 and "CPU × 3" in said, said)
+    confirm("the cooling unit is mounted and routed", run.returncode == 0, said)
+    snugpack.run("check", "unit.snugpack")
 
 
 def try_window(snugpack: Installed, screenshot: Path) -> None:

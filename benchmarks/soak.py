@@ -14,6 +14,7 @@ import psutil
 from PySide6.QtCore import QObject, QPoint, QPointF, Qt
 
 from benchmarks.driven_window import driven_window
+from snugpack.frontend import has_fixed_size
 from snugpack_app.samples import sample_jobs
 from snugpack_app.window.garbage import collect_everything
 from tests.window.driver import RIGHT, Driver
@@ -136,10 +137,33 @@ def save_and_export(app: Driver, scratch: Path) -> None:
     assert all(path.exists() for path in (project, export, report))
 
 
-def visit_benchmarks(app: Driver) -> None:
+def count_copies(app: Driver) -> None:
+    if not has_fixed_size(app.job.container):
+        return
+    before = app.bench.state
+    app.bench.select(list(app.job.copies)[-1:])
+    app.use(app.commands.fill)
+    app.wait_until(lambda: not app.runs.active or app.runs.active.best)
+    app.answers.append("Leave the job as it is")
+    if app.runs.active:
+        app.use(app.commands.stop)
+    app.wait_until(lambda: not app.answers)
+    app.wait_for_run()
+    assert app.bench.state is before
+
+
+def visit_benchmarks(app: Driver, variables: int) -> None:
     tab = app.open_benchmarks()
-    app.keys("F5")
+    panel, names = tab.problem_panel, [f"x{number + 1}" for number in range(variables)]
+    app.choose(panel.choice, "Your own formula")
+    app.type(panel.formula, " + ".join(f"{name}^2" for name in names))
+    app.type(panel.constraints, f"{' + '.join(names)} >= 1" if variables > 2 else "")
     app.wait_until(lambda: not tab.busy)
+    app.keys("F5")
+    app.breathe(1000)
+    app.keys("F8")
+    app.wait_until(lambda: not tab.busy)
+    app.click(tab.comparison.table.copy_button)
     app.window.tabs.setCurrentWidget(app.tab)
 
 
@@ -167,7 +191,8 @@ def soak(app: Driver, scratch: Path, minutes: float) -> list[Reading]:
         inspect(app)
         look_around(app)
         save_and_export(app, scratch)
-        visit_benchmarks(app)
+        count_copies(app)
+        visit_benchmarks(app, 2 + number % 3)
         app.window.set_theme("dark" if number % 2 else "light")
         app.window.set_unit("mm" if number % 3 else "in")
         readings.append(reading(app, readings[-1].threads if readings else None))

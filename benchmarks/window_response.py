@@ -21,6 +21,7 @@ from snugpack_app.document import edits
 from tests.window.driver import Driver
 
 TRIALS = 9
+EXPORTS = {"3MF": "packed.3mf", "STL, all": "packed.stl", "Report": "packed.html"}
 
 
 def longest_freeze(work: Callable[[], object]) -> float:
@@ -64,7 +65,7 @@ def main() -> None:
         app.bench.edit("", lambda state: edits.change_job(state, container=Box(165, 165), clearance=2))
         app.set_search(time=3600, device="cpu")
         freezes["running"] = longest_freeze(partial(run, app))
-        for kind, name in (("3MF", "packed.3mf"), ("STL, all", "packed.stl"), ("Report", "packed.html")):
+        for kind, name in EXPORTS.items():
             freezes[f"exporting {name}"] = longest_freeze(partial(app.export, kind, scratch / name))
         triangles = sum(len(item.part.mesh.faces) for item in app.job.copies.values())
         print(f"{len(app.job.copies)} parts, {triangles:,} triangles")

@@ -17,7 +17,7 @@ from snugpack_app.samples import sample_jobs
 from tests.window.driver import Driver
 
 STARTS = 3
-SPANS, SPAN_SECONDS = 3, 3.5  # for which the search is watched, with drawing and without in turn
+SPANS, SPAN_SECONDS = 2, 8.0  # for which the search is watched, with drawing and without in turn
 STOP_AFTER_SECONDS = (0.3, 0.7, 1.1, 1.5)
 
 # Starts the program as its command does, and prints a line when the window is first painted.

@@ -118,7 +118,7 @@ def test_a_constrained_formula_in_four_variables_gives_a_point_to_copy(user):
     assert panel.constraints.selectedText() == ">"
     user.type_in(panel.constraints, "x1 + x2 + x3 + x4 >= 4")
     user.wait_idle()
-    user.tick("rpcgb")
+    assert [each.name for each in user.tab.methods.entrants()[0]] == ["rpcgb"]  # ticked, since no other suits
     user.run()
     table.copy_button.click()
     copied = QGuiApplication.clipboard().text()

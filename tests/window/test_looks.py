@@ -76,7 +76,7 @@ def test_the_benchmarks_tab_loads_when_it_is_opened_and_takes_the_keys_from_the_
     tab.run()  # and the window is closed while that runs
 
 
-def test_drawing_rests_nine_times_as_long_as_it_took(qtbot):
+def test_drawing_rests_eleven_times_as_long_as_it_took(qtbot):
     frames = []
 
     def draw():
@@ -90,4 +90,4 @@ def test_drawing_rests_nine_times_as_long_as_it_took(qtbot):
     qtbot.waitUntil(lambda: len(frames) >= 2, timeout=60_000)
     pacer.stop()
     (began, ended), (next_began, _) = frames[:2]
-    assert next_began - ended >= 8.4 * (ended - began)  # Qt's timers may be 5 % early
+    assert next_began - ended >= 10.3 * (ended - began)  # Qt's timers may be 5 % early

@@ -8,7 +8,17 @@ from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QDesktopServices, QImage, QTextCursor, QTextDocument, QTextTable
 from PySide6.QtWidgets import QHBoxLayout, QListWidget, QTextBrowser, QWidget
 
-_FIRST_PAGES = ("first-packing", "window", "constraints", "importing", "exporting")
+_FIRST_PAGES = (
+    "first-packing",
+    "window",
+    "constraints",
+    "building",
+    "importing",
+    "cad",
+    "exporting",
+    "optimizers",
+    "optimizer-results",
+)
 _PICTURE_WIDTH = 720  # pixels
 _CELL_PADDING = 4
 
@@ -36,7 +46,7 @@ class Manual(QWidget):
         layout = QHBoxLayout(self)
         layout.addWidget(self.contents)
         layout.addWidget(self.text)
-        self.resize(self.contents.width() + _PICTURE_WIDTH + 100, 660)
+        self.resize(self.contents.width() + _PICTURE_WIDTH + 140, 660)
 
     def follow(self, link: QUrl) -> None:
         """Such as "window.md#running"."""

@@ -64,6 +64,13 @@ class MethodsPanel(QWidget):
             )
             item.setToolTip(tooltip(obstacle or METHODS[name].summary))
 
+    def tick_a_suited_one(self) -> None:
+        """If none of the ticked methods can take the problem."""
+        suited = [name for name in METHODS if not self._obstacle(name)]
+        if suited and self._colours and self._colours.keys().isdisjoint(suited):
+            self.items[suited[0]].setCheckState(Qt.CheckState.Checked)
+            self.list.setCurrentItem(self.items[suited[0]])
+
     def entrants(self) -> tuple[list[Entrant], list[str]]:
         """The ticked methods that can run, and why the others cannot."""
         obstacles = {name: self._obstacle(name) for name in METHODS if name in self._colours}

@@ -133,6 +133,7 @@ class BenchmarksTab(QWidget):
         self.problem = problem
         self.problem_panel.describe(problem)
         self.methods.show_problem(problem)
+        self.methods.tick_a_suited_one()
         self._stack.setEnabled(True)
         for page in self._pages:
             page.show_problem(problem)

@@ -6,12 +6,12 @@ from collections.abc import Callable
 from PySide6.QtCore import QObject, QTimer
 
 _SHORTEST_REST = 0.08  # seconds; snapshots come about ten times a second
-_REST_PER_DRAWING_SECOND = 9  # so that drawing takes a tenth of the time at most
+_REST_PER_DRAWING_SECOND = 11  # so that drawing takes a twelfth of the time at most
 _PAINT_DELAY_MS = 5
 
 
 class Pacer(QObject):
-    """Calls `draw` again and again, resting nine times as long as it and the painting it caused took."""
+    """Calls `draw` again and again, resting eleven times as long as it and the painting it caused took."""
 
     def __init__(self, parent: QObject, draw: Callable[[], None]) -> None:
         super().__init__(parent)

@@ -14,7 +14,7 @@ from snugpack_app.window.packing_tab.view.shapes import Shape
 
 Style = Literal["solid", "ghost", "x-ray"]
 # The opacity of faces, that of edges, and the edges' share of the copy's colour.
-_LOOKS = {"solid": (1.0, 1.0, 0.38), "ghost": (0.16, 0.4, 0.7), "x-ray": (0.2, 0.85, 1.0)}
+_LOOKS = {"solid": (1.0, 1.0, 0.38), "ghost": (0.16, 0.4, 0.7), "x-ray": (0.3, 0.85, 1.0)}
 
 
 class Copies:

@@ -14,6 +14,7 @@ import psutil
 from PySide6.QtCore import QObject, QPoint, QPointF, Qt
 
 from benchmarks.driven_window import driven_window
+from snugpack import Result
 from snugpack.frontend import has_fixed_size
 from snugpack_app.samples import sample_jobs
 from snugpack_app.window.garbage import collect_everything
@@ -31,10 +32,15 @@ class Reading(NamedTuple):
     qt_objects: int
 
 
+def places_several(best: Result | None) -> bool:
+    return best is not None and len(best.layout.placements) > 1
+
+
 def run_and_stop(app: Driver, seed: int) -> None:
     app.set_search(threads=1, time=3600, seed=seed, method="spgd" if seed % 3 else "gd")
     app.use(app.commands.run)
     app.wait_until(lambda: not app.runs.active or app.runs.active.latest.seconds > SEARCH_SECONDS)
+    app.wait_until(lambda: not app.runs.active or places_several(app.runs.active.best))
     for step in (app.commands.pause, app.commands.carry_on, app.commands.stop):
         if app.runs.active:
             app.use(step)

@@ -33,6 +33,27 @@ def test_copies_that_touch_are_parted_by_a_line_and_a_shade(app):
     assert seam < 0.6 * min(left, right)
 
 
+@pytest.mark.parametrize("density", [1.0, 2.0])
+def test_a_section_fills_each_cut_part_with_its_own_colour(open_window, monkeypatch, capfd, density):
+    from snugpack_app.window.packing_tab.view import parts_drawing
+
+    copies = parts_drawing.Copies  # with the line width of a screen of that density
+    monkeypatch.setattr(parts_drawing, "Copies", lambda *others: copies(*others[:-1], density))
+    app, state = open_window().begin(), cubes(2)
+    app.show(with_poses(state, state.job, {"cube 1": shifted(20, 10, 10), "cube 2": shifted(30, 10, 10)}))
+    app.keys("S")
+    app.breathe()
+    # Through the cut, the eye meets the faces at which the two touch.
+    cuts = [
+        {app.colour_at(app.pixel_at(left + x, 15, z)).getRgb() for x in (1.5, 3, 7) for z in (13, 15, 18)}
+        for left in (20, 30)
+    ]
+    ((red, _, blue, _),), (other,) = cuts
+    assert blue > red + 45
+    assert other not in cuts[0]
+    assert "shader" not in capfd.readouterr().err
+
+
 def test_parts_are_hidden_ghosted_isolated_and_named_and_a_buried_one_shows(row):
     row.keys("3")  # from the right, cube 3 covers the others
     pixel, parts = row.pixel_of("cube 3"), row.tab.parts
@@ -93,6 +114,7 @@ def test_a_gap_is_measured_to_a_part_and_to_a_wall_in_either_unit(row):
     assert row.view.caption.text().startswith("cube 3 to the wall: 10 mm")
     row.pick_from(row.window.units_menu, "Inches")
     assert row.status("Container") == "2.362 × 1.181 × 1.181 in"
+    assert row.tab.view_bar.length_step.text() == "0.05"
 
     clearance = row.tab.job_panel.rules.fields["Clearance"]
     for text, millimetres in (("1/4", 6.35), ("3 mm", 3), ("0,1 in", 2.54)):

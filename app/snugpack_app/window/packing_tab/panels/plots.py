@@ -22,7 +22,7 @@ _LINE_COLOURS = ("#2b8cd6", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#8a94a3
 _DASHES = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine)
 _MOST_MARKS = 60
 _NO_LOSS = 1e-6  # where the logarithmic axis ends
-_SHORTEST_AXIS = 1.0  # seconds
+_SHORTEST_AXIS = 3.0  # seconds; with less, the labels have decimals and run together
 _LEGEND_LOOKS = {"verSpacing": -4, "labelTextSize": "8pt"}
 _TITLES = {
     "loss": "Loss · ○ perturbations",

@@ -46,7 +46,6 @@ _BUDGETS = {
 }
 _REFIT_TOLERANCE = 0.1  # of the view; a camera that followed every small change would tremble
 _CATCH_UP_MS = 30
-_EDGE_LIFT = 1.5  # pixels
 _ROUTE_SAMPLES = 32  # along each side of a centre line, for the pointer
 
 
@@ -301,7 +300,7 @@ class LayoutView(QtInteractor):
             self.lens.fit(bounds, tolerance=self._fit_tolerance)
             self._fit_tolerance = _REFIT_TOLERANCE
         self.lens.aim(bounds)
-        self._parts.lift_edges(-self.lens.facing * self.lens.millimetres_per_pixel * _EDGE_LIFT)
+        self._parts.lifts.aim(-self.lens.facing * self.lens.millimetres_per_pixel)
         return scene
 
     def _follow_run(self) -> None:

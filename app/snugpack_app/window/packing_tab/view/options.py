@@ -11,6 +11,7 @@ from snugpack.frontend import CONTAINER, Floats, Point
 from snugpack_app.window.lanes import Lane
 from snugpack_app.window.packing_tab.view.cache import MeshCache
 from snugpack_app.window.packing_tab.workbench import Workbench
+from snugpack_app.window.units import length_unit
 
 if TYPE_CHECKING:
     from snugpack_app.document.faces import Spot
@@ -68,7 +69,8 @@ class ViewOptions(QObject):
         self.explode = 0.0
         self.section_axis: int | None = None
         self.section_at = 0.5  # through the container, from 0 to 1
-        self.snap, self.length_step, self.angle_step = False, 1.0, 15.0  # mm and degrees
+        self.snap, self.angle_step = False, 15.0  # degrees
+        self._length_steps = {"mm": 1.0, "in": 1.27}  # in mm, and round in the unit that is shown
         self.hidden: frozenset[str] = frozenset()
         self.ghosts: frozenset[str] = frozenset()
         self.face_request: FaceRequest | None = None
@@ -78,6 +80,14 @@ class ViewOptions(QObject):
         self.spheres.refused.connect(bench.complain)
         bench.replaced.connect(self.show_all)
         bench.changed.connect(self._on_document_changed)
+
+    @property
+    def length_step(self) -> float:
+        return self._length_steps[length_unit()]
+
+    @length_step.setter
+    def length_step(self, millimetres: float) -> None:
+        self._length_steps[length_unit()] = millimetres
 
     def set(self, name: str, value: Any) -> None:
         setattr(self, name, value)

@@ -8,7 +8,6 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 from vtkmodules.util.numpy_support import numpy_to_vtk
 from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkPlane
-from vtkmodules.vtkCommonMath import vtkMatrix4x4
 from vtkmodules.vtkRenderingCore import vtkActor, vtkRenderer
 from vtkmodules.vtkRenderingOpenGL2 import vtkOpenGLSphereMapper
 
@@ -17,7 +16,7 @@ from snugpack.frontend import Floats, transform_points
 from snugpack_app.document.grip import Ray
 from snugpack_app.document.scene import Scene
 from snugpack_app.window.packing_tab.view.cache import MeshCache
-from snugpack_app.window.packing_tab.view.copies import Copies, Style, cloud, make_satin
+from snugpack_app.window.packing_tab.view.copies import Copies, Lifts, Style, cloud, make_satin
 from snugpack_app.window.packing_tab.view.looks import Colour, Looks
 from snugpack_app.window.packing_tab.view.options import Spheres
 from snugpack_app.window.packing_tab.view.shapes import Shape, box_shape
@@ -50,7 +49,7 @@ class PartsDrawing:
     ) -> None:
         """The second renderer draws over the first."""
         self._renderers, self._shapes, self._spheres, self._budget = renderers, shapes, spheres, budget
-        self._line_width, self._lift = line_width, vtkMatrix4x4()
+        self._line_width, self.lifts = line_width, Lifts()
         self._drawn: dict[Mesh, Shape] = {}
         self._copies: dict[tuple[Mesh, Style], Copies] = {}
         self._sphere_mapper = vtkOpenGLSphereMapper()
@@ -60,11 +59,6 @@ class PartsDrawing:
         self._sphere_actor.SetMapper(self._sphere_mapper)
         make_satin(self._sphere_actor.GetProperty())
         renderers[0].AddActor(self._sphere_actor)
-
-    def lift_edges(self, towards_eye: Floats) -> None:
-        """In parallel projection this changes only their depth. It costs less than a depth offset."""
-        for axis, length in enumerate(towards_eye):
-            self._lift.SetElement(axis, 3, length)
 
     def draw_meshes(
         self, scene: Scene, looks: Looks, drawing: str, plane: vtkPlane | None, *, at_once: bool
@@ -94,7 +88,7 @@ class PartsDrawing:
                 old.remove()
             renderer = self._renderers[style == "x-ray"]
             self._copies[mesh, style] = Copies(
-                renderer, self._drawn[mesh], style, self._lift, self._line_width
+                renderer, self._drawn[mesh], style, self.lifts, self._line_width
             )
         edge_count = sum(copies.shape.edge_count * len(groups[key]) for key, copies in self._copies.items())
         has_edges = not looks.is_fleeting or edge_count <= self._budget.fleeting_edges

@@ -1,6 +1,7 @@
 """A run: a stream of snapshots that can be paused or stopped, and always keeps its best valid layout."""
 
 import math
+import time
 from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
@@ -34,6 +35,7 @@ from snugpack.search.tuning import TIDY
 _SNAPSHOT_INTERVAL = 0.1  # seconds
 _STOP_GRACE = 0.4  # seconds; a search that is deep in a long step ends on its own after the run has
 _STALE_SECONDS = 1.5
+_LIVE_LAYOUT_SHARE = 0.05  # of the time, at most: making one holds Python's lock, long for a large pile
 _COMPILING = "Compiling the packing kernels for this computer. This happens once and takes about a minute."
 _COMPILING_MORE = "Compiling a few more kernels, which no earlier job has needed."
 
@@ -62,6 +64,8 @@ class Run:
         self._assistant: Assistant | None = None
         self._processes = SearchProcesses(self._settings, self._clock)
         self._separators: dict[int, Separator] = {}
+        self._live: Layout | None = None
+        self._live_until = 0.0
 
     @property
     def result(self) -> Result | None:
@@ -189,7 +193,7 @@ class Run:
     def _snapshot(self, phase: Phase) -> Snapshot:
         if self._prepared is None:
             return Snapshot(phase=phase, message="Stopped before the first layout")
-        proxy, incumbent = self._prepared[0].proxy, self._prepared[1].incumbent
+        incumbent = self._prepared[1].incumbent
         separators = [separator for _, separator in sorted(self._separators.copy().items())]
         best, latest = incumbent.result, _live_state(separators)
         assert best is not None
@@ -215,11 +219,19 @@ class Run:
             iterations=iterations,
             perturbations=perturbations,
             loss=None if latest is None else latest.loss,
-            current=best.layout if ended or latest is None else proxy.layout(latest.arrangement),
+            current=best.layout if ended or latest is None else self._live_layout(latest),
             best=best,
             device=(device or "CPU") + (self._assistant.remark if self._assistant else ""),
             notices=incumbent.notices,
         )
+
+    def _live_layout(self, latest: LiveState) -> Layout:
+        assert self._prepared is not None
+        if self._live is None or time.monotonic() >= self._live_until:
+            began = time.thread_time()
+            self._live = self._prepared[0].proxy.layout(latest.arrangement)
+            self._live_until = time.monotonic() + (time.thread_time() - began) / _LIVE_LAYOUT_SHARE
+        return self._live
 
     def _ending(self) -> str:
         assert self._prepared is not None

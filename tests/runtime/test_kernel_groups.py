@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from unittest.mock import Mock
 
 from snugpack import Connection, Item, Job, Run, Settings
 from snugpack.runtime import warm_up
@@ -50,3 +51,29 @@ def test_only_the_first_compiling_is_said_to_happen_once(monkeypatch):
     monkeypatch.setattr(warm_up, "compile_in_background", lambda _: (None for _ in range(1)))
     assert "once" in first_message({"search", "tables"})
     assert first_message({"tables"}) == "Compiling a few more kernels, which no earlier job has needed."
+
+
+def test_a_group_that_a_job_waits_for_leaves_idle_priority(monkeypatch):
+    started = []
+
+    def start_module(module, group, priority, is_idle):
+        started.append((group, priority, Mock(poll=lambda: None)))
+        return started[-1][2]
+
+    monkeypatch.setattr(warm_up, "start_module", start_module)
+    monkeypatch.setattr(warm_up, "_missing", lambda groups: ["search", "routes"])
+    monkeypatch.setattr(warm_up, "_compilers", {})
+    monkeypatch.setattr(warm_up, "_idle_groups", set())
+    window, run = (
+        warm_up.compile_in_background(["search"]),
+        warm_up.compile_in_background(["search", "routes"]),
+    )
+    next(window), next(run)
+    assert [(group, priority, process.kill.called) for group, priority, process in started] == [
+        ("search", "usual", False),
+        ("routes", "idle", True),
+        ("routes", "usual", False),
+    ]
+    window.close()
+    assert all(process.kill.called for *_, process in started)
+    run.close()

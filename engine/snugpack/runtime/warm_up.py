@@ -14,6 +14,7 @@ from snugpack.runtime.child_process import start_module
 from snugpack.runtime.kernel_groups import GROUPS, USUAL_GROUPS
 
 _compilers: dict[str, "subprocess.Popen[bytes]"] = {}  # by group; a window and its runs share them
+_idle_groups: set[str] = set()
 _lock = threading.Lock()
 
 
@@ -29,9 +30,10 @@ def compile_in_background(groups: Collection[str] = USUAL_GROUPS) -> Generator[N
     """
     with _lock:
         for group in _missing(GROUPS):
+            if group in groups and group in _idle_groups:
+                _end_compiler(group)  # a busy computer would starve it, and a priority cannot be raised
             if group not in _compilers or _compilers[group].poll() is not None:
-                priority = "usual" if group in groups else "idle"
-                _compilers[group] = start_module(__name__, group, priority, is_idle=priority == "idle")
+                _start_compiler(group, is_idle=group not in groups)
         awaited = [compiler for group, compiler in _compilers.items() if group in groups]
     try:
         for compiler in awaited:
@@ -54,13 +56,25 @@ def _missing(groups: Collection[str]) -> list[str]:
     return [group for group in groups if not all(map(is_cached, GROUPS[group].kernels))]
 
 
+def _start_compiler(group: str, *, is_idle: bool) -> None:
+    _compilers[group] = start_module(__name__, group, "idle" if is_idle else "usual", is_idle=is_idle)
+    if is_idle:
+        _idle_groups.add(group)
+
+
+def _end_compiler(group: str) -> None:
+    """The kernels that it has finished stay in the cache."""
+    _idle_groups.discard(group)
+    compiler = _compilers.pop(group)
+    compiler.kill()
+    compiler.wait()
+
+
 @atexit.register
 def _end_compilers() -> None:
     with _lock:
-        while _compilers:
-            compiler = _compilers.popitem()[1]
-            compiler.kill()
-            compiler.wait()
+        for group in list(_compilers):
+            _end_compiler(group)
 
 
 if __name__ == "__main__":

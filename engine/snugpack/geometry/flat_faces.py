@@ -6,9 +6,10 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from snugpack.arrays import Flags, Floats
+from snugpack.arrays import Floats
 from snugpack.geometry.hull import hull_vertices
 from snugpack.geometry.mesh import Mesh
+from snugpack.geometry.outline import bounding_lines
 from snugpack.geometry.triangle_tree import outward_faces
 from snugpack.geometry.turns import UP, square_frame, turn_about
 from snugpack.geometry.vector_arrays import area_normals, unit_rows
@@ -42,26 +43,13 @@ class FlatFace:
             self.frame * [[1], [-1], [-1]], -self.offset, self.sides[:, ::-1] * [1, -1], self.area
         )
 
-    def from_sides(self, points: Floats) -> Floats:
-        """To points of the plane, … × 2, from the nearest place on each side: … × sides × 2."""
-        starts, spans = self.sides[:, 0], self.sides[:, 1] - self.sides[:, 0]
-        offsets = points[..., None, :] - starts
-        shares = ((offsets * spans).sum(axis=-1) / (spans * spans).sum(axis=-1)).clip(0, 1)
-        return offsets - shares[..., None] * spans
-
-    def holds(self, points: Floats) -> Flags:
-        """Whether points of the plane lie on it. On the outline itself, either answer may come."""
-        (x, y), (next_x, next_y) = self.sides.transpose(1, 2, 0)
-        own_x, own_y = points[..., :1], points[..., 1:]
-        is_left = (next_x - x) * (own_y - y) > (next_y - y) * (own_x - x)
-        crossings = (((y <= own_y) != (next_y <= own_y)) & (is_left == (next_y > y))).sum(axis=-1)
-        return crossings % 2 == 1
+    def lines_near(self, points: Floats, count: int = 1) -> tuple[Floats, Floats]:
+        """The `bounding_lines` of points of the plane."""
+        return bounding_lines(np.ascontiguousarray(self.sides), np.ascontiguousarray(points), count)
 
     def depths(self, points: Floats) -> Floats:
-        """How far points of the plane are from its outline: negative outside."""
-        return np.linalg.norm(self.from_sides(points), axis=-1).min(axis=-1) * np.where(
-            self.holds(points), 1, -1
-        )
+        """How far points of the plane, … × 2, are from its outline: negative outside."""
+        return self.lines_near(points.reshape(-1, 2))[1].reshape(points.shape[:-1])
 
 
 def flat_faces(mesh: Mesh) -> list[FlatFace]:

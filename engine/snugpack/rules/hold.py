@@ -86,11 +86,10 @@ class Hold:
         assert self.feet is not None
         feet, shift = transform_points(pose, self.feet) @ face.frame[:2].T, np.zeros(2)
         for _ in range(2 * len(feet)):
-            depths = face.depths(feet + shift)
+            normals, depths = face.lines_near(feet + shift)
             if depths.min() > -LANDING / 10:
                 break
-            ways = face.from_sides(feet[depths.argmin()] + shift)
-            shift -= ways[np.linalg.norm(ways, axis=1).argmin()]
+            shift -= depths.min() * normals[depths.argmin(), 0]
         return shift @ face.frame[:2]
 
     def draw_poses(
@@ -113,11 +112,7 @@ class Hold:
         poses = np.tile(np.eye(4), (count, 1, 1))
         poses[:, :3, :3] = turns
         poses[:, :3, 3] = np.column_stack([places, face.offset - feet[:, 0, 2]]) @ to_face + host_pose[:3, 3]
-        feet = feet[..., :2] + places[:, None]
-        is_on = face.holds(feet)
-        doubtful = ~is_on & (chosen[:, None] % 2 == 0)  # only those may lie on the outline itself
-        is_on[doubtful] = face.depths(feet[doubtful]) > -LANDING / 2
-        return poses[is_on.all(axis=1)]
+        return poses[face.depths(feet[..., :2] + places[:, None]).min(axis=1) > -LANDING / 2]
 
 
 def draw_spins(joint: Joint, random: np.random.Generator, count: int, square: bool) -> Floats:

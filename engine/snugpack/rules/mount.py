@@ -228,21 +228,8 @@ def _foot_limits(name: str, hold: Hold, to_host: Matrix) -> Limit:
     normals, offsets = hold.planes
     face = hold.faces[(np.abs(normals @ feet[0] - offsets) + FAR_SIDE * (1 - normals @ facing)).argmin()]
     feet = feet @ face.frame[:2].T
-    ways, is_on = face.from_sides(feet), face.holds(feet)
-    distances = np.sqrt((ways * ways).sum(axis=2))
-    foot, rank = np.nonzero(np.arange(len(face.sides)) < np.where(is_on, _LIMITS_PER_FOOT, 1)[:, None])
-    side = distances.argsort(axis=1)[foot, rank]
-    ways, distances = ways[foot, side], distances[foot, side, None]
-    inward = unit_rows(face.sides[side, 1] - face.sides[side, 0])[:, ::-1] * [-1, 1]
-    normals = np.where(
-        distances < LANDING,
-        inward,
-        ways / np.maximum(distances, LANDING) * np.where(is_on[foot, None], 1, -1),
-    )
-    return Limit(
-        name,
-        hold.feet[foot],
-        hold.host,
-        normals @ face.frame[:2],
-        (normals * (feet[foot] - ways)).sum(axis=1),
-    )
+    normals, depths = face.lines_near(feet, _LIMITS_PER_FOOT)
+    foot, line = np.nonzero(depths < np.inf)
+    normals = normals[foot, line]
+    offsets = (normals * feet[foot]).sum(axis=1) - depths[foot, line]
+    return Limit(name, hold.feet[foot], hold.host, normals @ face.frame[:2], offsets)

@@ -137,7 +137,7 @@ def way_out(job: Job, port: Port) -> Floats:
         return unit_rows(np.array(port.direction))
     solid = _owner_of(job, port)
     tree, step = tree_of(solid.mesh, hollow=solid.hollow), 1e-3 * float(solid.mesh.extents.min())
-    around = port.point + min(step, 0.1) * unit_rows(np.indices((3, 3, 3)).reshape(3, -1).T - 1.0)
+    around = port.point + min(step, 0.1) * unit_rows(np.array(list(np.ndindex(3, 3, 3))) - 1.0)
     heights = distances_to_mesh(tree, around) * np.where(are_in_solid(tree, around), -1, 1)
     rise = heights @ (around - port.point)
     return unit_rows(rise) if rise.any() else UP

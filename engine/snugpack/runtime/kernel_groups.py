@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from snugpack.exact import contacts, ways_out
-from snugpack.geometry import crossings, pair_queries, point_queries, segment_queries, sweep
+from snugpack.geometry import crossings, outline, pair_queries, point_queries, segment_queries, sweep
 from snugpack.geometry.mesh import Mesh, PosedMesh
 from snugpack.geometry.triangle_tree import tree_of
 from snugpack.model.containers import Box
@@ -52,6 +52,7 @@ def groups_for(job: Job, settings: Settings) -> list[str]:
         "tables": Tables in PORTFOLIOS[settings.method].strategies and suits_tables(job),
         "routes": bool(routed(job)),
         "spacings": bool(job.spacings),
+        "mounts": any(item.mount for item in job.items),
     }
     return [group for group in GROUPS if wanted.get(group, True)]
 
@@ -137,6 +138,10 @@ def _space() -> None:
     point_queries.nearest_points(tree_of(_CUBE.mesh), np.zeros((1, 3)))
 
 
+def _mount() -> None:
+    outline.bounding_lines(np.eye(2)[None], np.zeros((1, 2)), 1)
+
+
 GROUPS = {
     "search": Group(_search, (backend.relocate_bodies, backend.descend_all)),
     "candidates": Group(_draw, (candidates.find_candidates, turn_draws.draw_turns)),
@@ -169,5 +174,6 @@ GROUPS = {
         ),
     ),
     "spacings": Group(_space, (point_queries.nearest_points,)),
+    "mounts": Group(_mount, (outline.bounding_lines,)),
 }
 USUAL_GROUPS = tuple(groups_for(Job([Item(_CUBE)]), Settings()))

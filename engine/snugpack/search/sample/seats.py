@@ -12,6 +12,9 @@ from snugpack.rules.hold import Hold, Seat, draw_spins
 _SEATS_PER_DRAW = 3
 _POSES_PER_SEAT = 32
 _MOST_DRAWS = 40  # a face that only just holds the feet takes many
+_STOCKED_SETS = 60  # of candidates for one body, which are then used again
+_FRESH_SHARE = 0.1  # of the sets from then on, which replace an old one
+_MOST_STOCKS = 200  # a host that turns freely would make ever more
 _NEAR_SHARE = 0.25  # of the poses, which keep the body's place and only spin it
 
 
@@ -19,25 +22,46 @@ class SeatSampler:
     def __init__(self, proxy: Proxy, random: np.random.Generator) -> None:
         self._proxy, self._random = proxy, random
         self._on_container: dict[int, list[Seat]] = {}
+        self._stocks: dict[tuple[int, bool, bytes], list[Floats]] = {}
 
     def candidates(self, arrangement: Arrangement, body: int, *, square: bool) -> Floats:
         """Count × 3 × 4; there may be none. With `square`, each is square to its face's outline."""
         proxy, hold, host = self._proxy, self._proxy.holds[body], self._proxy.parents[body]
         assert hold is not None
+        if hold.is_on_walls:
+            seats = (self._any_seat(body, hold, np.eye(4)) for _ in range(_SEATS_PER_DRAW))
+            return np.reshape(
+                [self._on_wall(arrangement, body, seat, square) for seat in seats if seat], (-1, 3, 4)
+            )
         host_pose = np.eye(4) if host < 0 else proxy.matrix_from(host, arrangement.poses[host])
+        host_turn = host_pose.copy()
+        host_turn[:3, 3] = 0
+        poses = self._from_stock(body, hold, host_turn, square).copy()
+        poses[..., 3] = proxy.point_of(
+            -1, poses[..., :3] @ proxy.centroids[body] + poses[..., 3] + host_pose[:3, 3]
+        )
+        return poses
+
+    def _from_stock(self, body: int, hold: Hold, host_turn: Floats, square: bool) -> Floats:
+        """Drawing is slow, and depends on nothing but the way in which the host is turned."""
+        if len(self._stocks) > _MOST_STOCKS:
+            self._stocks.clear()
+        stock = self._stocks.setdefault((body, square, (host_turn.round(12) + 0.0).tobytes()), [])
+        if len(stock) < _STOCKED_SETS:
+            stock.append(self._on_faces(body, hold, host_turn, square))
+            return stock[-1]
+        chosen = self._random.integers(len(stock))
+        if self._random.random() < _FRESH_SHARE:
+            stock[chosen] = self._on_faces(body, hold, host_turn, square)
+        return stock[chosen]
+
+    def _on_faces(self, body: int, hold: Hold, host_pose: Floats, square: bool) -> Floats:
+        """Poses of the part's own coordinates, in mm."""
         found: list[Floats] = []
         for draw in range(_MOST_DRAWS):
-            if draw >= _SEATS_PER_DRAW and found:
+            if (draw >= _SEATS_PER_DRAW and found) or (seat := self._any_seat(body, hold, host_pose)) is None:
                 break
-            seat = self._any_seat(body, hold, host_pose)
-            if seat is None:
-                break
-            if hold.is_on_walls:
-                found += list(self._on_wall(arrangement, body, seat, square))
-            else:
-                poses = hold.draw_poses(seat, host_pose, self._random, _POSES_PER_SEAT, square)[:, :3]
-                poses[..., 3] = proxy.point_of(-1, poses[..., :3] @ proxy.centroids[body] + poses[..., 3])
-                found += list(poses)
+            found += list(hold.draw_poses(seat, host_pose, self._random, _POSES_PER_SEAT, square)[:, :3])
         return np.reshape(found, (-1, 3, 4))
 
     def _any_seat(self, body: int, hold: Hold, host_pose: Floats) -> Seat | None:

@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 import pytest
 
-from snugpack import load_layout, load_project
+from snugpack import disk_cache, load_layout, load_project
 from snugpack.folders import data_folder
 from snugpack.proxy import prepared
 from tests.export.test_nothing_lost import disk_with_room_for
@@ -21,7 +21,7 @@ def built(folder, monkeypatch):
         meshes.append(mesh)
         return build(mesh, *arguments, **named)
 
-    monkeypatch.setattr(prepared, "cache_folder", lambda: folder / "cache")
+    monkeypatch.setattr(disk_cache, "cache_folder", lambda: folder / "cache")
     monkeypatch.setattr(prepared, "build_prepared", note_and_build)
     return meshes
 

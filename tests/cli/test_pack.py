@@ -149,7 +149,7 @@ def test_removable_layouts_come_apart(pack, snugpack):
     ("line", "cause"),
     [
         ("gone.stl:2 -o out.json", "gone.stl"),
-        ("cube.stl:9999 -o out.json", "quantity of cube"),
+        ("cube.stl:99999 -o out.json", "quantity of cube"),
         ("cube.stl -o absent/out.json", "no folder"),
         ("cube.stl -o out.xyz", "out.xyz"),
         ("cube.stl -o balls:out.csv", "'balls' is not a kind"),

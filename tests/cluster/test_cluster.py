@@ -13,7 +13,7 @@ import pytest
 import trimesh
 from click.testing import CliRunner
 
-from snugpack import InputError, Item, Job, Run, Settings, check, load_layout
+from snugpack import InputError, Item, Job, Run, Settings, __version__, check, load_layout
 from snugpack.runtime import cluster, cluster_round, run
 from snugpack_app.cli import main
 from tests import shapes
@@ -117,6 +117,12 @@ def test_stop_ends_the_rounds_on_the_workers(two_workers, address):
     packing.stop()
     assert list(snapshots)[-1].phase == "stopped"
     wait_until(lambda: rounds() == 0)
+
+
+def test_a_round_that_arrives_after_the_stop_does_not_begin():
+    cluster_round.stop_rounds("late")
+    order = cluster_round.Order(__version__, "late", 0, ENDLESS, "the best")
+    assert cluster_round.search_round(b"", order) == ("the best", False, 0, 0)
 
 
 @pytest.mark.usefixtures("_cluster_alone")

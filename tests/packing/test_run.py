@@ -30,7 +30,8 @@ def test_every_result_on_the_way_is_valid_and_better():
     }
     heights = [result.layout.size[2] for result in results.values()]
     assert len(heights) > 1
-    assert heights == sorted(heights, reverse=True)
+    assert heights[:-1] == sorted(heights[:-1], reverse=True)
+    assert heights[-1] < 1.005 * heights[-2]  # the most that squaring the parts up at the end may cost
     assert all(check(result.layout).valid for result in results.values())
 
 

@@ -81,8 +81,8 @@ def test_the_entry_point_starts_a_worker_as_python_would():
     ended = subprocess.run(
         [sys.executable, RECIPE / "entry.py", *worker], input=request, stdout=subprocess.PIPE
     )
-    refusal, (placed,) = pickle.loads(ended.stdout)
-    assert (refusal, len(placed.product.faces) > 100) == ("", True)
+    refusal, meshed = pickle.loads(ended.stdout)
+    assert (refusal, len(meshed.products[0].product.faces) > 100) == ("", True)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="desktop entries are Linux's")

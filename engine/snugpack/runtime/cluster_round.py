@@ -2,7 +2,6 @@
 
 import pickle
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -15,9 +14,10 @@ from snugpack.runtime.clock import Clock
 from snugpack.runtime.kernel_groups import groups_for
 from snugpack.search.budget import Budget
 from snugpack.search.incumbent import Incumbent
-from snugpack.search.search import Search
+from snugpack.search.search import Search, Setup
 
-_running: WeakKeyDictionary[Clock, str] = WeakKeyDictionary()  # this process's rounds, and whose they are
+_running: dict[Clock, str] = {}  # this process's rounds, and whose they are
+_stopped_runs: set[str] = set()  # a round that was on its way may begin after the stop
 
 
 class Order(NamedTuple):
@@ -39,9 +39,18 @@ def search_round(pickled_setup: bytes, order: Order) -> Reply:
     """The setup comes as bytes: Dask's own transport may hand over arrays that the kernels cannot take."""
     if order.version != snugpack.__version__:
         raise RuntimeError(f"a worker has Snugpack {snugpack.__version__}, and this computer {order.version}")
-    clock, settings = Clock(), order.settings
+    clock = Clock()
     _running[clock] = order.run_id
-    setup = pickle.loads(pickled_setup)
+    try:
+        if order.run_id in _stopped_runs:
+            return Reply(order.best, False, 0, 0)
+        return _search(pickle.loads(pickled_setup), order, clock)
+    finally:
+        del _running[clock]
+
+
+def _search(setup: Setup, order: Order, clock: Clock) -> Reply:
+    settings = order.settings
     warm_up.load_kernels(groups_for(setup.proxy.job, settings))
     incumbent, budget = Incumbent(setup.proxy, clock), Budget(clock, settings)
     if not incumbent.submit(order.best.copy()):
@@ -56,5 +65,6 @@ def search_round(pickled_setup: bytes, order: Order) -> Reply:
 
 def stop_rounds(run_id: str) -> None:
     """Dask cannot interrupt a task, so this runs beside them."""
+    _stopped_runs.add(run_id)
     for clock, owner in _running.copy().items():
         clock.stopped |= owner == run_id

@@ -1,18 +1,33 @@
-"""Makes the tables of docs/performance.md. All take about 80 minutes, on an idle machine.
+"""Makes the tables of docs/performance.md. All take about 100 minutes, on an idle machine.
 
 python benchmarks/packing.py [TABLE...]
 
-It needs the instances and the judge in ../shared. A layout that the judge refuses ends the benchmark.
+Most tables need public data, which that page lists.
 """
 
 import tempfile
 from pathlib import Path
 
 import click
-from packing_table import density, jobs, speed
-from packing_table.trials import JUDGE, Trials
+from packing_table import density, everyday, jobs, speed
+from packing_table.trials import Trials
 
-_TABLES = ("methods", "boxes", "special", "speed", "no-rotation", "records")
+from snugpack import InputError
+
+_TABLES = (
+    "patterns",
+    "projects",
+    "loading",
+    "cuboids",
+    "build",
+    "piles",
+    "methods",
+    "boxes",
+    "special",
+    "speed",
+    "no-rotation",
+    "records",
+)
 
 
 @click.command(help=__doc__)
@@ -22,11 +37,15 @@ _TABLES = ("methods", "boxes", "special", "speed", "no-rotation", "records")
     "--keep", type=click.Path(path_type=Path), help="Keep the layouts here, and reuse the runs found here."
 )
 def main(tables: tuple[str, ...], seeds: int, keep: Path | None) -> None:
-    if not JUDGE.is_file():
-        raise click.ClickException(f"{JUDGE} is missing.")
     with tempfile.TemporaryDirectory() as scratch:
         trials = Trials(keep or Path(scratch))
         rows_by_table = {
+            "patterns": everyday.patterns(trials),
+            "projects": everyday.projects(trials),
+            "loading": everyday.container_loading(trials),
+            "cuboids": everyday.cuboids(trials),
+            "build": everyday.printer_build(trials),
+            "piles": density.large_piles(trials),
             "methods": density.methods(trials, jobs.ROOT / "docs" / "pictures" / "density.png"),
             "boxes": density.smallest_boxes(trials),
             "special": density.special_cases(trials),
@@ -35,7 +54,10 @@ def main(tables: tuple[str, ...], seeds: int, keep: Path | None) -> None:
             "records": density.records(trials, seeds),
         }
         for table in tables or _TABLES:
-            header, *rows = rows_by_table[table]
+            try:
+                header, *rows = rows_by_table[table]
+            except (FileNotFoundError, InputError) as error:
+                raise click.ClickException(f"{error} (see Data, in docs/performance.md)") from error
             for row in (header, ["---"] * len(header), *rows):
                 click.echo("| " + " | ".join(row) + " |")
             click.echo()

@@ -69,13 +69,31 @@ def special_cases(trials: Trials) -> Rows:
     )
     sides = sorted(trials.run("cups", jobs.cups(10), Settings(time=10)).size)
     yield "10 cups of 72 × 72 × 80 mm, 10 s", "box of " + " × ".join(f"{side:.1f}" for side in sides) + " mm"
-    trial = trials.run("1,000 parts", jobs.thousand_parts(), Settings(time=90))
-    early = max(density for seconds, density in trial.history if seconds <= 30)
+
+
+def large_piles(trials: Trials) -> Rows:
     yield (
-        "1,000 parts of 20 kinds",
-        f"valid after {trial.history[0][0]:.0f} s; {100 * early:.1f} % at 30 s and "
-        f"{100 * trial.density:.1f} % at {trial.seconds:.0f} s; {trial.peak_gigabytes:.2f} GB",
+        "Parts",
+        "First valid layout",
+        "Density after 10 s",
+        "After 30 s",
+        "At the end",
+        "Ended after",
+        "Memory",
     )
+    for name, job in (
+        ("1,000 of 20 kinds", jobs.thousand_parts()),
+        ("10,000 of 10 kinds, 1 mm apart", jobs.small_parts(10_000)),
+    ):
+        trial = trials.run(name, job, Settings(time=60))
+        densities = trial.density_after(10), trial.density_after(30), trial.density
+        yield (
+            name,
+            f"{trial.history[0][0]:.1f} s",
+            *(f"{100 * density:.1f} %" for density in densities),
+            f"{trial.seconds:.0f} s",
+            f"{trial.peak_gigabytes:.1f} GB",
+        )
 
 
 def methods(trials: Trials, picture: Path) -> Rows:

@@ -1,5 +1,6 @@
 """The jobs that are measured, and the published figures for them."""
 
+import os
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -11,9 +12,9 @@ from snugpack import Box, Item, Job, Mesh, Part, read_part
 from snugpack.files.esicup import read_esicup
 
 ROOT = Path(__file__).resolve().parents[2]
-SHARED = ROOT.parent / "shared"
-INSTANCES = SHARED / "data" / "instances"
-JOBS = SHARED / "data" / "jobs"
+# Public data that is no part of this project; docs/performance.md says what goes where.
+INPUTS = Path(os.environ.get("SNUGPACK_BENCHMARK_INPUTS", ROOT.parent / "shared"))
+INSTANCES, JOBS = INPUTS / "data" / "instances", INPUTS / "data" / "jobs"
 
 
 class Instance(NamedTuple):
@@ -94,3 +95,10 @@ def thousand_parts() -> Job:
         read_part(path) for path in sorted((ROOT / "meshes" / "parts").iterdir()) if path.stem != "housing"
     ]
     return Job([Item(part, 50) for part in [*samples, *(item.part for item in CHESS.job.items)][:20]])
+
+
+def small_parts(count: int) -> Job:
+    """Of the ten smallest sample parts, in equal numbers."""
+    parts = [read_part(path) for path in sorted((ROOT / "meshes" / "parts").iterdir())]
+    parts.sort(key=lambda part: part.mesh.extents.prod())
+    return Job([Item(part, count // 10) for part in parts[:10]], clearance=1)

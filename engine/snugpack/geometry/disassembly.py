@@ -7,6 +7,7 @@ among the directions tried.
 from collections.abc import Callable, Sequence
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from snugpack.arrays import Flags, Floats, Integers
 from snugpack.geometry.mesh import PosedMesh, transform_points
@@ -59,10 +60,14 @@ class Disassembly:
         part holds by itself, of those whose middle lies within that part's box.
         """
         middles = (self._lows + self._highs) / 2
+        nearby = KDTree(middles)
         for holder, solid in enumerate(self._solids):
-            within = transform_points(np.linalg.inv(solid.matrix), middles)
+            centre = transform_points(solid.matrix, solid.mesh.bounds).mean(axis=0)
+            reach = np.linalg.norm(solid.mesh.extents) / 2
+            near = np.array(nearby.query_ball_point(centre, reach, return_sorted=True), dtype=np.int64)
+            within = transform_points(np.linalg.inv(solid.matrix), middles[near])
             is_within = ((within > solid.mesh.bounds[0]) & (within < solid.mesh.bounds[1])).all(axis=1)
-            held = [part for part in np.flatnonzero(is_within).tolist() if self._holds(holder, part)]
+            held = [part for part in near[is_within].tolist() if self._holds(holder, part)]
             if held and not any(holder in group for group in self.stuck):
                 self.stuck.append(np.sort([holder, *held]))
 

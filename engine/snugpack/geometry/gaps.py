@@ -42,6 +42,11 @@ def signed_gap(first: PosedMesh, second: PosedMesh, bound: float, tolerance: flo
     return -float(depth) if depth > tolerance else float(gap)
 
 
+def get_ready_for_gaps(mesh: Mesh) -> None:
+    """Build now what `signed_gap` would build for this mesh at its first call."""
+    _material_probes(mesh)
+
+
 def deepest_in(points: Floats, tree: TriangleTree, most: int | None = None) -> float:
     """How deep the deepest of the points lies in the solid."""
     if not tree.hollow:

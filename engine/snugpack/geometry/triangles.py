@@ -131,10 +131,15 @@ def closest_of_triangles(a: Triangle, b: Triangle, bound: float) -> tuple[float,
             if min(edge_crossing(a, edge, b), edge_crossing(b, edge, a)) < math.inf:
                 return 0.0, a[0], b[0]
     least, closest_a, closest_b = math.inf, a[0], b[0]
-    for pair in range(FEATURE_PAIRS):
+    for pair in range(FEATURE_PAIRS - 1, -1, -1):  # edges first, since they mostly decide
         on_a, on_b = closest_of_features(a, b, pair)
         if squared_distance(on_a, on_b) < least:
             least, closest_a, closest_b = squared_distance(on_a, on_b), on_a, on_b
+            # The gap along the line between any two points is a lower bound, here times that line's length.
+            way = subtract(on_a, on_b)
+            gap = min(turned(a, way)) - max(turned(b, way))
+            if gap >= least * (1 - 1e-12) or gap > bound * math.sqrt(least):
+                break
     return math.sqrt(least), closest_a, closest_b
 
 

@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from snugpack.errors import InputError
+from snugpack.geometry.gaps import get_ready_for_gaps
 from snugpack.model.job import Job
 from snugpack.proxy.beads import prepared_bead
 from snugpack.proxy.bodies import BodyMesh, body_meshes_of, widest_clearance
@@ -31,6 +32,7 @@ def build_proxy(job: Job, spheres: int, on_part: Callable[[str, float], None], t
             prepared[body.key] = prepared_bead(body.mesh)
         else:
             prepared[body.key] = prepare(body.mesh, spheres, reach, hollow=body.hollow)
+        get_ready_for_gaps(body.mesh)
 
     reach = widest_clearance(job)
     with ThreadPoolExecutor(min(threads, _MOST_THREADS), "snugpack") as pool:

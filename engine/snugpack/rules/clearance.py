@@ -3,6 +3,7 @@
 import math
 from collections.abc import Hashable, Iterator
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -24,10 +25,11 @@ class Clearance(Rule):
         layout, placements = audit.layout, audit.layout.placements
         widest = layout.clearance + 2 * max((placement.clearance for placement in placements), default=0.0)
         known: dict[Hashable, float] = {}
+        tolerance_for = cache(lambda each, needed: tolerance_of(each.part.mesh, each.bounds, needed))
         for first, second, box_gap in _near_pairs(audit, widest):
             may_touch = first.name in second.touches or second.name in first.touches
             needed = 0.0 if may_touch else layout.clearance + first.clearance + second.clearance
-            tolerance = min(tolerance_of(each.part.mesh, each.bounds, needed) for each in (first, second))
+            tolerance = min(tolerance_for(first, needed), tolerance_for(second, needed))
             # Boxes that keep the clearance settle it, which spares a stack of bricks most of the work.
             is_settled = box_gap > max(needed, audit.smallest_gap) - tolerance
             if is_settled and (box_gap > 2 * tolerance or (_is_closed(first) and _is_closed(second))):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from snugpack.search.strategies.goals import PursueGoals
 from snugpack.search.strategies.insert import Insert
-from snugpack.search.strategies.join_faces import JoinFaces
+from snugpack.search.strategies.join_faces import JoinBoxes, JoinFaces
 from snugpack.search.strategies.load_blocks import LoadBlocks
 from snugpack.search.strategies.place_shapes import PlaceShapes
 from snugpack.search.strategies.repeat_patterns import RepeatPatterns
@@ -24,7 +24,18 @@ class Portfolio(NamedTuple):
 
 PORTFOLIOS = {
     "spgd": Portfolio(
-        (RepeatPatterns, JoinFaces, LoadBlocks, PlaceShapes, Insert, LayRoutes, PursueGoals, Tables, Restart),
+        (
+            RepeatPatterns,
+            JoinFaces,
+            JoinBoxes,
+            LoadBlocks,
+            PlaceShapes,
+            Insert,
+            LayRoutes,
+            PursueGoals,
+            Tables,
+            Restart,
+        ),
         perturbs=True,
     ),
     "gd": Portfolio((Insert, LayRoutes, Stride), perturbs=False, patience=6),

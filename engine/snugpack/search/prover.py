@@ -44,7 +44,7 @@ class Prover:
 
     def prove(self, ranked: Ranked) -> Failure | None:
         """None if it leads to a valid layout; otherwise the bodies at fault, as far as they are known."""
-        if ranked is self._incumbent.proven:
+        if self._incumbent.proven is not None and ranked.arrangement is self._incumbent.proven.arrangement:
             return None
         budget, began, began_seconds = self._budget, self._budget.now, self._incumbent.seconds
         budget.keep_seconds(

@@ -165,6 +165,8 @@ class Stacking(NamedTuple):
     most_spaces: int = 600  # the smallest are dropped, to keep each placement quick
     most_wall_boxes: int = 600  # that cover an enclosure's surface
     placements_to_try: int = 1_200  # over all footprints of a smallest box: a fraction of a second
+    most_crates: int = 1_000  # with more, blocks of them are loaded, which is far quicker
+    loading_steps: int = 10  # in which that must succeed
     most_crates_tried_twice: int = 300  # with more, only the flat stack is made
 
 
@@ -219,7 +221,7 @@ class Mating(NamedTuple):
     trial_share: float = 0.02  # of the allowance
     leading_share: float = 0.1  # of the time, while it keeps up
     patience: int = 2  # attempts without any cluster, which end it
-    loading_steps: int = 4  # for each grouping into clusters
+    loading_steps: int = 2  # for each grouping into clusters
     most_parts: int = 300  # of the job; one attempt would take too long with more
     most_triangles: int = 1_000  # of a part; a finer one is mostly curved, and slow to find the faces of
     least_share: float = 0.5  # of the job's volume, in parts that are plain enough
@@ -228,6 +230,8 @@ class Mating(NamedTuple):
     mismatch: float = 2e-3  # share by which two faces may differ and count as equal
     most_spins: int = 6  # in which one face is laid on another
     least_luck: float = 0.6  # factor on a face's area, so that attempts differ
+    least_box_luck: float = 0.1  # likewise, for the faces of boxes
+    most_box_copies: int = 2  # of a box that is joined with others
     most_refusals: int = 12  # guests in a row that run into a member, which end a cluster
     small_counts: tuple[int, ...] = (2, 3, 4, 6)  # of a cluster's first members, tried beside the whole
     worth_joining: float = 0.8  # its crate, over those of its members

@@ -13,8 +13,11 @@ from snugpack.search.bounds import reason_to_end
 from snugpack.search.budget import Timer
 from snugpack.search.construct.blocks import Stock
 from snugpack.search.construct.fit import fitting_turns
+from snugpack.search.construct.load_search import LoadSearch
+from snugpack.search.construct.shipment import Shipment
 from snugpack.search.construct.stack import stack_crates
 from snugpack.search.incumbent import Incumbent
+from snugpack.search.tuning import FIRST_LAYOUT
 
 
 class SearchStart(NamedTuple):
@@ -41,15 +44,25 @@ def start_search(proxy: Proxy, clock: Timer, start: Layout | None) -> SearchStar
         np.minimum(resumed.size, proxy.limits, out=resumed.size)
         incumbent.submit(resumed)
         may_end_early = reason_to_end(proxy, placeable, resumed) is None
-    for stack in sorted(stack_crates(proxy, turns, lambda: clock.stopped), key=proxy.rank):
-        incumbent.submit(stack)
+    stock = Stock(proxy, turns)
+    if len(turns) <= FIRST_LAYOUT.most_crates or not _submit_a_load(stock, incumbent):
+        for stack in sorted(stack_crates(proxy, turns, lambda: clock.stopped), key=proxy.rank):
+            incumbent.submit(stack)
     if np.isinf(proxy.capacity) and not incumbent.proven.arrangement.present[list(turns)].all():  # type: ignore[union-attr]
         # An open side has room for all, so a stack that was refused is tried again without nests or contact.
         for stack in stack_crates(proxy, turns, lambda: clock.stopped, loose=True):
             incumbent.submit(stack)
     if resumed is not None and not resumed.present[placeable].any():
         resumed = None
-    return SearchStart(incumbent, placeable, resumed, Stock(proxy, turns), may_end_early)
+    return SearchStart(incumbent, placeable, resumed, stock, may_end_early)
+
+
+def _submit_a_load(stock: Stock, incumbent: Incumbent) -> bool:
+    loading = LoadSearch(Shipment(stock), np.random.default_rng(0))
+    for _ in range(FIRST_LAYOUT.loading_steps):
+        if (found := loading.step()) is not None:
+            return bool(incumbent.submit(found))
+    return False
 
 
 def _turns_that_fit(proxy: Proxy, incumbent: Incumbent) -> dict[int, Floats]:

@@ -1,19 +1,21 @@
 """Boxes with published answers, and large real builds."""
 
+import re
 from collections.abc import Iterator
 
 from packing_table import jobs
-from snugpack import Box, Item, Job, Mesh, Part, load_project, read_part, read_parts_list
+from snugpack import Box, Item, Job, Mesh, Part, load_project, read_part
 
-KNOWN = ("cans", "cartons", "soma", "wedges", "nuts", "modules", "balls", "stoppers", "angles", "shards")
 # The mean fill of sets 1 to 7 after 30 s of BSG-VCS, by Rojas and Araya (OscarRojasG/CLP-Framework).
 PUBLISHED_FILLS = (0.956, 0.962, 0.965, 0.964, 0.964, 0.963, 0.960)
 # Count, ratios of the sides, and the best density in André Müller's muellan/packing.
 CUBOIDS = ((20, (1, 0.5, 0.25), 0.879), (30, (1, 0.5, 0.1), 0.865), (50, (1, 0.75, 0.5), 0.925))
 
 
-def known(name: str) -> Job:
-    return load_project(jobs.JOBS / "known" / f"{name}.snugpack").job
+def projects() -> Iterator[tuple[str, Job]]:
+    """Further jobs in fixed containers, if the data has any."""
+    for path in sorted((jobs.JOBS / "known").glob("*.snugpack")):
+        yield path.stem, load_project(path).job
 
 
 def container_loads(number: int) -> Iterator[Job]:
@@ -32,12 +34,11 @@ def cuboids(count: int, ratios: tuple[float, ...]) -> Job:
 
 
 def printer_build(*, removable: bool = False) -> Job:
-    items = read_parts_list(jobs.JOBS / "real" / "voron-2.4" / "parts.csv")
+    """A file whose name ends in _x4 is printed four times."""
+    files = (jobs.JOBS / "real" / "voron-2.4").iterdir()
+    items = [
+        Item(read_part(path), int(count[1]) if (count := re.search(r"_x(\d+)$", path.stem)) else 1)
+        for path in sorted(files)
+        if path.suffix.lower() == ".stl"
+    ]
     return Job(items, Box(165, 165), clearance=2, removable=removable)
-
-
-def small_parts(count: int) -> Job:
-    """Of the ten smallest sample parts, in equal numbers."""
-    parts = [read_part(path) for path in sorted((jobs.ROOT / "meshes" / "parts").iterdir())]
-    parts.sort(key=lambda part: part.mesh.extents.prod())
-    return Job([Item(part, count // 10) for part in parts[:10]], clearance=1)

@@ -60,6 +60,7 @@ class ContactMeter:
         tables = [contacts, limits]
         np.minimum.at(slacks, limits["body"], slacks_of(limits, arrangement))
         for body in bodies[proxy.scene.bodies["movable"][bodies]]:
+            self._check()
             table, slack = wall_contacts(proxy, arrangement, body, bounds[body], 2 * trust_radii[body])
             tables.append(table)
             slacks[body] = min(slacks[body], slack)
@@ -73,7 +74,7 @@ class ContactMeter:
         self, arrangement: Arrangement, bounds: Floats, trust_radii: Floats, find_ways_out: bool
     ) -> Measured:
         proxy, slacks = self._proxy, 2 * trust_radii
-        pairs, clearances = _near_pairs(proxy, arrangement, bounds, trust_radii)
+        pairs, clearances = _near_pairs(proxy, arrangement, bounds, trust_radii, self._check)
         if len(pairs) == 0:
             self._last_pairs, self._last_slacks = pairs, np.empty(0)
             return Measured(np.zeros(0, dtype=CONTACT), slacks)
@@ -149,17 +150,19 @@ class ContactMeter:
 
 
 def _near_pairs(
-    proxy: Proxy, arrangement: Arrangement, bounds: Floats, trust_radii: Floats
+    proxy: Proxy, arrangement: Arrangement, bounds: Floats, trust_radii: Floats, check: Callable[[], None]
 ) -> tuple[Integers, Floats]:
     """The pairs whose boxes come near, with a movable body first, and the clearance that each needs."""
     records, constants, ties = proxy.scene.bodies, proxy.scene.constants, proxy.scene.ties
     widest = max(constants.wall_clearance, constants.clearance) / 2 + records["clearance"] + ties["reach"]
-    numbers, paddings = np.arange(len(records)), widest + trust_radii
+    paddings, is_fixed = widest + trust_radii, ~records["movable"]
+    lows, highs = (bounds[:, 0].T - paddings).copy(), (bounds[:, 1].T + paddings).copy()
     listed = [np.empty((0, 2), dtype=np.int64)]
     for body in np.flatnonzero(arrangement.present & records["movable"]):
-        apart = np.maximum(bounds[:, 0] - bounds[body, 1], bounds[body, 0] - bounds[:, 1]).max(axis=1)
-        near = arrangement.present & (apart < paddings + paddings[body])
-        others = np.flatnonzero(near & ((numbers > body) | ~records["movable"]))
+        check()
+        meets = ((lows < highs[:, body, None]) & (highs > lows[:, body, None])).all(axis=0)
+        others = np.flatnonzero(meets & arrangement.present)
+        others = others[(others > body) | is_fixed[others]]
         listed.append(np.column_stack([np.full(len(others), body), others]))
     pairs = np.concatenate(listed)
     clearances = pair_gaps(proxy.scene, pairs[:, 0], pairs[:, 1], 0.0, EXACT)

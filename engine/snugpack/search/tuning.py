@@ -47,6 +47,7 @@ class Shrinking(NamedTuple):
 
     first_stride: float = 0.12  # a loose pile takes this much with ease
     shortest_stride: float = 0.07  # below it, shaking gains more than strides
+    most_at_full_stride: int = 64  # parts; with more, both shorten, so that gains come in good time
     lightest_squeeze: float = 0.025  # how much too small the container is held while shaking
     hardest_squeeze: float = 0.11  # likewise; each squeeze has its dead ends, so it is drawn between the two
     stride_patience: int = 8  # rounds without progress before a stride is given up
@@ -131,7 +132,7 @@ class Proving(NamedTuple):
     time_share: float = 0.06  # of the allowance, for proofs during the search
     least_for_polishing: float = 0.015  # share of the allowance, kept for the last narrowing of gaps
     most_for_polishing: float = 0.35  # likewise
-    proofs_per_polishing: int = 3  # about what that takes, in the time of one proof
+    proofs_per_polishing: int = 2  # about what that takes, in the time of one proof
     mending_patience: int = 20  # rounds at each size
     mending_growths: tuple[float, ...] = (1.0, 1.02, 1.04, 1.08, *[1.15] * 6)  # factors on the size
     repair_tries: int = 3  # each moves only the bodies that cross
@@ -272,10 +273,11 @@ class BlockLoading(NamedTuple):
 class ShapePlacing(NamedTuple):
     """Layouts by true shape, on voxels."""
 
-    trial_share: float = 0.01  # of the allowance; the first layout is built in any case
+    trial_shares: tuple[float, float] = (0.01, 0.13)  # of the allowance; one layout is built in any case
+    pile_sizes: tuple[int, int] = (60, 150)  # parts, for those shares: a small pile gains more by shrinking
     leading_share: float = 0.25  # of the time, while it keeps up
-    cells_per_part: tuple[int, int] = (14_000, 50_000)  # for the first layout, and for later ones
-    most_cells: int = 16_000_000  # 2 MB, to stay in the processor's cache
+    cells_per_part: tuple[int, ...] = (14_000, 50_000, 120_000)  # for each layout in turn; finer is denser
+    most_cells: int = 32_000_000  # 4 MB, to stay in the processor's cache
     patience: int = 3  # layouts in a row that gain nothing, after which no more are built
     top_weights: tuple[float, float] = (0.4, 1.0)  # drawn between these; see `Recipe`
     disorder: float = 0.1  # of all layouts but the first; likewise

@@ -15,12 +15,13 @@ class _Outdone(Exception):
 
 
 class PlaceShapes(Constructor):
-    trial_share, leading_share = SHAPES.trial_share, SHAPES.leading_share
+    leading_share = SHAPES.leading_share
 
     def __init__(self, state: SearchState) -> None:
         super().__init__(state)
         self._built = self._fruitless = 0
         copies = sum(len(kind.bodies) for kind in self.stock.kinds)
+        self.trial_share = float(np.interp(copies, SHAPES.pile_sizes, SHAPES.trial_shares))
         self.is_barred |= self.stock.is_one_layer or copies < len(state.placeable)
 
     def can_beat(self, best: Arrangement) -> bool:

@@ -16,19 +16,23 @@ from snugpack.search.tuning import SHRINK
 
 
 class Stride(Strategy):
-    """Shrinks in strides alone, as GD does. It keeps an arrangement of its own, which never gets worse."""
+    """Shrinks in strides alone, as GD does. It keeps an arrangement of its own, which never gets worse.
+
+    Strides are stated for a small pile, and taken shorter in a large one.
+    """
 
     def __init__(self, state: SearchState, stride: float = SHRINK.first_stride) -> None:
         super().__init__(state)
         self.own: Arrangement | None = None
         self._stride = stride
+        self._scale = min(1.0, math.sqrt(SHRINK.most_at_full_stride / max(1, len(state.placeable))))
 
     def reset(self) -> None:
         self.own, self._stride = None, SHRINK.first_stride
 
     def step(self, best: Arrangement) -> Arrangement:
         own = self.own or best
-        smaller = self.proxy.stretched(own, math.exp(-self._stride))
+        smaller = self.proxy.stretched(own, math.exp(-self._scale * self._stride))
         outcome = self.separator.separate(smaller, SHRINK.stride_patience, reshape=self.proxy.is_smallest_box)
         if outcome.is_clear:
             self.own, gain = self._better(own, tightened(self.separator, outcome.arrangement))
@@ -36,6 +40,7 @@ class Stride(Strategy):
             self.own, gain = self._better(
                 own, release(self.separator, outcome.arrangement, self.proxy.score(own))
             )
+        gain /= self._scale
         longest = SHRINK.first_stride * (2 if gain > 1.3 * self._stride else 1)
         self._stride = min(longest, max(1.2 * gain, 0.6 * self._stride))
         return self.own

@@ -51,7 +51,7 @@ class Prover:
             self._incumbent.seconds_to_check
         )  # a proof under way is worth more than the polishing
         stage = self._stage(ranked.arrangement)
-        exact = next(iter(stage), None)
+        exact = self._first_worth_checking(stage, ranked)
         verdict = None if exact is None else self._incumbent.submit(exact)
         cost = budget.now - began
         # Early on, the results that the user sees should keep up with the search.
@@ -63,6 +63,16 @@ class Prover:
             return Failure(stage.culprits, stage.crossing_bodies)
         at_fault = [name for fault in verdict.faults for name in fault.names]
         return Failure(np.flatnonzero(np.isin(self._proxy.names, at_fault)), np.zeros(0, dtype=np.int64))
+
+    def _first_worth_checking(self, stage: ExactStage, ranked: Ranked) -> Arrangement | None:
+        """Opening one crossing can take up a whole gain. A large gain is then pressed for again."""
+        assert self._incumbent.proven is not None
+        to_beat, exact = self._incumbent.proven.rank, None
+        is_large = to_beat[-1] - ranked.rank[-1] > PROOF.worth_pressing_for
+        for exact in stage:
+            if not is_large or self._proxy.rank(exact) < to_beat:
+                break
+        return exact
 
     def polish(self, arrangement: Arrangement) -> None:
         """Spend what time is left on narrowing the gaps; failing that, those of the result."""

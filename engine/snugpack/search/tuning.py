@@ -42,6 +42,13 @@ class Release(NamedTuple):
     most_extra_room: float = 0.02  # in score, for those rounds
 
 
+class Unlocking(NamedTuple):
+    """Freeing parts that hold each other, in a job that must come apart."""
+
+    least_clearance: float = 0.01  # a few times the harmless depth
+    most_tries: int = 3  # each moves only the parts that are held
+
+
 class Shrinking(NamedTuple):
     """The strategy that makes the container smaller."""
 
@@ -137,6 +144,7 @@ class Proving(NamedTuple):
     mending_growths: tuple[float, ...] = (1.0, 1.02, 1.04, 1.08, *[1.15] * 6)  # factors on the size
     repair_tries: int = 3  # each moves only the bodies that cross
     worth_repairing: float = 0.02  # a gain in score
+    worth_pressing_for: float = 0.015  # likewise; more than the exact stage's first gaps take
     # Added to every clearance, since the spheres have missed something.
     margin_per_failed_proof: float = 0.001
     widest_margin: float = 0.009  # more would cost density
@@ -186,6 +194,7 @@ class Patterns(NamedTuple):
 
     trial_share: float = 0.2  # of the allowance, for a job that is all copies of one part
     leading_share: float = 0.5  # of the time, likewise, while it keeps up
+    few_kinds: int = 2  # with more, the trial is shorter in proportion: a mixed pile gains less from patterns
     many_copies: int = 16  # with fewer, both shares fall in proportion
     least_promise: float = 0.25  # share of those shares, below which it is not tried
     fullest: float = 0.97  # share of its box; a fuller part is loaded as a box
@@ -311,6 +320,7 @@ class GpuTrial(NamedTuple):
 SEPARATION = Separation()
 TURNING_PACE, SLIDING_PACE = Pace(9, 6, 8), Pace(5, 10, 20)
 RELEASE = Release()
+UNLOCK = Unlocking()
 SHRINK = Shrinking()
 RESTART = Restarting()
 INSERT = Inserting()

@@ -8,6 +8,7 @@ from snugpack.search.construct.shape_placement import Recipe, place_by_shape
 from snugpack.search.strategies.constructor import Constructor
 from snugpack.search.strategies.strategy import SearchState
 from snugpack.search.tuning import SHAPES
+from snugpack.search.unlock import unlocked
 
 
 class _Outdone(Exception):
@@ -20,6 +21,7 @@ class PlaceShapes(Constructor):
     def __init__(self, state: SearchState) -> None:
         super().__init__(state)
         self._built = self._fruitless = 0
+        self._is_exact = True  # the last layout is as the grid has it
         copies = sum(len(kind.bodies) for kind in self.stock.kinds)
         self.trial_share = float(np.interp(copies, SHAPES.pile_sizes, SHAPES.trial_shares))
         self.is_barred |= self.stock.is_one_layer or copies < len(state.placeable)
@@ -43,9 +45,15 @@ class PlaceShapes(Constructor):
             found = place_by_shape(self.stock, recipe, self.random, on_part)
         except _Outdone:
             return None
-        if self.proxy.rank(found) < self.proxy.rank(best):
-            self._fruitless = 0
-        return found
+        if self.proxy.rank(found) >= self.proxy.rank(best):
+            return found
+        freed = unlocked(self.separator, found, self.proxy.score(best) if must_place_all else np.inf)
+        if freed is not None:
+            self._fruitless, self._is_exact = 0, freed is found
+        return freed
+
+    def is_accepted(self, found: Arrangement) -> bool:
+        return not self._is_exact or super().is_accepted(found)
 
     def _is_complete(self, best: Arrangement) -> bool:
         return bool(best.present[self.state.placeable].all())

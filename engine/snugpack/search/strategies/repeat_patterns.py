@@ -22,10 +22,11 @@ class RepeatPatterns(Constructor):
         is_open = np.array([kind.fullness < PATTERNS.fullest for kind in kinds])
         self._promises = self._shares * is_open * np.minimum(1, (copies - 1) / PATTERNS.many_copies)
         promise = float(self._promises.sum())
-        self.trial_share, self.leading_share = (
-            PATTERNS.trial_share * promise,
-            PATTERNS.leading_share * promise,
+        variety = promise**2 / max(float(self._promises @ self._promises), 1e-300)  # as so many equal kinds
+        self.trial_share = (
+            PATTERNS.trial_share * promise * PATTERNS.few_kinds / max(variety, PATTERNS.few_kinds)
         )
+        self.leading_share = PATTERNS.leading_share * promise
         self.is_barred |= promise < PATTERNS.least_promise
         self._searches: dict[int, PatternSearch] = {}
         self._loading: LoadSearch | None = None

@@ -13,6 +13,7 @@ from snugpack.search.release import release, tightened
 from snugpack.search.separator import Outcome
 from snugpack.search.strategies.strategy import SearchState, Strategy
 from snugpack.search.tuning import SHRINK
+from snugpack.search.unlock import unlocked
 
 
 class Stride(Strategy):
@@ -47,7 +48,10 @@ class Stride(Strategy):
 
     def _better(self, own: Arrangement, found: Arrangement | None) -> tuple[Arrangement, float]:
         """The better of the two, and what `found` gains."""
-        gain = 0.0 if found is None else self.proxy.score(own) - self.proxy.score(found)
+        score = self.proxy.score(own)
+        if found is not None and self.proxy.score(found) < score:
+            found = unlocked(self.separator, found, score)
+        gain = 0.0 if found is None else score - self.proxy.score(found)
         return found if found is not None and gain > 0 else own, gain
 
 
@@ -69,8 +73,12 @@ class Shrink(Stride):
         if self._stride >= SHRINK.shortest_stride:
             return super().step(best)
         own = self.own or best
-        self.own, gain = self._better(own, self._shake(own))
-        if gain > SHRINK.worth_pressing_anew or self._idle_shakes >= SHRINK.most_idle_shakes:
+        found = self._shake(own)
+        self.own, gain = self._better(own, found)
+        was_locked = (
+            found is not None and found is not self.own and self.proxy.score(found) < self.proxy.score(own)
+        )
+        if was_locked or gain > SHRINK.worth_pressing_anew or self._idle_shakes >= SHRINK.most_idle_shakes:
             self._pressed = None
         return self.own
 

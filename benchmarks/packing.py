@@ -1,4 +1,4 @@
-"""Makes the tables of docs/performance.md. All take about 100 minutes, on an idle machine.
+"""Makes the tables of docs/performance.md. All take about 50 minutes, on an idle machine.
 
 python benchmarks/packing.py [TABLE...]
 
@@ -32,7 +32,7 @@ _TABLES = (
 
 @click.command(help=__doc__)
 @click.argument("tables", nargs=-1, type=click.Choice(_TABLES))
-@click.option("--seeds", default=3, type=click.IntRange(1), help="For the records.")
+@click.option("--seeds", default=1, type=click.IntRange(1), help="For the records.")
 @click.option(
     "--keep", type=click.Path(path_type=Path), help="Keep the layouts here, and reuse the runs found here."
 )

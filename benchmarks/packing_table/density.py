@@ -12,13 +12,16 @@ from snugpack import Settings
 Rows = Iterator[tuple[str, ...]]
 
 
+def _record_run(trials: Trials, instance: jobs.Instance, seed: int) -> Trial:
+    return trials.run(f"{instance.name}, seed {seed}", instance.job, Settings(time=120, seed=seed))
+
+
 def records(trials: Trials, seeds: int) -> Rows:
     yield "Instance", "Heights by seed", "Median", "Record median", "Ratio", "Best record"
     heights: dict[jobs.Instance, list[float]] = {instance: [] for instance in jobs.RECORDS}
     for seed in range(seeds):
         for instance, found in heights.items():
-            trial = trials.run(f"{instance.name}, seed {seed}", instance.job, Settings(time=120, seed=seed))
-            found.append(trial.size[2])
+            found.append(_record_run(trials, instance, seed).size[2])
     for instance, found in heights.items():
         listed = ", ".join(f"{height:.2f}" for height in found)
         ratio = median(found) / instance.median
@@ -39,7 +42,7 @@ def without_rotation(trials: Trials) -> Rows:
     ratios = []
     for instance in jobs.RECORDS:
         job, record = replace(instance.job, rotation="none"), instance.median_without_rotation
-        height = trials.run(f"{instance.name}, no rotation", job, Settings(time=120)).size[2]
+        height = trials.run(f"{instance.name}, no rotation", job, Settings(time=60)).size[2]
         ratios.append(height / record)
         yield instance.name, f"{height:.2f}", f"{record:.2f}", f"{ratios[-1]:.3f}"
     yield "Geometric mean", "", "", f"{geometric_mean(ratios):.3f}"
@@ -48,14 +51,14 @@ def without_rotation(trials: Trials) -> Rows:
 def smallest_boxes(trials: Trials) -> Rows:
     yield "Parts", "Time", "Density", "pack3d"
     for name, job, seconds, peer in (
-        ("Chess", jobs.in_smallest_box(jobs.CHESS.job), 60, "29.0 %"),
-        ("Liu", jobs.in_smallest_box(jobs.LIU.job), 60, "19.9 %"),
-        ("28 engine parts", jobs.engine(), 60, "28.0 %"),
-        ("28 engine parts, 1 mm apart", jobs.engine(clearance=1), 60, ""),
+        ("Chess", jobs.in_smallest_box(jobs.CHESS.job), 30, "29.0 %"),
+        ("Liu", jobs.in_smallest_box(jobs.LIU.job), 30, "19.9 %"),
+        ("28 engine parts", jobs.engine(), 30, "28.0 %"),
+        ("28 engine parts, 1 mm apart", jobs.engine(clearance=1), 30, ""),
         ("8 cubes", jobs.bricks(8, 10, 10, 10), 30, ""),
         ("27 cubes", jobs.bricks(27, 10, 10, 10), 30, ""),
         ("12 bricks of 1 × 2 × 3", jobs.bricks(12, 10, 20, 30), 30, ""),
-        ("320 chess pieces", jobs.in_smallest_box(jobs.CHESS.job, 10), 120, ""),
+        ("320 chess pieces", jobs.in_smallest_box(jobs.CHESS.job, 10), 60, ""),
     ):
         trial = trials.run(f"box of {name}", job, Settings(time=seconds))
         yield name, f"{trial.seconds:.0f} s", f"{100 * trial.density:.1f} %", peer
@@ -102,8 +105,8 @@ def methods(trials: Trials, picture: Path) -> Rows:
     runs = {}
     for instance in (jobs.CHESS, jobs.STOYAN, jobs.LIU):
         runs[instance.name] = [
-            trials.run(f"{instance.name}, {settings.method}", instance.job, settings)
-            for settings in (Settings(time=60), Settings(time=60, method="gd"))
+            _record_run(trials, instance, 0),
+            trials.run(f"{instance.name}, gd", instance.job, Settings(time=120, method="gd")),
         ]
         yield instance.name, *(f"{trial.size[2]:.2f}" for trial in runs[instance.name])
     _draw(runs, picture)
@@ -115,7 +118,7 @@ def _draw(runs: dict[str, list[Trial]], picture: Path) -> None:
     figure = Figure(figsize=(10, 3), layout="constrained")
     for axes, (name, pair) in zip(figure.subplots(1, len(runs)), runs.items(), strict=True):
         for trial, label, colour in zip(pair, ("SPGD", "GD"), ("#0072b2", "#e69f00"), strict=True):
-            seconds, densities = zip(*trial.history, [60, trial.density], strict=True)
+            seconds, densities = zip(*trial.history, [120, trial.density], strict=True)
             axes.step(
                 seconds, [100 * density for density in densities], where="post", label=label, color=colour
             )

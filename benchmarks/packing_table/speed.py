@@ -36,7 +36,7 @@ def speeds() -> Iterator[tuple[str, ...]]:
             f"{1e3 * few.seconds:.2f} and {1e3 * many.seconds:.2f} ms: "
             f"{many.seconds / few.seconds:.1f} times, for {many.pairs / few.pairs:.1f} times the overlaps",
         )
-    one, two = np.median([[_rounds_per_second(threads) for threads in (1, 2)] for _ in range(5)], axis=0)
+    one, two = np.median([[_rounds_per_second(threads) for threads in (1, 2)] for _ in range(3)], axis=0)
     yield "Rounds a second on chess, 1 and 2 threads", f"{one:.0f} and {two:.0f}: {two / one:.2f} times"
     yield "Preparing a part of 10,000 triangles", f"{_preparing_seconds():.2f} s"
     with tempfile.TemporaryDirectory() as cache:
@@ -49,7 +49,7 @@ def speeds() -> Iterator[tuple[str, ...]]:
 
 
 def _rounds_per_second(threads: int) -> float:
-    *_, last = Run(jobs.CHESS.job, Settings(time=12, threads=threads))
+    *_, last = Run(jobs.CHESS.job, Settings(time=6, threads=threads))
     return last.iterations / last.seconds
 
 

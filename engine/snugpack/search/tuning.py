@@ -194,7 +194,7 @@ class Patterns(NamedTuple):
 
     trial_share: float = 0.2  # of the allowance, for a job that is all copies of one part
     leading_share: float = 0.5  # of the time, likewise, while it keeps up
-    few_kinds: int = 2  # with more, the trial is shorter in proportion: a mixed pile gains less from patterns
+    few_kinds: int = 2  # with more, the trial shortens by the square: a mixed pile gains less from patterns
     many_copies: int = 16  # with fewer, both shares fall in proportion
     least_promise: float = 0.25  # share of those shares, below which it is not tried
     fullest: float = 0.97  # share of its box; a fuller part is loaded as a box
@@ -288,10 +288,11 @@ class ShapePlacing(NamedTuple):
     cells_per_part: tuple[int, ...] = (14_000, 50_000, 120_000)  # for each layout in turn; finer is denser
     most_cells: int = 32_000_000  # 4 MB, to stay in the processor's cache
     patience: int = 3  # layouts in a row that gain nothing, after which no more are built
+    yielding: float = 0.04  # in score; if pressing the first layout gains this much, no other is built
     top_weights: tuple[float, float] = (0.4, 1.0)  # drawn between these; see `Recipe`
     disorder: float = 0.1  # of all layouts but the first; likewise
-    spread_of_sides: float = 0.15  # of the logarithm of a smallest box's sides
-    footprint_share: float = 0.9  # of the sides of a cube as large as the best box
+    spread_of_sides: float = 0.08  # of the logarithm of a smallest box's sides
+    footprint_share: float = 0.95  # of the sides of a cube as large as the best box
 
 
 class Spectral(NamedTuple):

@@ -5,6 +5,7 @@ import numpy as np
 from snugpack.arrays import Floats
 from snugpack.proxy.scene import Arrangement
 from snugpack.search.construct.shape_placement import Recipe, place_by_shape
+from snugpack.search.release import tightened
 from snugpack.search.strategies.constructor import Constructor
 from snugpack.search.strategies.strategy import SearchState
 from snugpack.search.tuning import SHAPES
@@ -29,6 +30,17 @@ class PlaceShapes(Constructor):
     def can_beat(self, best: Arrangement) -> bool:
         has_room = self._is_complete(best) or np.isfinite(self.proxy.limits).all()
         return bool(has_room) and self._fruitless < SHAPES.patience
+
+    def step(self, best: Arrangement) -> Arrangement | None:
+        """Where a layout gives way to mere pressure, a finer grid would gain less than shrinking does."""
+        found, proxy = super().step(best), self.proxy
+        if found is None or self._built > 1 or not self._is_complete(found):
+            return found
+        pressed = tightened(self.separator, found)
+        if proxy.score(found) - proxy.score(pressed) < SHAPES.yielding:
+            return found
+        self.is_barred = True
+        return pressed
 
     def build(self, best: Arrangement) -> Arrangement | None:
         must_place_all, recipe = self._is_complete(best), self._recipe(best)

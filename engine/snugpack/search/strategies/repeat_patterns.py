@@ -24,7 +24,7 @@ class RepeatPatterns(Constructor):
         promise = float(self._promises.sum())
         variety = promise**2 / max(float(self._promises @ self._promises), 1e-300)  # as so many equal kinds
         self.trial_share = (
-            PATTERNS.trial_share * promise * PATTERNS.few_kinds / max(variety, PATTERNS.few_kinds)
+            PATTERNS.trial_share * promise * (PATTERNS.few_kinds / max(variety, PATTERNS.few_kinds)) ** 2
         )
         self.leading_share = PATTERNS.leading_share * promise
         self.is_barred |= promise < PATTERNS.least_promise

@@ -21,6 +21,7 @@ from snugpack_app.document import edits
 from tests.window.driver import Driver
 
 TRIALS = 9
+LEAD_SECONDS = 12.0  # before drawing is timed: making the first layouts uses the cores unevenly
 EXPORTS = {"3MF": "packed.3mf", "STL, all": "packed.stl", "Report": "packed.html"}
 
 
@@ -53,7 +54,7 @@ def load(app: Driver, path: Path) -> None:
 
 
 def run(app: Driver) -> None:
-    start_run(app, 1.0)
+    start_run(app, LEAD_SECONDS)
     print(drawing_share(app))
     app.use(app.commands.stop)
     app.wait_for_run()

@@ -17,7 +17,7 @@ from snugpack_app.samples import sample_jobs
 from tests.window.driver import Driver
 
 STARTS = 3
-SPANS, SPAN_SECONDS = 2, 8.0  # for which the search is watched, with drawing and without in turn
+SPANS, SPAN_SECONDS = 3, 6.0  # for which the search is watched, with drawing and without in turn
 STOP_AFTER_SECONDS = (0.3, 0.7, 1.1, 1.5)
 
 # Starts the program as its command does, and prints a line when the window is first painted.
@@ -50,9 +50,9 @@ def seconds_until_shown() -> float:
 
 def search_cpu_seconds() -> float:
     searches = {thread.native_id for thread in threading.enumerate() if thread.name.startswith("snugpack")}
-    return sum(
-        each.user_time + each.system_time for each in psutil.Process().threads() if each.id in searches
-    )
+    # By subtraction, since the search's pools come and go, and take their own counts with them.
+    others = [each for each in psutil.Process().threads() if each.id not in searches]
+    return time.process_time() - sum(each.user_time + each.system_time for each in others)
 
 
 def cores_searching(app: Driver) -> float:

@@ -1,5 +1,6 @@
 """What is always in sight: the verdict, the layout's figures, and what is going on."""
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QProgressBar, QSizePolicy
 
 from snugpack import Cylinder, Layout
@@ -14,6 +15,7 @@ from snugpack_app.window.widgets.frames import column
 
 _NOTHING = "–"
 _STEPS = 100
+_HALFWAY_SECONDS = 20  # for work of unknown length, whose bar nears its end ever more slowly
 _TIPS = {
     "Layout": "Valid means that an exact check of the original triangles found every rule of the job kept",
     "Container": "The container's size",
@@ -37,6 +39,9 @@ class StatusStrip(QFrame):
         self._bar = QProgressBar(textVisible=False, maximum=_STEPS)
         self._bar.setFixedHeight(5)
         self._bar.setProperty("role", "thin")
+        # Qt's own busy bar is animated, and each of its frames composes the whole window with the 3D view.
+        self._busy_seconds, self._busy_clock = 0, QTimer(self, interval=1000)
+        self._busy_clock.timeout.connect(self._on_busy_second)
         layout = QHBoxLayout(self)
         layout.setContentsMargins(10, 4, 10, 4)
         layout.setSpacing(20)
@@ -89,8 +94,17 @@ class StatusStrip(QFrame):
         self.message.setToolTip(tooltip(self.message.text()))
         self.cancel.setVisible(bool(self._bench.loadings))
         self._bar.setVisible(bool(activity or snapshot))
-        self._bar.setMaximum(0 if activity else _STEPS)
-        self._bar.setValue(round(_STEPS * snapshot.progress) if snapshot else 0)
+        if not activity:
+            self._busy_clock.stop()
+        elif not self._busy_clock.isActive():
+            self._busy_seconds = 1
+            self._busy_clock.start()
+        waited = self._busy_seconds / (self._busy_seconds + _HALFWAY_SECONDS)
+        self._bar.setValue(round(_STEPS * (snapshot.progress if snapshot and not activity else waited)))
+
+    def _on_busy_second(self) -> None:
+        self._busy_seconds += 1
+        self._show_run()
 
     def _on_work(self, activity: str) -> None:
         self._activities["work"] = activity

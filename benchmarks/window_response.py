@@ -1,4 +1,4 @@
-"""Times how the window answers with a large job: a click, a nudge, its longest freezes, and its drawing.
+"""Times how the window answers with a large job: a click, a nudge, and its longest freezes.
 
 From the checkout's root: python -m benchmarks.window_response PARTS_LIST.csv
 Without a display, put `xvfb-run -a -s "-screen 0 1920x1080x24"` before it.
@@ -15,13 +15,13 @@ from pathlib import Path
 from PySide6.QtCore import QTimer
 
 from benchmarks.driven_window import driven_window
-from benchmarks.window_speed import drawing_share, start_run
+from benchmarks.window_speed import start_run
 from snugpack import Box
 from snugpack_app.document import edits
 from tests.window.driver import Driver
 
 TRIALS = 9
-LEAD_SECONDS = 12.0  # before drawing is timed: making the first layouts uses the cores unevenly
+RUN_SECONDS = 45.0
 EXPORTS = {"3MF": "packed.3mf", "STL, all": "packed.stl", "Report": "packed.html"}
 
 
@@ -54,8 +54,7 @@ def load(app: Driver, path: Path) -> None:
 
 
 def run(app: Driver) -> None:
-    start_run(app, LEAD_SECONDS)
-    print(drawing_share(app))
+    start_run(app, RUN_SECONDS)
     app.use(app.commands.stop)
     app.wait_for_run()
 

@@ -17,6 +17,7 @@ from snugpack_app.samples import sample_jobs
 from tests.window.driver import Driver
 
 STARTS = 3
+LEAD_SECONDS = 5.0  # before drawing is timed: making the first layouts uses the cores unevenly
 SPANS, SPAN_SECONDS = 3, 6.0  # for which the search is watched, with drawing and without in turn
 STOP_AFTER_SECONDS = (0.3, 0.7, 1.1, 1.5)
 
@@ -92,7 +93,7 @@ def main() -> None:
 
         app.open(sample_jobs()[0])
         app.set_search(time=3600, device="cpu")
-        start_run(app, 1.0)
+        start_run(app, LEAD_SECONDS)
         print(drawing_share(app))
 
         stops = [seconds_to_stop(app)]

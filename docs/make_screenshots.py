@@ -30,6 +30,7 @@ def keep(app: Driver, name: str) -> None:
 
 def pack(app: Driver, seconds: float) -> None:
     app.set_search(time=seconds)
+    app.breathe()  # so that sections just unfolded are laid out before they are painted
     app.use(app.commands.run)
     app.wait_for_run()
     app.keys("F")

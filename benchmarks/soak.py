@@ -188,7 +188,8 @@ def soak(app: Driver, scratch: Path, minutes: float) -> list[Reading]:
     """A reading after each round, which uses the next of the samples."""
     samples, began = sample_jobs(), time.monotonic()
     readings: list[Reading] = []
-    while time.monotonic() - began < 60 * minutes or len(readings) < 4:
+    fewest = 4 * len(samples)  # so that the first quarter, which is not judged, has loaded every sample
+    while time.monotonic() - began < 60 * minutes or len(readings) < fewest:
         number = len(readings)
         app.open(samples[number % len(samples)])
         run_and_stop(app, number)

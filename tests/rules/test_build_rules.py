@@ -182,12 +182,15 @@ def port(point, direction):
     [
         (
             lambda: Job([Item(CHIP), Item(BASE, mount=underside(BASE, "chip 1"))]),
-            "chip 1 has no flat face .* base 1",
+            "chip 1 has no flat face .* base\\.$",
         ),
-        (lambda: one(Box(25, 19, 19), mount=underside(BASE, "any")), "no flat face .* base 1"),
+        (
+            lambda: Job([Item(BASE, 3, mount=underside(BASE, "any"))], Box(25, 19, 19)),
+            "hold: [^;]* no flat face .* base\\.$",
+        ),
         (lambda: one(Cylinder(90), mount=underside(BASE, "wall")), "a wall has no flat face"),
-        (lambda: one(mount=underside(BASE, "wall"), up=[(0, 0, 1)]), "base 1 cannot be mounted on a wall"),
-        (lambda: one(mount=Mount([(0, 0, 4)], (0, 0, -1))), "base 1 reaches 4 mm beyond its mount"),
+        (lambda: one(mount=underside(BASE, "wall"), up=[(0, 0, 1)]), "base cannot be mounted on a wall"),
+        (lambda: one(mount=Mount([(0, 0, 4)], (0, 0, -1))), "base reaches 4 mm beyond its mount"),
         (lambda: one(mount=underside(BASE, "bse 1")), "The mount of base refers to 'bse 1'"),
         (
             lambda: Job(

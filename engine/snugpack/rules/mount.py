@@ -118,26 +118,27 @@ class Mounted(Rule):
                 _MEANINGS.get(item.mount.on, item.mount.on),
                 unit_rows(np.array(item.mount.normal)),
             )
+            part = item.part.name  # all its copies have the same conflict, which is then said once
             heights = _feet_of(item.mount) @ normal
             solids = [(item.part.mesh, np.eye(4)), *((each.part.mesh, each.matrix) for each in item.reserved)]
             reach = max((transform_points(matrix, mesh.vertices) @ normal).max() for mesh, matrix in solids)
             if np.ptp(heights) > LANDING / 2:
                 yield (
-                    f"the points of the mount of {name} do not lie in one plane that is square to its normal"
+                    f"the points of the mount of {part} do not lie in one plane that is square to its normal"
                 )
             elif hold.is_on_walls and reach - heights[0] > tolerance_of(
                 item.part.mesh, item.part.mesh.bounds
             ):
                 yield (
-                    f"{name} reaches {reach - heights[0]:.3g} mm beyond its mount, into {target}; give "
+                    f"{part} reaches {reach - heights[0]:.3g} mm beyond its mount, into {target}; give "
                     "it a standoff"
                 )
             elif not hold.faces:
-                yield f"{target} has no flat face that is large enough for the mount of {name}"
+                yield f"{target} has no flat face that is large enough for the mount of {part}"
             elif not any(
                 hold.seats(self._joints(job, name), pose) for pose in self._host_poses(job, hold.host)
             ):
-                yield f"{name} cannot be mounted on {target} in any turn that their rules allow"
+                yield f"{part} cannot be mounted on {target} in any turn that their rules allow"
 
     def _joints(self, job: Job, name: str) -> list[Joint]:
         joints: list[Joint] = []

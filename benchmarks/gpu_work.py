@@ -1,6 +1,6 @@
 """What the GPU's work beside the cores asks and gives, counted on torch's CPU device.
 
-.venv/bin/python benchmarks/gpu_work.py [--job samples|bench] [--parts 300] [--rounds 150] [--seeds 5]
+.venv/bin/python benchmarks/gpu_work.py [--job samples|bench] [--parts 300] [--rounds 100] [--seeds N...]
 """
 
 import argparse
@@ -36,13 +36,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--job", choices=["samples", "bench"], default="samples")
     parser.add_argument("--parts", type=int, default=300)
-    parser.add_argument("--rounds", type=int, default=150)
-    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--rounds", type=int, default=100)
+    parser.add_argument("--seeds", type=int, nargs="*", default=range(5))
     options = parser.parse_args()
     job = {"samples": sample_job, "bench": bench_job}[options.job](options.parts)
     count_batches(job)
     ratios = []
-    for seed in range(options.seeds):
+    for seed in options.seeds:
         without, helped = (
             pack(job, Settings(iterations=options.rounds, threads=1, seed=seed, device=device)).layout.density
             for device in ("cpu", "cpu+torch")

@@ -304,8 +304,7 @@ class Spectral(NamedTuple):
     most_cells: int = 64**3  # a batch then has five arrays of 134 MB
     points: int = 2048  # for each body: several in a cell
     voxels_across: int = 64  # a body, from which its points are taken
-    slabs: int = 64  # of the container, each of which offers its best place for each turn
-    candidates_per_body: int = 16  # beside the CPU's own
+    slabs: int = 64  # of the container, each of which offers a body its best pose
 
 
 class GpuTrial(NamedTuple):

@@ -69,15 +69,14 @@ class SpectralSampler:
         owners = np.resize(owners, self.turns_at_once)
         turns = draw_turns(self._proxy.scene, arrangement, owners, int(random.integers(2**31)))
         overlaps, origins = self.best_places(arrangement, owners, turns)
-        dealt = {}
+        offers, slabs = {}, np.arange(SPECTRAL.slabs)
         for kind in set(self._kinds[owners].tolist()):
-            rows, takers = np.flatnonzero(self._kinds[owners] == kind), bodies[kinds == kind].tolist()
-            best = _least(overlaps[rows].ravel(), len(takers) * SPECTRAL.candidates_per_body)
-            row, slab = rows[best // SPECTRAL.slabs], best % SPECTRAL.slabs
-            pool = np.concatenate([turns[row], origins[row, slab, :, None]], axis=2)
-            for seat, body in enumerate(takers):  # like cards, or all would make for one hole
-                dealt[body] = pool[seat :: len(takers)]
-        return dealt
+            rows = np.flatnonzero(self._kinds[owners] == kind)
+            best = rows[overlaps[rows].argmin(axis=0)]
+            poses = np.concatenate([turns[best], origins[best, slabs, :, None]], axis=2)
+            # One from each slab: the best of all lie in a few holes, which the first bodies to move fill.
+            offers |= dict.fromkeys(bodies[kinds == kind].tolist(), poses)
+        return offers
 
     def best_places(self, arrangement: Arrangement, owners: Integers, turns: Floats) -> Places:
         """Of these bodies under these turns, among the bodies that are present."""
@@ -140,12 +139,6 @@ class SpectralSampler:
     def _cells_of(self, points: Tensor) -> Tensor:
         """Flat indices, for points that are measured in cells."""
         return (torch.minimum(points.long().clamp_(min=0), self._last) * self._strides).sum(dim=-1)
-
-
-def _least(values: Floats, count: int) -> Integers:
-    """The indices of the least, in order."""
-    chosen = values.argpartition(min(count, len(values) - 1))[:count]
-    return chosen[values[chosen].argsort()]
 
 
 def _cloud(proxy: Proxy, body: int) -> Floats:

@@ -25,7 +25,7 @@ _BATCHES = 9
 class _TimedSampler(SpectralSampler):
     seconds_in_torch = 0.0  # of the last batch
 
-    def on_device(self, *tensors: Any) -> Any:  # type: ignore[override]
+    def on_device(self, *tensors: Any) -> Any:
         began = time.thread_time()
         result = super().on_device(*tensors)
         self.seconds_in_torch = time.thread_time() - began

@@ -69,7 +69,8 @@ class SpectralSampler:
         owners = np.resize(owners, self.turns_at_once)
         turns = draw_turns(self._proxy.scene, arrangement, owners, int(random.integers(2**31)))
         overlaps, origins = self.best_places(arrangement, owners, turns)
-        offers, slabs = {}, np.arange(SPECTRAL.slabs)
+        offers: dict[int, Floats] = {}
+        slabs = np.arange(SPECTRAL.slabs)
         for kind in set(self._kinds[owners].tolist()):
             rows = np.flatnonzero(self._kinds[owners] == kind)
             best = rows[overlaps[rows].argmin(axis=0)]

@@ -34,11 +34,11 @@ def container_loading(trials: Trials) -> Rows:
     for number in sets:
         loads = enumerate(islice(everyday_jobs.container_loads(number), _INSTANCES_PER_SET), 1)
         runs = (
-            trials.run(f"thpack {number}, {place}", job, Settings(time=30), may_leave_parts=True)
+            trials.run(f"thpack {number}, {place}", job, Settings(time=10), may_leave_parts=True)
             for place, job in loads
         )
         fills.append(mean(trial.density for trial in runs))
-    for name, row in (("Snugpack", fills), ("BSG-VCS", everyday_jobs.PUBLISHED_FILLS)):
+    for name, row in (("Snugpack, 10 s", fills), ("BSG-VCS, 30 s", everyday_jobs.PUBLISHED_FILLS)):
         yield name, *(f"{100 * fill:.1f}" for fill in (*row, mean(row)))
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from pathlib import Path
 
 from packing_table import jobs
 from snugpack import Box, Item, Job, Mesh, Part, load_project, read_part
@@ -10,6 +11,7 @@ from snugpack import Box, Item, Job, Mesh, Part, load_project, read_part
 PUBLISHED_FILLS = (0.956, 0.962, 0.965, 0.964, 0.964, 0.963, 0.960)
 # Count, ratios of the sides, and the best density in André Müller's muellan/packing.
 CUBOIDS = ((20, (1, 0.5, 0.25), 0.879), (30, (1, 0.5, 0.1), 0.865), (50, (1, 0.75, 0.5), 0.925))
+_VORON_FILES = Path(__file__).with_name("voron_files.txt")  # the source also has variants and extras
 
 
 def projects() -> Iterator[tuple[str, Job]]:
@@ -35,10 +37,10 @@ def cuboids(count: int, ratios: tuple[float, ...]) -> Job:
 
 def printer_build(*, removable: bool = False) -> Job:
     """A file whose name ends in _x4 is printed four times."""
-    files = (jobs.JOBS / "real" / "voron-2.4").iterdir()
+    folder, names = jobs.JOBS / "real" / "voron-2.4", _VORON_FILES.read_text(encoding="utf-8").split()
+    found = {path.name: path for path in folder.rglob("*")}
     items = [
         Item(read_part(path), int(count[1]) if (count := re.search(r"_x(\d+)$", path.stem)) else 1)
-        for path in sorted(files)
-        if path.suffix.lower() == ".stl"
+        for path in (found.get(name, folder / name) for name in names)
     ]
     return Job(items, Box(165, 165), clearance=2, removable=removable)

@@ -21,8 +21,8 @@ _SOMA = (
 )
 
 
-def _box(x: float, y: float, z: float, spare: float = 0.01) -> Box:
-    return Box(*(side * (1 + spare) for side in (x, y, z)))
+def _box(*sides: float, spare: float = 0.01) -> Box:
+    return Box(*(side * (1 + spare) for side in sides))
 
 
 def _copies(solid: Manifold, count: int) -> list[Item]:
@@ -61,7 +61,7 @@ def soma(side: float = 13) -> Job:
         for piece in _SOMA
     )
     return Job(
-        _jumbled(piece.scale((side,) * 3) for piece in pieces), _box(3 * side, 3 * side, 3 * side, 0.02)
+        _jumbled(piece.scale((side,) * 3) for piece in pieces), _box(3 * side, 3 * side, 3 * side, spare=0.02)
     )
 
 

@@ -14,6 +14,10 @@ from PySide6.QtCore import QObject, QTimer
 _INTERVAL_MS = 500
 _TICKS_PER_FULL_COLLECTION = 120
 _MANY_MODULES = 30
+_GLIBC = ctypes.CDLL(None) if platform.libc_ver()[0] == "glibc" else None
+_M_ARENA_MAX = -8  # from glibc's malloc.h
+# Threads get heaps of their own, eight for each core, and each keeps up to 64 MB that trimming cannot reach.
+_MOST_HEAPS = 4
 
 
 class GarbageCollector(QTimer):
@@ -23,6 +27,8 @@ class GarbageCollector(QTimer):
         self.timeout.connect(self._collect)
         self.start(_INTERVAL_MS)
         gc.disable()
+        if _GLIBC:
+            _GLIBC.mallopt(_M_ARENA_MAX, _MOST_HEAPS)
 
     def _collect(self) -> None:
         self._ticks += 1
@@ -39,5 +45,5 @@ class GarbageCollector(QTimer):
 def collect_everything() -> None:
     gc.collect()
     # glibc keeps what each search thread has freed, so that run after run the process would seem to grow.
-    if platform.libc_ver()[0] == "glibc":
-        ctypes.CDLL(None).malloc_trim(0)
+    if _GLIBC:
+        _GLIBC.malloc_trim(0)

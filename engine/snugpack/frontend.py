@@ -98,6 +98,7 @@ if TYPE_CHECKING:
     from snugpack.rules.validate import under_job as under_job
     from snugpack.runtime.bench import describe_computer as describe_computer
     from snugpack.runtime.bench import measure_device as measure_device
+    from snugpack.runtime.child_process import start_module as start_module
     from snugpack.runtime.devices import DEVICE_FAILURES as DEVICE_FAILURES
     from snugpack.runtime.devices import cause_of as cause_of
     from snugpack.runtime.devices import required_device as required_device
@@ -163,6 +164,7 @@ __all__, __getattr__ = lazy_names(
         "rules.travel": ["free_travel"],
         "rules.validate": ["report_on", "under_job"],
         "runtime.bench": ["describe_computer", "measure_device"],
+        "runtime.child_process": ["start_module"],
         "runtime.devices": ["DEVICE_FAILURES", "cause_of", "required_device"],
         "runtime.warm_up": ["compile_in_background", "load_kernels", "needs_compiling"],
     },

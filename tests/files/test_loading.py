@@ -11,6 +11,7 @@ from snugpack.files import content, limits
 from snugpack.files.cad import process
 from snugpack.files.loading import Cancelled, Loading, current_loading, read_together
 from snugpack.geometry.mesh import Mesh
+from snugpack.runtime.child_process import start_module
 from tests.cad.texts import BALL, product
 from tests.files.mesh_samples import BRICK, obj, saved
 
@@ -54,7 +55,7 @@ def test_a_refusal_does_not_wait_for_the_other_files(monkeypatch):
 
 @pytest.mark.parametrize("ending", ["cancel", "time"])
 def test_a_kernel_that_does_not_answer_is_ended(tmp_path, monkeypatch, ending):
-    worker, loading = process._new_worker(), Loading()
+    worker, loading = start_module("snugpack.files.cad.worker", talks=True), Loading()
     psutil.Process(worker.pid).suspend()
 
     def hand_over():

@@ -18,6 +18,7 @@ from snugpack.errors import InputError
 from snugpack.model.settings import Settings
 from snugpack.runtime.clock import Clock
 from snugpack.runtime.cluster_round import Order, Reply, search_round, stop_rounds
+from snugpack.runtime.devices import cause_of
 from snugpack.search.construct.first_layout import SearchStart
 from snugpack.search.incumbent import Incumbent
 from snugpack.search.search import Setup
@@ -45,7 +46,7 @@ class Cluster:
         except Exception as error:  # a worker may raise anything, and the searches here must go on
             self.searches = 0
             start.incumbent.notify(
-                f"The cluster failed ({_cause(error)}). The run goes on with this computer."
+                f"The cluster failed ({cause_of(error)}). The run goes on with this computer."
             )
 
     def close(self) -> None:
@@ -115,7 +116,7 @@ def _connect(address: str) -> Any:
         return Client(address.strip(), timeout=_PATIENCE, set_as_default=False)
     except Exception as error:  # Dask has many kinds, for a malformed address and for a silent one
         raise InputError(
-            f"No Dask scheduler answers at {address} ({_cause(error)}). Give its address as tcp://HOST:PORT."
+            f"No Dask scheduler answers at {address} ({cause_of(error)}). Give its address as tcp://HOST:PORT."
         ) from error
 
 
@@ -142,7 +143,3 @@ def _replies(running: set[Any]) -> Iterator[Reply]:
 def _notify_once(incumbent: Incumbent, notice: str) -> None:
     if notice not in incumbent.notices:
         incumbent.notify(notice)
-
-
-def _cause(error: Exception) -> str:
-    return str(error).strip().partition("\n")[0] or type(error).__name__

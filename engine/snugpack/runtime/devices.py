@@ -99,7 +99,7 @@ def cores() -> int:
 
 
 def cause_of(error: BaseException) -> str:
-    return str(error).partition("\n")[0] or type(error).__name__
+    return str(error).strip().partition("\n")[0] or type(error).__name__
 
 
 def _torch_backend(scene: Scene, device: str) -> Backend:

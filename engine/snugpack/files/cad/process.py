@@ -4,16 +4,15 @@ import atexit
 import os
 import pickle
 import subprocess
-import sys
 import threading
 import time
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 from snugpack.errors import InputError
 from snugpack.files import limits
 from snugpack.files.loading import Cancelled, current_loading
+from snugpack.runtime.child_process import start_module
 
 _IDLE_SECONDS = 5.0
 _WATCH_SECONDS = 0.1
@@ -28,7 +27,8 @@ if hasattr(os, "register_at_fork"):
 
 def call_kernel(task: str, *arguments: object) -> Any:
     """Run one of the tasks in `worker`. Any thread may call this, and each gets a process of its own."""
-    worker = _idle_worker() or _new_worker()
+    # It outlasts the Ctrl-C that ends a search, so the export after that still works.
+    worker = _idle_worker() or start_module("snugpack.files.cad.worker", talks=True)
     assert worker.stdin is not None
     assert worker.stdout is not None
     _busy.add(worker)
@@ -83,22 +83,6 @@ def _idle_worker() -> subprocess.Popen[bytes] | None:
                 return worker
             _end(worker)
     return None
-
-
-def _new_worker() -> subprocess.Popen[bytes]:
-    own_root = str(Path(__file__).parents[3])
-    search_path = os.pathsep.join(filter(None, [own_root, os.environ.get("PYTHONPATH")]))
-    # In a group of its own, so that the Ctrl-C which ends a search does not end the export after it.
-    flags = sum(getattr(subprocess, name, 0) for name in ("CREATE_NO_WINDOW", "CREATE_NEW_PROCESS_GROUP"))
-    return subprocess.Popen(
-        [sys.executable, "-P", "-m", "snugpack.files.cad.worker"],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-        env=os.environ | {"PYTHONPATH": search_path, "OPENBLAS_NUM_THREADS": "1"},
-        start_new_session=True,
-        creationflags=flags,
-    )
 
 
 def _retire(worker: subprocess.Popen[bytes]) -> None:

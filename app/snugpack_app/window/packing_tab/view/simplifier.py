@@ -1,6 +1,5 @@
 """Simplifying meshes for drawing, in a process of its own, since VTK holds Python's lock meanwhile."""
 
-import os
 import pickle
 import subprocess
 import sys
@@ -72,14 +71,9 @@ def _unless_emptied(step: vtkPolyDataAlgorithm, surface: vtkPolyData) -> vtkPoly
 
 
 def _start() -> subprocess.Popen[bytes]:
-    return subprocess.Popen(
-        [sys.executable, "-P", "-m", __name__],  # the frozen app answers to this form too
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
-        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-    )
+    from snugpack.frontend import start_module  # here, so that the process itself does not load the library
+
+    return start_module(__name__, talks=True)
 
 
 if __name__ == "__main__":

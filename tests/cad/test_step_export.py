@@ -160,6 +160,36 @@ def test_a_tube_ends_square_on_its_port_and_one_of_no_length_is_left_out(tmp_pat
     assert found["hose"].bounds == pytest.approx(np.array([[10, 7, 12], [53, 50, 18]]), abs=1e-3)
 
 
+def wandering_line(random, diameter):
+    """Like a smoothed route: chords of any length, and turns from a few degrees down to next to nothing."""
+    way, points = np.array([1.0, 0, 0]), [np.full(3, 250.0)]
+    for _ in range(random.integers(2, 12)):
+        points.append(points[-1] + way * diameter * 10 ** random.uniform(-0.5, 0.5))
+        way = way + np.cross(way, random.normal(size=3)) * 10 ** random.uniform(-6, -1.2)
+        way /= np.linalg.norm(way)
+    return points
+
+
+def test_every_route_is_swept_however_slight_its_corners(tmp_path):
+    random = np.random.default_rng(0)
+    diameters = 10 ** random.uniform(-0.5, 1.3, 200)
+    routes = [Route(f"hose {at}", each, wandering_line(random, each)) for at, each in enumerate(diameters)]
+    layout = Layout(ROOM, (Placement("brick 1", BLOCK, pose()),), routes=tuple(routes))
+    assert export(layout, tmp_path / "a.step") == ()
+    found = kernel.read(tmp_path / "a.step")
+    for route in routes:
+        volume = math.pi * route.diameter**2 / 4 * route.length
+        assert found[route.name].volume == pytest.approx(volume, rel=1e-3)
+
+
+def test_a_tube_that_cannot_be_swept_is_written_with_facets_and_named(tmp_path):
+    kinked = Route("kinked", 6, [[50, 50, 50], [60, 50, 50], [60, 51, 50], [50, 52, 50]])
+    layout = Layout(ROOM, (Placement("brick 1", BLOCK, pose()),), routes=(kinked,))
+    (notice,) = export(layout, tmp_path / "a.step")
+    assert notice.startswith("kinked is written with facets")
+    assert set(kernel.read(tmp_path / "a.step")["kinked"].surfaces) == {"Plane"}
+
+
 def test_equal_parts_are_one_product(tmp_path):
     _, found = exported(tmp_path, BLOCK, replace(BLOCK), Part("brick", Mesh.box(1, 1, 1)))
     assert (len(found), (tmp_path / "out.stp").read_text().count("= PRODUCT(")) == (3, 3)

@@ -5,6 +5,7 @@ from manifold3d import Manifold
 from scipy.spatial.transform import Rotation
 
 from snugpack import cavity_of
+from snugpack.geometry.cavity import find_cavity, seeds_for
 from snugpack.geometry.mesh import Mesh
 from snugpack.model.part import Part
 from tests.shapes import mesh_of
@@ -98,3 +99,27 @@ def test_the_same_housing_gives_the_same_triangles():
     first, second = (cavity_of(Part("housing", mesh_of(OPEN + FLANGE - PORT))) for _ in range(2))
     assert first.mesh.digest == second.mesh.digest
     assert first.source is None
+
+
+def test_a_round_shell_of_thin_quarters_is_one_cavity():
+    """Each of its slices differs from the next, and it leaks through the seams and under the foot."""
+    shell = Manifold.sphere(100, 64) - Manifold.sphere(99.5, 64) - block(0.2, 300, 300, (0, -150, -150))
+    housing = mesh_of(shell - block(300, 0.2, 300, (-150, 0, -150)) + block(220, 220, 2, (-110, -110, -102)))
+    cavity = cavity_of(Part("housing", housing)).mesh
+    assert cavity.volume == pytest.approx(Manifold.sphere(99.5, 64).volume(), rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("solid", "contents", "volume"),
+    [
+        (BOX - block(99, 40, 40, (-1, 2, 2)), [(30, 20, 10)], 64 * 40 * 32),
+        (SEALED + block(2, 44, 34, (20, 0, 0)), [(9, 9, 9)], 18 * 40 * 30),
+        (SEALED + block(2, 44, 34, (20, 0, 0)), [(9, 9, 9), (40, 9, 9), (500, 0, 0)], 58 * 40 * 30),
+        (OPEN + FLANGE, [(9, 9, 9), (40, 9, 9), (-5, 9, 3)], 60 * 40 * 32),
+    ],
+    ids=["channel", "the smaller chamber", "both chambers", "a screw on the flange"],
+)
+def test_the_contents_say_which_space_is_meant(solid, contents, volume):
+    housing = mesh_of(solid)
+    cavity = find_cavity(housing, seeds_for(housing, np.array(contents, dtype=float)))
+    assert cavity.volume == pytest.approx(volume, rel=1e-4)

@@ -76,8 +76,9 @@ def export(
         from snugpack.files.writers.step import step_bytes
 
         with naming(f"{path} was not written"):
-            data = step_bytes(layout, path.stem, job, include)
-        write_together([(path, data)])
+            written = step_bytes(layout, path.stem, job, include)
+        write_together([(path, written.text)])
+        notices += tuple(written.notices)
     else:
         write_together(
             [(path, _encode(layout, path.stem, chosen.kind, picture, settings, report, goals, job))]

@@ -1,102 +1,92 @@
-"""The free space of a housing that is modelled with wall thickness."""
+"""The free space of a housing that is modelled with wall thickness.
+
+Openings are closed by the housing's convex hull. Each space is made by subtracting the material, so it never
+includes any.
+"""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
-from manifold3d import Error, Manifold, Mesh64, OpType
+from manifold3d import Manifold
 
-from snugpack.arrays import Floats, Integers
+from snugpack.arrays import Flags, Floats, Point
 from snugpack.geometry.interior import Interior
+from snugpack.geometry.manifolds import material_of, mesh_of, pieces_of
 from snugpack.geometry.mesh import Mesh
-from snugpack.geometry.repair.orientation import orient
-from snugpack.geometry.repair.topology import Edges, components, members, proper
+from snugpack.geometry.soups import joined
 
 _SMALLEST = 0.01  # of the material's volume; anything less is a screw hole or a pore
 # Of the size. The hull is drawn in by this much, or rounding would leave films on the outer walls.
 _HULL_INSET = 2e-6
+_SEALED = 0.99  # of a space's surface lies within the walls, unless it leaks round them
 
 
-def find_cavity(housing: Mesh) -> Mesh | None:
-    """The largest space that the housing seals or surrounds, in the housing's coordinates.
+class _Spaces(NamedTuple):
+    """Each list has the largest first."""
 
-    An opening is closed by the housing's convex hull. The result is made by subtracting the material,
-    so it never includes any.
+    chambers: list[Mesh]  # that the housing seals or surrounds
+    spanned: list[Mesh]  # all that is free within its hull, as between the sides of a channel or a frame
+
+
+def find_cavity(housing: Mesh, seeds: Sequence[Point] = ()) -> Mesh | None:
+    """The chambers that hold the seeds or, if one lies in none, the spaces within the hull that do.
+
+    Without seeds, it is the largest chamber.
     """
-    material = _material(housing)
-    if material.is_empty():
-        return None
-    free = _inset_hull(material, housing) - material
-    smallest = _SMALLEST * material.volume()
-    if free.volume() <= smallest:
-        return None
-    interior = Interior(material, housing)
-    clipped = _pieces(free ^ interior.cells(), smallest)
-    if not clipped:
-        return None
-    # The grid only chooses among the exact pieces, unless the chosen one leaks to the outside of a wall.
-    exact = _mesh(max(_pieces(free, smallest), key=lambda piece: (piece ^ clipped[0]).volume()))
-    leaks = interior.share_of_surface(exact) < 0.99
-    return _mesh(clipped[0]) if leaks else exact
+    spaces, points = _spaces_of(housing), np.reshape(seeds, (-1, 3))
+    for candidates in spaces if len(points) else ():
+        holds = np.array([are_within(each, points) for each in candidates]).reshape(-1, len(points))
+        if holds.any(axis=0).all():
+            chosen = [each for each, held in zip(candidates, holds, strict=True) if held.any()]
+            return Mesh(*joined([(each.vertices, each.faces) for each in chosen]))
+    return next(iter(spaces.chambers), None)
 
 
-def _material(mesh: Mesh) -> Manifold:
-    """The union of all bodies, each without its sealed cavities."""
-    _, shells = orient(
-        (mesh.vertices - mesh.bounds.mean(axis=0)) / mesh.extents.max(), mesh.faces, Edges(mesh.faces)
+def seeds_for(housing: Mesh, contents: Floats) -> list[Point]:
+    """For `find_cavity`, from points that are spread evenly through what a designer put into the housing."""
+    spaces = _spaces_of(housing)
+    in_chambers, in_hull = (
+        np.array([are_within(each, contents) for each in own], dtype=bool).reshape(len(own), len(contents))
+        for own in spaces
     )
-    faces_of = [mesh.faces[chosen] for chosen in members(shells.of_face)]
-    bodies = []
-    for shell in np.flatnonzero(~shells.cavity):
-        body = _closed(mesh.vertices, faces_of[shell])
-        if body.status() != Error.NoError:  # beyond repair, but all of its material is within its hull
-            body = Manifold.hull_points(mesh.vertices[np.unique(faces_of[shell])])
-        hollows = [
-            _closed(mesh.vertices, faces_of[inner][:, ::-1])
-            for inner in np.flatnonzero(shells.cavity & (shells.parent == shell))
-        ]
-        sound = [hollow for hollow in hollows if hollow.status() == Error.NoError]
-        bodies.append(Manifold.batch_boolean([body, *sound], OpType.Subtract))
-    return Manifold.batch_boolean(bodies, OpType.Add)
+    is_walled = in_chambers.any(axis=0)
+    holds = in_chambers if 2 * is_walled.sum() >= in_hull.sum() else in_hull & ~is_walled
+    # The point in the middle of each space's contents is the likeliest to stay in it if the housing changes.
+    groups = [contents[held] for held in holds if held.any()]
+    return [tuple(own[np.linalg.norm(own - own.mean(axis=0), axis=1).argmin()].tolist()) for own in groups]
 
 
-def _closed(vertices: Floats, faces: Integers) -> Manifold:
-    """The solid within these faces, with a lid fanned over each hole."""
-    faces = faces[proper(faces)]
-    if len(faces) == 0:
-        return Manifold()
-    edges = Edges(faces)
-    rim = edges.ends(edges.open)
-    if len(rim):
-        rim = np.where(edges.rising[edges.first_side[edges.open], None], rim[:, ::-1], rim)
-        _, hole = np.unique(components(len(vertices), *rim.T)[rim[:, 0]], return_inverse=True)
-        hubs = [vertices[rim[chosen, 0]].mean(axis=0) for chosen in members(hole)]
-        faces = np.concatenate([faces, np.column_stack([rim, len(vertices) + hole])])
-        vertices = np.concatenate([vertices, hubs])
-    used, faces = np.unique(faces, return_inverse=True)
-    return Manifold(Mesh64(vertices[used], faces.reshape(-1, 3).astype(np.uint64)))
+def are_within(space: Mesh, points: Floats) -> Flags:
+    import igl
+
+    if len(points) == 0:
+        return np.zeros(0, dtype=bool)
+    return igl.fast_winding_number(space.vertices, space.faces, np.ascontiguousarray(points)) > 0.5
+
+
+@lru_cache(maxsize=2)
+def _spaces_of(housing: Mesh) -> _Spaces:
+    material = material_of(housing)
+    if material.is_empty():
+        return _Spaces([], [])
+    free, smallest = _inset_hull(material, housing) - material, _SMALLEST * material.volume()
+    if not (pieces := pieces_of(free, smallest)):
+        return _Spaces([], [])
+    interior, spanned, chambers = Interior(material, housing), [*map(mesh_of, pieces)], []
+    for piece, mesh in zip(pieces, spanned, strict=True):
+        # The grid only chooses among the exact pieces, unless one leaks to the outside of a wall.
+        if interior.share_of_surface(mesh) >= _SEALED:
+            chambers.append(mesh)
+        else:
+            chambers += map(mesh_of, pieces_of((piece ^ interior.envelope).simplify(), smallest))
+    return _Spaces(sorted(chambers, key=lambda chamber: -chamber.volume), spanned)
 
 
 def _inset_hull(material: Manifold, mesh: Mesh) -> Manifold:
-    corners = _mesh(material.hull()).vertices
+    corners = mesh_of(material.hull()).vertices
     middle = corners.mean(axis=0)
     # Far from the origin, coordinates that were stored as float32 are coarser.
     inset = _HULL_INSET * min(max(1.0, np.abs(mesh.bounds).max() / mesh.extents.max()), 100.0)
     return Manifold.hull_points(middle + (corners - middle) * (1 - inset))
-
-
-def _pieces(space: Manifold, smallest: float) -> list[Manifold]:
-    """The connected pieces of at least this volume, largest first."""
-    shells = sorted(space.decompose(), key=Manifold.volume, reverse=True)
-    # A body that floats in the space comes as a shell of its own, with a negative volume.
-    meshes = [_mesh(shell) for shell in shells if shell.volume() < 0]
-    islands = [_closed(mesh.vertices, mesh.faces[:, ::-1]) for mesh in meshes]
-    return [
-        Manifold.batch_boolean(
-            [shell, *(island for island in islands if island.volume() < shell.volume())], OpType.Subtract
-        )
-        for shell in shells
-        if shell.volume() > smallest
-    ]
-
-
-def _mesh(solid: Manifold) -> Mesh:
-    arrays = solid.to_mesh64()
-    return Mesh(np.asarray(arrays.vert_properties)[:, :3], np.asarray(arrays.tri_verts))

@@ -77,3 +77,8 @@ class Product(NamedTuple):
     colour: tuple[int, int, int, int]  # sRGB and opacity, to 255
     copies: Sequence[tuple[str, Matrix]]
     hollow: bool = False  # only its surface is wanted, since it stands for free space
+
+
+class Written(NamedTuple):
+    text: bytes
+    notices: list[str]  # fit to show

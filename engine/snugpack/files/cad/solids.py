@@ -1,30 +1,21 @@
-"""Solids for what has none of its own: meshes and routes."""
+"""Solids for meshes, which have none of their own."""
 
 from itertools import pairwise
 
 import numpy as np
 from OCP.BRep import BRep_Builder, BRep_Tool
-from OCP.BRepBuilderAPI import (
-    BRepBuilderAPI_MakeEdge,
-    BRepBuilderAPI_MakeFace,
-    BRepBuilderAPI_MakeVertex,
-    BRepBuilderAPI_MakeWire,
-)
-from OCP.BRepOffsetAPI import BRepOffsetAPI_MakePipe
-from OCP.GC import GC_MakeArcOfCircle
+from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeEdge, BRepBuilderAPI_MakeVertex
 from OCP.Geom import Geom_Plane
-from OCP.gp import gp_Ax2, gp_Circ, gp_Dir, gp_Pnt, gp_Vec
+from OCP.gp import gp_Dir, gp_Pnt
 from OCP.TopoDS import TopoDS_Edge, TopoDS_Face, TopoDS_Shape, TopoDS_Shell, TopoDS_Solid, TopoDS_Wire
 
 from snugpack.arrays import Floats, Integers
-from snugpack.files.cad.records import Facets, Rod
+from snugpack.files.cad.records import Facets
 from snugpack.geometry.planar_polygons import planar_polygons
 from snugpack.geometry.repair.orientation import orient
 from snugpack.geometry.repair.topology import Edges, members
 
 _PRECISION = 1e-7  # mm; the kernel's
-# Of the tube's radius. So tight a rounding keeps the solid within 0.02 % of that radius of the checked tube.
-_CORNER_RADIUS = 1.05
 
 
 def faceted_solids(facets: Facets) -> list[TopoDS_Shape]:
@@ -72,36 +63,3 @@ def _shell(vertices: Floats, faces: Integers) -> TopoDS_Shell:
         builder.Add(shell, face)
     shell.Closed(BRep_Tool.IsClosed_s(shell))
     return shell
-
-
-def swept_solid(rod: Rod) -> TopoDS_Shape:
-    """Cylinders, joined by pieces of tori: the kernel sweeps reliably only along a line without corners."""
-    points = _corners(np.asarray(rod.points, dtype=np.float64))
-    lengths = np.linalg.norm(np.diff(points, axis=0), axis=1)
-    ways = np.diff(points, axis=0) / lengths[:, None]
-    spine, reached = BRepBuilderAPI_MakeWire(), points[0]
-    for index, (before, after) in enumerate(pairwise(ways), 1):
-        half_turn = np.linalg.norm(after - before) / np.linalg.norm(after + before)  # its tangent
-        setback = min(
-            _CORNER_RADIUS * rod.diameter / 2 * half_turn, 0.499 * lengths[index - 1 : index + 1].min()
-        )
-        start, end = points[index] - setback * before, points[index] + setback * after
-        spine.Add(BRepBuilderAPI_MakeEdge(gp_Pnt(*reached), gp_Pnt(*start)).Edge())
-        arc = GC_MakeArcOfCircle(gp_Pnt(*start), gp_Vec(*before), gp_Pnt(*end)).Value()
-        spine.Add(BRepBuilderAPI_MakeEdge(arc).Edge())
-        reached = end
-    spine.Add(BRepBuilderAPI_MakeEdge(gp_Pnt(*reached), gp_Pnt(*points[-1])).Edge())
-    circle = gp_Circ(gp_Ax2(gp_Pnt(*points[0]), gp_Dir(*ways[0])), rod.diameter / 2)
-    disc = BRepBuilderAPI_MakeFace(BRepBuilderAPI_MakeWire(BRepBuilderAPI_MakeEdge(circle).Edge()).Wire())
-    return BRepOffsetAPI_MakePipe(spine.Wire(), disc.Face()).Shape()
-
-
-def _corners(points: Floats) -> Floats:
-    """Without the points at which the line goes straight on, or stands still."""
-    kept = [points[0]]
-    for point, following in pairwise(points[1:]):
-        before, after = point - kept[-1], following - point
-        lengths = np.linalg.norm([before, after], axis=1)
-        if lengths.min() > 1e-3 and np.linalg.norm(np.cross(before, after)) > 1e-3 * lengths.prod():
-            kept.append(point)
-    return np.array([*kept, points[-1]])

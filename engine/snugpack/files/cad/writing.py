@@ -25,26 +25,32 @@ from snugpack.arrays import Matrix
 from snugpack.errors import InputError
 from snugpack.files.cad.document import Document, compound, new_document, subshapes
 from snugpack.files.cad.meshing import mesh_product
-from snugpack.files.cad.records import Facets, Original, Product
-from snugpack.files.cad.solids import faceted_solids, swept_solid
+from snugpack.files.cad.records import Facets, Original, Product, Written
+from snugpack.files.cad.solids import faceted_solids
+from snugpack.files.cad.sweeping import swept_solid
 from snugpack.geometry.repair.weld import weld_equal
 from snugpack.geometry.soups import placed
+from snugpack.geometry.tube import tube_mesh
 
 
-def step_bytes(name: str, products: Sequence[Product]) -> bytes:
+def step_bytes(name: str, products: Sequence[Product]) -> Written:
     document = new_document()
     shapes = XCAFDoc_DocumentTool.ShapeTool_s(document.Main())
     colours = XCAFDoc_DocumentTool.ColorTool_s(document.Main())
     names = _Names()
     assembly = names.given(shapes.NewShape(), name)
-    source = cache(Document)
+    source, notices = cache(Document), []
     for product in products:
         if isinstance(product.shape, Original):
             solids = _original_solids(source(product.shape.text), product.shape)
         elif isinstance(product.shape, Facets):
             solids = faceted_solids(product.shape)
+        elif (tube := swept_solid(product.shape)) is not None:
+            solids = [tube]
         else:
-            solids = [swept_solid(product.shape)]
+            mesh = tube_mesh(*product.shape)
+            solids = faceted_solids(Facets(mesh.vertices, mesh.faces))
+            notices.append(f"{product.name} is written with facets, since the CAD kernel cannot sweep it.")
         if product.hollow:
             solids = [shell for solid in solids for shell in subshapes(solid, TopAbs_SHELL)]
         whole = solids[0] if len(solids) == 1 else compound(solids)
@@ -67,7 +73,7 @@ def step_bytes(name: str, products: Sequence[Product]) -> bytes:
     header.SetOriginatingSystem(TCollection_HAsciiString("Snugpack"))
     if writer.WriteStream(stream) != IFSelect_RetDone:
         raise InputError("the CAD kernel cannot express it in STEP.")
-    return names.put_in(stream.getvalue())
+    return Written(names.put_in(stream.getvalue()), notices)
 
 
 def _original_solids(document: Document, original: Original) -> list[TopoDS_Shape]:

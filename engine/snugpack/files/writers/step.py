@@ -7,7 +7,7 @@ import numpy as np
 
 from snugpack.arrays import Floats, Matrix
 from snugpack.files.cad.process import call_kernel
-from snugpack.files.cad.records import Facets, Original, Product, Rod
+from snugpack.files.cad.records import Facets, Original, Product, Rod, Written
 from snugpack.files.instances import housing_of, instances_of, own_instance
 from snugpack.files.writers.colours import ROUTE_COLOUR, part_colours
 from snugpack.files.writers.names import one_line
@@ -27,7 +27,7 @@ _LEAD_IN = 0.75  # diameters for each radian: room to round the corner after it
 _MOST_SQUARED = 0.1  # radians; so the tube moves by under 1 % of its diameter
 
 
-def step_bytes(layout: Layout, title: str, job: Job | None, include: Collection[str]) -> bytes:
+def step_bytes(layout: Layout, title: str, job: Job | None, include: Collection[str]) -> Written:
     names = {} if job is None else {name: each.name for name, (_, each) in instances_of(job).items()}
     copies: defaultdict[Part, list[tuple[str, Matrix]]] = defaultdict(list)
     for placement in layout.placements:

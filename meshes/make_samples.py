@@ -4,6 +4,7 @@ from pathlib import Path
 
 import trimesh
 
+from meshes.recipes.data_logger import data_logger
 from meshes.recipes.jobs import make_jobs
 from meshes.recipes.parts import RECIPES, make_part
 from snugpack import Settings
@@ -23,6 +24,7 @@ def write_samples(folder: Path) -> None:
         content = project_content(job, Settings(), None, (), folder)
         del content["settings"]  # so that the samples follow the defaults
         write_atomically(folder / f"{name}.snugpack", json_bytes(content))
+    write_atomically(folder / "data-logger.step", data_logger())
 
 
 if __name__ == "__main__":

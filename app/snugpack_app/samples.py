@@ -11,6 +11,10 @@ def sample_jobs() -> list[Path]:
     return [folder / f"{name}.snugpack" for name in _NAMES]
 
 
+def sample_assembly() -> Path:
+    return _sample_folder() / "data-logger.step"
+
+
 def _sample_folder() -> Path:
     # A wheel and a frozen app keep the folder beside this package; a checkout keeps it at its root.
     source_root = Path(__file__).resolve().parents[1]

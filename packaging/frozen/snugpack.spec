@@ -30,6 +30,7 @@ own_data = [
 ]
 samples = [
     (str(ROOT / "meshes" / "*.snugpack"), "snugpack_meshes"),
+    (str(ROOT / "meshes" / "*.step"), "snugpack_meshes"),
     (str(ROOT / "meshes" / "parts"), "snugpack_meshes/parts"),
 ]
 manual = [

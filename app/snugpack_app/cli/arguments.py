@@ -84,6 +84,8 @@ def parse_input(text: str) -> Input:
             break
         name = match[1]
         words.insert(0, match[2].strip())
+    if not words and (match := re.fullmatch(r"(.+?)((?::\w+)+)", name)) and os.path.isdir(match[1]):  # noqa: PTH112
+        name, words = match[1], match[2].split(":")[1:]
     fields: dict[str, object] = {}
     for word in words:
         meaning = _meaning(word, text)

@@ -36,10 +36,26 @@ def _one_of(choices: tuple[str, ...]) -> click.Choice[str]:
     help="Add the container, or the reserved spaces and keep-out zones, to a STEP output; may be repeated.",
 )
 @click.option(
-    "--housing", metavar="NAME", help="This part of the assembly or project is the housing to pack into."
+    "--housing",
+    "housings",
+    metavar="NAME",
+    multiple=True,
+    help="This is the housing, or a piece of it; may be repeated.",
+)
+@click.option(
+    "--move",
+    "moves",
+    metavar="NAME",
+    multiple=True,
+    help="Only this moves, and all else is pinned; may be repeated.",
 )
 @click.option(
     "--pin", "pins", metavar="NAME", multiple=True, help="This part stays where it is; may be repeated."
+)
+@click.option(
+    "--as-mounted",
+    is_flag=True,
+    help="What moves takes its fasteners along, and keeps the mount that it was drawn with.",
 )
 @click.option(
     "--container",
@@ -86,9 +102,12 @@ def pack_command(ctx: click.Context, /, **options: Any) -> None:
       gear.stl:4:inch      with the file's unit
       gearbox.step:split   each body as a part of its own
       unit.step:assembly   its components as parts, starting from where they stand
+      meshes:assembly      likewise, a folder of meshes that were exported in place
       parts.csv            a parts list
       job.snugpack         a project, continued from its saved layout; options override it
       instance.json        an ESICUP strip-packing instance
+
+    A NAME is that of a component, an instance or a body, at any depth. a/b is a path, and * a wildcard.
 
     Ctrl-C ends the search and writes the best layout so far. Exits with 0 if every part is placed, 1 if some
     are not, and 2 on bad input.

@@ -18,7 +18,9 @@ class Options:
     inputs: tuple[str, ...]
     outputs: tuple[str, ...]
     include: tuple[str, ...]
-    housing: str | None
+    housings: tuple[str, ...]
+    moves: tuple[str, ...]
+    as_mounted: bool
     pins: tuple[str, ...]
     container: str | None
     cavity: bool
@@ -95,12 +97,17 @@ def refuse_misfits(inputs: list[Input], outputs: list[Output], options: Options)
     for option, given in (("--unit", options.unit is not None), ("--split", options.split)):
         if given and not meshes:
             raise InputError(f"{option} applies to mesh files named as inputs, and there are none.")
-    for option, given in (("--housing", options.housing is not None), ("--pin", bool(options.pins))):
+    for option, given in (
+        ("--housing", bool(options.housings)),
+        ("--pin", bool(options.pins)),
+        ("--move", bool(options.moves)),
+        ("--as-mounted", options.as_mounted),
+    ):
         if given and not any(map(is_job, inputs)):
             raise InputError(
-                f"{option} names a part of a project, or of an assembly given as FILE.step:assembly."
+                f"{option} applies to the parts of a project, or of an assembly given as FILE.step:assembly."
             )
-    if options.housing is not None and options.container is not None:
+    if options.housings and options.container is not None:
         raise InputError("--housing and --container each give the container. Give only one of them.")
     fills = sum(entry.fill for entry in inputs)
     if fills > 1:

@@ -1,5 +1,6 @@
 """Turns the options of `snugpack pack` into a job, and refuses whatever is wrong before any search."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -18,18 +19,23 @@ from snugpack import (
     read_part,
     read_parts_list,
     split_parts,
-    with_housing,
+    with_moving,
     with_pins,
 )
 from snugpack.frontend import (
     PROJECT_SUFFIX,
+    Choices,
     Container,
+    Name,
     cavity_enclosure,
     has_fixed_size,
+    housing_of,
+    implied_housing,
     job_files,
     naming,
     read_esicup,
     read_together,
+    set_up,
     unit_name,
 )
 from snugpack_app.cli.arguments import (
@@ -78,15 +84,10 @@ def read_request(options: Options) -> Request:
     with showing_files():
         project = _base_project([entry for entry in inputs if is_job(entry)], unit)
         files = job_files(project.job)
-        if options.housing is not None:
-            with naming("--housing"):
-                project = with_housing(project, options.housing)
+        project = _set_up(project, options)
         added = _read_inputs([entry for entry in inputs if not is_job(entry)], unit, options.split)
         container = _container(shape, unit, project.job.container, options.cavity)
     project = replace(project, job=replace(project.job, container=container, **rules))
-    if options.pins:
-        with naming("--pin"):
-            project = with_pins(project, options.pins)
     items, filled = list(project.job.items), None
     for entry, own in added:
         items += own
@@ -125,6 +126,28 @@ def _base_project(jobs: list[Input], unit: str | None) -> Project:
         return load_assembly(jobs[0].path, unit=jobs[0].unit or unit)
     path = jobs[0].path
     return load_project(path) if path.suffix.lower() == PROJECT_SUFFIX else Project(read_esicup(path))
+
+
+def _set_up(project: Project, options: Options) -> Project:
+    if options.moves:
+        with naming("--move"):
+            project = with_moving(project, options.moves)
+    if options.pins:
+        with naming("--pin"):
+            project = with_pins(project, options.pins)
+    housing: Sequence[Name] = options.housings
+    if options.moves + options.pins and not housing and options.container is None:
+        housing = implied_housing(project)
+    if not housing and not options.as_mounted:
+        return project
+    moving = [name for name in project.job.copies if name not in project.job.fixed] if options.moves else None
+    with naming("--housing" if housing else "--as-mounted"):
+        project = set_up(project, Choices(housing, moving, options.as_mounted)).project
+    if housing and not options.housings and (taken := housing_of(project.job.container)):
+        show_notice(
+            f"The housing is taken to be {taken.name}. Use --housing or --container to choose another."
+        )
+    return project
 
 
 def _read_inputs(inputs: list[Input], unit: str | None, split: bool) -> list[tuple[Input, list[Item]]]:

@@ -53,9 +53,10 @@ def _part_facts(job: Job, spheres: int) -> list[tuple[str, str]]:
     # Asked for as the search did, so that nothing is prepared again. Equal meshes were prepared as one.
     meshes, reach = {item.part.mesh.digest: item.part.mesh for item in job.items}, widest_clearance(job)
     facts = []
-    for item in job.items:
+    pinned = {name for name in job.fixed if job.assembly}  # a product has dozens, and they are not the news
+    for item in {id(item): item for name, item in job.copies.items() if name not in pinned}.values():
         part, prepared = item.part, prepare(meshes[item.part.mesh.digest], spheres, reach)
         size = millimetres(*part.mesh.extents) + (f" (file in {part.source.unit})" if part.source else "")
         fill = f"{len(prepared.spheres)} spheres fill {100 * prepared.fill:.1f} %"
         facts.append(("Part", f"{part.name}, quantity {item.count}, {size}; {fill}"))
-    return facts
+    return facts + ([("Pinned", f"{len(pinned)} parts, where they stood")] if pinned else [])

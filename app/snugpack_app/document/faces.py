@@ -8,12 +8,18 @@ import numpy as np
 
 from snugpack import Mesh
 from snugpack.frontend import (
+    FEWEST_CORNERS,
+    ROUND,
     Floats,
     Integers,
     Matrix,
     area_normals,
+    circle_through,
     faces_across,
-    rim_edges,
+    hole_pattern,
+    outermost,
+    outlines_of,
+    screw_holes,
     square_frame,
     unit_rows,
 )
@@ -21,10 +27,7 @@ from snugpack_app.document.grip import Ray
 
 _SMOOTH = np.cos(np.radians(35))  # facets that meet more gently belong to one curved surface
 _COPLANAR = 1e-6  # of the mesh's size, which allows for a file's 32-bit numbers
-_ROUND = 0.03  # of the radius: how far the corners of a circle may stray
-_FEWEST_CORNERS = 7  # of a circle
 _NEAR_A_HOLE = 1.8  # radii from its middle, within which a click on a flat face means the hole
-_DIAGONALS = np.array([[1, 0.99], [-0.99, 1], [-1, -0.99], [0.99, -1]])  # a little skew, so as not to tie
 
 
 class Opening(NamedTuple):
@@ -56,12 +59,11 @@ class Spot:
         return smooth if self._is_facet else self._grown(self.triangle, self._coplanar)
 
     def feet(self) -> Floats:
-        """Up to four outermost corners of all that lies in the face's plane, such as four separate pads."""
+        """The screw holes of all that lies in the face's plane, or else its outermost corners."""
         corners = self.mesh.vertices[np.unique(self.mesh.faces[self._coplanar])]
         frame = self._frame(corners)
-        flat = corners @ frame[:2].T
-        flat /= np.maximum(np.ptp(flat, axis=0), 1e-9)
-        return corners[np.unique((flat @ _DIAGONALS.T).argmax(axis=0))]
+        holes = hole_pattern(screw_holes(self.mesh, self._coplanar), frame)
+        return holes if len(holes) else outermost(corners, frame)
 
     def rectangle(self) -> tuple[Matrix, Floats]:
         """The least that covers the face: a pose at its first corner with Z outward, and its two sides."""
@@ -75,7 +77,11 @@ class Spot:
         """The mouth of a hole or the middle of a round face, if the click was near one; else the point."""
         if self._is_facet:
             return self._mouth(self.face) or Opening(self.point, self.normal, None)
-        circles = [circle for loop in self._outline() if (circle := _circle(self.mesh.vertices[loop]))]
+        circles = [
+            circle
+            for loop in outlines_of(self.mesh.faces[self.face])
+            if (circle := circle_through(self.mesh.vertices[loop]))
+        ]
         near = [each for each in circles if np.linalg.norm(each[0] - self.point) < _NEAR_A_HOLE * each[1]]
         if not near:
             return Opening(self.point, self.normal, None)
@@ -107,7 +113,7 @@ class Spot:
         """Whether the flat patch is only a small share of a curved surface."""
         areas = np.linalg.norm(area_normals(self.mesh.vertices[self.mesh.faces]), axis=1)
         flat, smooth = self._grown(self.triangle, self._coplanar), self._grown(self.triangle)
-        return len(flat) <= 2 and areas[flat].sum() < areas[smooth].sum() / (_FEWEST_CORNERS - 0.5)
+        return len(flat) <= 2 and areas[flat].sum() < areas[smooth].sum() / (FEWEST_CORNERS - 0.5)
 
     def _grown(self, seed: int, among: Integers | None = None) -> Integers:
         """The triangles that are joined to `seed` without a sharp edge."""
@@ -124,24 +130,14 @@ class Spot:
             rings.append(np.unique(around[is_smooth & is_open[around] & (around >= 0)]))
         return np.concatenate(rings)
 
-    def _outline(self) -> list[list[int]]:
-        """The face's loops of vertices."""
-        following, loops = dict(rim_edges(self.mesh.faces[self.face]).tolist()), []
-        while following:
-            loop = [following.popitem()[1]]
-            while loop[-1] in following:
-                loop.append(following.pop(loop[-1]))
-            loops.append(loop)
-        return loops
-
     def _mouth(self, wall: Integers) -> Opening | None:
         """Of a round hole with this wall, at the end that is nearer to the user."""
         normals, corners = self._normals[wall], self.mesh.vertices[np.unique(self.mesh.faces[wall])]
         axis = np.linalg.eigh(normals.T @ normals)[1][:, 0]
         axis = _tidy(-axis if axis @ self.facing > 0 else axis)
         heights = corners @ axis
-        circle = _circle(corners + np.outer(heights.max() - heights, axis))
-        if circle is None or np.abs(normals @ axis).max() > _ROUND:
+        circle = circle_through(corners + np.outer(heights.max() - heights, axis))
+        if circle is None or np.abs(normals @ axis).max() > ROUND:
             return None
         outward = normals[0] * np.sign(self.normal @ self._normals[self.triangle])
         is_hollow = outward @ (circle[0] - self.mesh.vertices[self.mesh.faces[wall[0], 0]]) > 0
@@ -175,23 +171,6 @@ def spot_on(owner: str, mesh: Mesh, ray: Ray, near: Floats | None = None) -> Spo
     points = points / total[met, None] + ray.origin
     best = np.linalg.norm(points - (ray.origin if near is None else near), axis=1).argmin()
     return Spot(owner, mesh, int(met[best]), points[best], ray.direction)
-
-
-def _circle(points: Floats) -> tuple[Floats, float] | None:
-    """The middle and radius of points in a plane, if they lie on a circle."""
-    if len(points) < _FEWEST_CORNERS:
-        return None
-    offsets = points - points.mean(axis=0)
-    terms = np.column_stack([2 * offsets, np.ones(len(points))])
-    middle = np.linalg.lstsq(terms, (offsets**2).sum(axis=1), rcond=1e-4)[0][:3]
-    radii = np.linalg.norm(offsets - middle, axis=1)
-    # The corners of a rounded rectangle are nearly on a circle too, but leave most of it empty.
-    ways = unit_rows(offsets - middle)
-    across = np.cross(np.linalg.svd(ways, full_matrices=False)[2][2], ways[0])
-    angles = np.sort(np.arctan2(ways @ across, ways @ ways[0]))
-    widest_gap = np.diff(angles, append=angles[0] + 2 * np.pi).max()
-    is_round = np.ptp(radii) <= _ROUND * radii.mean() and widest_gap < 2 * np.pi / (_FEWEST_CORNERS - 0.5)
-    return (points.mean(axis=0) + middle, float(radii.mean())) if is_round else None
 
 
 def _tidy(direction: Floats) -> Floats:

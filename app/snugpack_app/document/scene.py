@@ -1,14 +1,14 @@
 """What the 3D view draws: the layout, pulled apart if asked, with unplaced parts beside the container."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from snugpack import Box, Connection, Cylinder, Job, Layout, Mesh, Part, Route
+from snugpack import Box, Connection, Cylinder, Enclosure, Job, Layout, Mesh, Part, Route
 from snugpack.frontend import Container, Floats, Matrix, has_fixed_size, ports_of, transform_points, unit_rows
 from snugpack_app.document.hoses import followed, pose_of, sketch
 from snugpack_app.document.poses import middle_of
@@ -39,8 +39,17 @@ class Scene:
 
     @cached_property
     def bounds(self) -> Floats:
+        return self._bounds_with(self.figures)
+
+    @cached_property
+    def focus(self) -> Floats:
+        """What the camera frames. A mast that is pinned outside the housing is not the work at hand."""
+        is_housed = isinstance(self.container, Enclosure)
+        return self._bounds_with(self.figures.keys() - self.job.fixed.keys()) if is_housed else self.bounds
+
+    def _bounds_with(self, names: Iterable[str]) -> Floats:
         """Of the container, and of the boxes around whatever has its middle outside it."""
-        posed = [(figure.part, figure.pose) for figure in self.figures.values()]
+        posed = [self.figures[name][:2] for name in names]
         posed += [(zone.part, zone.matrix) for zone in self.job.keep_outs]
         corners = [] if self.container is None else list(self.container.bounds)
         for part, pose in posed:

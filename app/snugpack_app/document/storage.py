@@ -1,6 +1,6 @@
 """Turning the files that a user opens or drops into parts or a whole job. Slow: not for the GUI thread."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -16,9 +16,9 @@ from snugpack import (
     save_project,
 )
 from snugpack.frontend import (
-    MESH_SUFFIXES,
-    MOST_COPIES,
+    MOVED_NOTICE,
     STEP_SUFFIXES,
+    meshes_in,
     open_mesh_file,
     read_esicup,
     read_together,
@@ -55,7 +55,7 @@ def read_items(paths: Iterable[Path]) -> Loaded:
         loaded.items += each.items
         loaded.failures += each.failures
     if len(files) == 1 and files[0].suffix.lower() in STEP_SUFFIXES and loaded.items:
-        loaded.component_count = open_mesh_file(files[0]).component_count
+        loaded.component_count = sum(not node.is_body for node in open_mesh_file(files[0]).top_level)
     return loaded
 
 
@@ -63,22 +63,28 @@ def read_state(path: Path, relink: Mapping[Path, Path] | None = None) -> tuple[S
     """A project, a strip-packing job or an assembly, with what the user should know about it."""
     if path.suffix.lower() == STRIP_JOB_SUFFIX:
         return State(read_esicup(path)), ()
-    if holds_a_job(path):
+    if holds_a_job(path) and not path.is_dir():
         return _state_of(load_project(path, relink or {}))
-    return _state_of(read_together([(path, partial(load_assembly, path))])[0])
+    project = (
+        load_assembly(path) if path.is_dir() else read_together([(path, partial(load_assembly, path))])[0]
+    )
+    # The set-up follows, which moves it back.
+    return _state_of(
+        replace(project, notices=tuple(text for text in project.notices if MOVED_NOTICE not in text))
+    )
 
 
-def changed_as_project(state: State, change: Callable[[Project], Project]) -> tuple[State, tuple[str, ...]]:
-    """By one of the library's edits of an assembly."""
-    changed, notices = _state_of(change(_project_of(state)))
+def edited_state(project: Project) -> tuple[State, tuple[str, ...]]:
+    """After one of the library's edits of an assembly."""
+    changed, notices = _state_of(project)
     return replace(changed, needs_routing=bool(changed.layout and routed(changed.job))), notices
 
 
 def write_state(state: State, path: Path) -> None:
-    save_project(_project_of(state), path)
+    save_project(project_of(state), path)
 
 
-def _project_of(state: State) -> Project:
+def project_of(state: State) -> Project:
     return Project(state.job, state.settings, state.layout, overflow=state.overflow)
 
 
@@ -95,18 +101,6 @@ def _files_in(paths: Iterable[Path], failures: list[str]) -> Iterator[Path]:
             yield path
             continue
         try:
-            meshes = sorted(file for file in path.iterdir() if _is_mesh(file))
-        except OSError as error:
-            failures.append(f"The folder {path} cannot be read: {error.strerror}.")
-            continue
-        if not meshes:
-            failures.append(f"The folder {path} holds no mesh files. Its subfolders are not searched.")
-        elif len(meshes) > MOST_COPIES:
-            failures.append(f"The folder {path} holds {len(meshes):,} meshes; the limit is {MOST_COPIES:,}.")
-        else:
-            yield from meshes
-
-
-def _is_mesh(file: Path) -> bool:
-    # macOS leaves a hidden "._name.stl" beside each file on foreign disks.
-    return file.suffix.lower() in MESH_SUFFIXES and not file.name.startswith(".") and file.is_file()
+            yield from meshes_in(path)
+        except InputError as error:
+            failures.append(str(error))

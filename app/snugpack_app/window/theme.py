@@ -7,8 +7,6 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QGuiApplication, QIcon, QPalette
 from PySide6.QtWidgets import QApplication, QWidget
 
-from snugpack.frontend import PART_COLOURS
-
 THEME_NAMES = ("system", "light", "dark")
 
 FAULT_COLOUR = "#e0112b"  # no part is red
@@ -140,10 +138,6 @@ def set_role(widget: QWidget, role: str) -> None:
     if widget.property("role") != role:
         widget.setProperty("role", role)
         widget.style().polish(widget)
-
-
-def part_colour(index: int) -> str:
-    return PART_COLOURS[index % len(PART_COLOURS)]
 
 
 def _palette(theme: Theme) -> QPalette:

@@ -11,15 +11,16 @@ from pathlib import Path
 import numpy as np
 
 from snugpack import __version__, disk_cache
-from snugpack.arrays import Floats, Matrix, Records
+from snugpack.arrays import Floats, Integers, Matrix, Records
 from snugpack.files.cad.records import Component
 from snugpack.files.readers.formats import read_model
 from snugpack.files.readers.model import Model, PlacedSurface, Surface
+from snugpack.files.text import chosen_encodings
 from snugpack.geometry.repair.envelope import enclosing, from_behind
 from snugpack.geometry.repair.solid import Solid, solid_from
 from snugpack.geometry.soups import joined, placed
 
-_RECIPE = 6  # raise this whenever reading or repair gives other results
+_RECIPE = 7  # raise this whenever reading or repair gives other results
 _WORTH_CACHING = 0.1  # seconds of work
 
 
@@ -31,6 +32,12 @@ class Repaired:
     names: Mapping[int, str]  # as in `Surface`
     outer: Floats  # the solid's vertices, moved so that it encloses the true surfaces of a STEP file
     cad_faces: Records | None  # by face of the file
+
+    @cached_property
+    def lumps(self) -> Integers:
+        """Of a STEP file: by face of the solid."""
+        assert self.cad_faces is not None
+        return self.cad_faces["lump"][self.solid.kept]
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,26 +65,15 @@ class Content:
         )
 
     @cached_property
-    def components(self) -> dict[int, list[Occurrence]]:
-        """By number, if it is a STEP assembly."""
-        found = defaultdict(list)
-        for occurrence in self.occurrences:
-            if occurrence.component:
-                found[occurrence.component.number].append(occurrence)
-        return dict(sorted(found.items()))
-
-    @cached_property
-    def products(self) -> dict[str, list[Component]]:
-        found = defaultdict(list)
-        for first, *_ in self.components.values():
-            assert first.component is not None
-            found[first.component.product].append(first.component)
-        return dict(found)
+    def components(self) -> dict[int, Component]:
+        return {each.component.number: each.component for each in self.occurrences if each.component}
 
 
 def content_of(path: Path, data: bytes) -> Content:
+    """`data` is the file's bytes or, for a STEP assembly in several files, their one text."""
     digest = hashlib.sha256(data)
-    entry = disk_cache.cache_path("files", __version__, _RECIPE, digest.hexdigest(), path.suffix.lower())
+    key = __version__, _RECIPE, digest.hexdigest(), path.suffix.lower(), chosen_encodings()
+    entry = disk_cache.cache_path("files", *key)
     if isinstance(content := disk_cache.load(entry), Content):
         return content
     began = time.perf_counter()

@@ -19,7 +19,7 @@ from snugpack.files.writers.tubes import with_tubes
 from snugpack.model.job import Job
 from snugpack.model.layout import Layout, Placement
 from snugpack.model.names import name_list
-from snugpack.model.part import Part, brep_of
+from snugpack.model.part import Part, brep_of, members_of
 from snugpack.model.report import Report
 from snugpack.model.settings import Settings
 
@@ -87,16 +87,18 @@ def export(
 
 
 def _judged(job: Job | None, layout: Layout, report: Report | None, kind: str) -> tuple[Layout, Report]:
-    """The layout with the job's rights to touch, and its report."""
+    """The layout with the job's rights to touch and overlap, and its report."""
     # These load numba, which an export of the layout alone does without.
-    from snugpack.rules.catalogue import touches_of
+    from snugpack.rules.catalogue import overlaps_of, touches_of
     from snugpack.rules.removable import with_stuck_parts
     from snugpack.rules.validate import report_on
 
     report = report or report_on(job, layout)
     if job is not None:
         placements = (
-            replace(each, touches=touches_of(job, each.name)) if each.name in job.copies else each
+            replace(each, touches=touches_of(job, each.name), overlaps=overlaps_of(job, each.name))
+            if each.name in job.copies
+            else each
             for each in layout.placements
         )
         layout = replace(layout, placements=tuple(placements))
@@ -117,7 +119,8 @@ def check_output(
     """
     path, inputs = Path(path), list(inputs)
     if kind == "step":
-        facets = sum(len(part.mesh.faces) for part in set(parts) if brep_of(part) is None)
+        pieces = {member.part for part in set(parts) for member in members_of(part)}
+        facets = sum(len(part.mesh.faces) for part in pieces if brep_of(part) is None)
         with naming(f"{path} cannot be written"):
             limits.require_within(
                 facets, limits.STEP_FACETS, "triangles in parts that did not come from STEP"

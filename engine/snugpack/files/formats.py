@@ -7,7 +7,7 @@ from pathlib import Path
 from snugpack.errors import InputError, require_choice
 
 PROJECT_SUFFIX = ".snugpack"
-LAYOUT_VERSION, PROJECT_VERSION = 1, 2  # the "format" that each file states
+LAYOUT_VERSION, PROJECT_VERSION = 1, 3  # the "format" that each file states
 
 
 @dataclass(frozen=True)

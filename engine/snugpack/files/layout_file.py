@@ -40,7 +40,7 @@ def load_layout(path: str | Path) -> Layout:
         return Layout(
             reader.container(record.container),
             tuple(
-                Placement(name, part, pose, entry.clearance, tuple(entry.touches))
+                Placement(name, part, pose, entry.clearance, tuple(entry.touches), tuple(entry.overlaps))
                 for name, (part, pose), entry in zip(names, parts, record.placements, strict=True)
             ),
             tuple(str(name) for name in record.unplaced),
@@ -67,6 +67,7 @@ class _Solid(_OpenRecord):
     matrix: Rows
     clearance: Distance = 0.0
     touches: list[str] = Field(default_factory=list)
+    overlaps: list[str] = Field(default_factory=list)
 
     @property
     def label(self) -> str:

@@ -10,8 +10,7 @@ import numpy as np
 from snugpack.errors import InputError
 from snugpack.files import limits
 from snugpack.files.axes import upright_turn
-from snugpack.files.bodies import Body, bodies_of, brep_for, mesh_of
-from snugpack.files.cad.records import Component
+from snugpack.files.bodies import Body, bodies_among, bodies_of, brep_for, mesh_of
 from snugpack.files.content import Content
 from snugpack.files.mesh_warnings import repair_notes, size_warnings, surface_warnings
 from snugpack.files.units import UNITS
@@ -19,9 +18,12 @@ from snugpack.geometry.congruence import group_copies
 from snugpack.geometry.mesh import Mesh
 from snugpack.geometry.repair.pieces import is_flat
 from snugpack.geometry.repair.solid import Solid, solid_from
+from snugpack.model.assembly import CadFile, Node
 from snugpack.model.job import Item
-from snugpack.model.part import Instance, Part, Source
+from snugpack.model.part import Address, Part, Source
 from snugpack.model.settings import MOST_COPIES
+
+_BODIES_SHARING_PROBES = 10  # a product has many, so each gets only a short search for self-intersections
 
 
 class FlatSheet(InputError):
@@ -29,19 +31,26 @@ class FlatSheet(InputError):
 
 
 class MeshFile:
-    """All of a file, or the component that `source` names. `step` is the text of a STEP file."""
+    """All of a file, or the node of its tree that `source` names."""
 
-    def __init__(self, source: Source, content: Content, step: bytes | None) -> None:
-        self.source, self._content, self._step = source, content, step
-        self.self_contained = not content.facts.outside_digests
+    def __init__(self, source: Source, content: Content, cad: CadFile | None = None) -> None:
+        self.source, self._content = source, content
+        self.self_contained = not (content.facts.outside_digests or source.linked)
         self.may_be_renumbered = content.may_be_renumbered
-        self._occurrences, self._name = content.occurrences, source.path.stem
+        self._held, self._name = [*map(Body, content.occurrences)], source.path.stem
         # From the file's coordinates to the part's.
         self._matrix = upright_turn(source.up_axis) @ np.diag([*[source.scale] * 3, 1.0])
-        self._instances: dict[int, Instance] = {}
-        if source.component is not None:
-            self._narrow_to(source.component)
-        self._solids = [occurrence.repaired.solid for occurrence in self._occurrences]
+        self._step_unit, (step, tree) = (
+            UNITS[source.declared_unit or "mm"],
+            (content.facts.step, content.facts.tree),
+        )
+        self.cad = cad or (
+            CadFile(source, step, tree, source.scale / self._step_unit) if step and tree else None
+        )
+        self._is_narrowed = source.node is not None or source.component is not None
+        if self._is_narrowed:
+            self._narrow()
+        self._solids = [self._solid_of(body) for body in self._held]
         self.body_count = sum(solid.piece_count for solid in self._solids)
         self.closed = not any(solid.open_edges for solid in self._solids)
         if content.facts.doubt and not self.closed:
@@ -49,9 +58,7 @@ class MeshFile:
 
     @cached_property
     def whole(self) -> Part:
-        return self._part(
-            self._name, self._mesh, [Body(occurrence) for occurrence in self._occurrences], None, self._solids
-        )
+        return self._part(self._name, self._mesh, self._held, None, self._solids)
 
     @property
     def file_warnings(self) -> list[str]:
@@ -59,17 +66,34 @@ class MeshFile:
         return [*self._content.facts.warnings, *size_warnings(self._mesh, self.source)]
 
     @property
-    def products(self) -> dict[str, list[Component]]:
-        """What the top level of a STEP assembly places, with the copies of each together."""
-        return self._content.products
+    def file_notes(self) -> Sequence[str]:
+        return self._content.facts.notes
 
     @property
-    def component_count(self) -> int:
-        return len(self._content.components)
+    def top_level(self) -> Sequence[Node]:
+        """Of a STEP file, with its flat sheets. An assembly that only wraps another is passed over."""
+        if self.cad is None:
+            return ()
+        node = self.cad.root
+        while len(node.children) == 1 and node.parts and node.parts[0].parts:
+            node = node.parts[0]
+        return node.children if node.parts else (node,)
+
+    def node(self, address: Address, *, in_place: bool = False) -> "MeshFile":
+        """It shares this file's work."""
+        return MeshFile(replace(self.source, node=address, in_place=in_place), self._content, self.cad)
 
     def component(self, number: int, *, in_place: bool = False) -> "MeshFile":
-        """It shares this file's work."""
-        return MeshFile(replace(self.source, component=number, in_place=in_place), self._content, self._step)
+        """As projects up to format 2 count the top level."""
+        if number not in self._content.components or self.cad is None:
+            raise InputError(f"it has no component number {number!r}.")
+        entries = (self._content.components[number].entry,)
+        node = next(
+            (each for each in self.cad.root.walk() if each.is_occurrence and each.entries == entries), None
+        )
+        if node is not None:
+            return self.node(node.address, in_place=in_place)
+        return MeshFile(replace(self.source, component=number, in_place=in_place), self._content, self.cad)
 
     def items(self) -> list[Item]:
         """One for each distinct body."""
@@ -88,22 +112,36 @@ class MeshFile:
         solid = solid_from(mesh.vertices, mesh.faces, one_of=len(self._groups))
         return self._part(self._names[index], mesh, [self._bodies[index]], index, [solid])
 
-    def _narrow_to(self, number: int) -> None:
-        if number not in self._content.components:
-            raise InputError(f"it has no component number {number!r}.")
-        self._occurrences = self._content.components[number]
-        component = self._occurrences[0].component
-        assert component is not None
-        for each in self.products[component.product]:
-            pose = self._matrix @ each.matrix @ np.linalg.inv(self._matrix)
-            self._instances[each.number] = Instance(each.copy_name, each.name, pose)
-        self._name = component.name or f"{self._name}-{number + 1}"
+    def _narrow(self) -> None:
+        address, number = self.source.node, self.source.component
+        if number is not None:
+            component = self._content.components[number]
+            self._held = [
+                body
+                for body in self._held
+                if body.occurrence.component and body.occurrence.component.number == number
+            ]
+            self._name, frame = component.name or f"{self._name}-{number + 1}", component.matrix
+        elif address is not None and self.cad and (node := self.cad.nodes.get(address)):
+            self._held = bodies_among(self._content.occurrences, node.lumps)
+            self._name, frame = node.product or node.label or self._name, node.matrix.copy()
+            frame[:3, 3] /= self._step_unit
+        else:
+            raise InputError(f"it has no component or body {'/'.join(address or ())!r}.")
+        if not self._held:
+            raise FlatSheet("it has no surface of its own.")
         if not self.source.in_place:
-            self._matrix = self._matrix @ np.linalg.inv(component.matrix)
+            self._matrix = self._matrix @ np.linalg.inv(frame)
+
+    @staticmethod
+    def _solid_of(body: Body) -> Solid:
+        if body.chosen is None:
+            return body.occurrence.repaired.solid
+        return solid_from(*body.triangles(np.eye(4), on_surface=True), one_of=_BODIES_SHARING_PROBES)
 
     @cached_property
     def _mesh(self) -> Mesh:
-        mesh = mesh_of([Body(occurrence) for occurrence in self._occurrences], self._matrix)
+        mesh = mesh_of(self._held, self._matrix)
         if self.body_count == 0 or is_flat(mesh.vertices):
             raise FlatSheet("it is a flat sheet with no thickness. Export a solid, or thicken it.")
         return mesh
@@ -111,7 +149,7 @@ class MeshFile:
     @cached_property
     def _bodies(self) -> list[Body]:
         limits.require_within(self.body_count, limits.PLACED_OBJECTS, "bodies to split")
-        return [body for occurrence in self._occurrences for body in bodies_of(occurrence)]
+        return [body for whole in self._held for body in bodies_of(whole)]
 
     @cached_property
     def _body_meshes(self) -> list[Mesh]:
@@ -136,12 +174,9 @@ class MeshFile:
     ) -> Part:
         facts, source = self._content.facts, replace(self.source, body=body)
         # What is said of a whole assembly is said once, and not for each of its components.
-        serious = self.file_warnings if source.component is None else []
+        serious, notes = ([], ()) if self._is_narrowed else (self.file_warnings, facts.notes)
         serious += [facts.doubt.warning] if facts.doubt else []
         openings, flaws = surface_warnings(solids)
-        warnings = (*serious, *facts.notes, *repair_notes(self._solids), *openings, *flaws)
-        brep = None
-        if self._step is not None:
-            brep = brep_for(mesh, bodies, self._matrix, self._step, UNITS[source.declared_unit or "mm"])
-            brep = replace(brep, instances=self._instances) if body is None else brep
+        warnings = (*serious, *notes, *repair_notes(self._solids), *openings, *flaws)
+        brep = self.cad and brep_for(mesh, bodies, self._matrix, self.cad.text, self._step_unit)
         return Part(name, mesh, source, warnings, " ".join([*serious, *openings]), brep)

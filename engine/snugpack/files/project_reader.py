@@ -11,8 +11,9 @@ import numpy as np
 from snugpack.arrays import Matrix, Point
 from snugpack.errors import InputError, require_number
 from snugpack.files.loading import read_together
-from snugpack.files.parts import open_mesh_file, part_from
+from snugpack.files.parts import narrowed_to, open_mesh_file, part_from
 from snugpack.files.project_schema import (
+    AssemblyRecord,
     ContainerRecord,
     LayoutRecord,
     PartRecord,
@@ -23,10 +24,11 @@ from snugpack.files.project_schema import (
 )
 from snugpack.files.text import naming
 from snugpack.geometry.mesh import Mesh, rigid_matrix
-from snugpack.model.containers import Box, Container, Cylinder, Enclosure
+from snugpack.model.assembly import Assembly, into_a_box
+from snugpack.model.containers import Box, Container, Cylinder, Enclosure, housing_of
 from snugpack.model.job import Item, Job
 from snugpack.model.layout import KeepOut, Layout, Placement, Route
-from snugpack.model.part import Part
+from snugpack.model.part import Member, Part, group_of, members_of
 from snugpack.model.relations import SURFACES, Balance, Connection, Mount, Reserved, Spacing
 
 
@@ -48,7 +50,7 @@ class ProjectReader:
     def job(self, record: ProjectRecord) -> Job:
         _refuse_repeats("fixed", record.fixed)
         balance = record.balance
-        return Job(
+        job = Job(
             [self._item(entry) for entry in record.parts],
             self._container(record.container),
             clearance=record.clearance,
@@ -63,6 +65,51 @@ class ProjectReader:
             support=record.support,
             opening=record.opening,
         )
+        assembly = (
+            self._assembly(record.assembly) if record.assembly else self._implied_assembly(job, record.layout)
+        )
+        return replace(job, assembly=assembly) if assembly else job
+
+    def _assembly(self, record: AssemblyRecord) -> Assembly:
+        cad = None
+        if record.source and (
+            record.source.file is None or not (cad := self._files[self._reading(record.source)].cad)
+        ):
+            raise InputError("assembly.source must name a STEP file.")
+        origin = rigid_matrix("assembly.origin", record.origin or np.eye(4))
+        addresses = {each.name: tuple(each.node) for each in record.instances}
+        # A changed file may have lost an instance of a product that it still has.
+        return Assembly(
+            {name: at for name, at in addresses.items() if not cad or at in cad.nodes}, cad, origin
+        )
+
+    def _implied_assembly(self, job: Job, layout: LayoutRecord | None) -> Assembly | None:
+        """A project up to format 2 has none. Its copies are, in order, the instances that its housing and zones leave."""
+        housing = housing_of(job.container)
+        outside = [
+            *(each.part for each in (members_of(housing) if housing else ())),
+            *(zone.part for zone in job.keep_outs),
+        ]
+        parts = [*(item.part for item in job.items), *outside]
+        files = (file for file in self._files.values() if file.cad)
+        file = next(
+            (each for each in files if each.cad and any(each.cad.address_of(part) for part in parts)), None
+        )
+        if file is None or (cad := file.cad) is None:
+            return None
+        taken, addresses = {cad.address_of(part) for part in outside}, {}
+        for name, item in job.copies.items():
+            if own := cad.address_of(item.part):
+                twins = (
+                    node.address for node in cad.nodes[own[:-1]].children if node.key == cad.nodes[own].key
+                )
+                if address := next((each for each in twins if each not in taken), None):
+                    taken.add(address)
+                    addresses[name] = address
+        shifted = Assembly(addresses, cad, into_a_box(file.whole.mesh.bounds))
+        poses = layout.placements if layout and not housing else []
+        is_shifted = any(shifted.is_as_drawn(each.name, np.array(each.matrix)) for each in poses)
+        return shifted if is_shifted else Assembly(addresses, cad)
 
     def _item(self, entry: PartRecord) -> Item:
         part, mount = self._part(entry), None
@@ -121,7 +168,7 @@ class ProjectReader:
             return Enclosure(part)
         from snugpack.model.housing import cavity_enclosure
 
-        return cavity_enclosure(part)
+        return cavity_enclosure(part, [_point(seed) for seed in record.seeds or ()])
 
     def _part(self, shape: Shape, unnamed: str = "part") -> Part:
         name = shape.name or unnamed
@@ -129,11 +176,18 @@ class ProjectReader:
             for length in shape.box:
                 require_number(f"The size of {name}", length, positive=True)
             return Part(name, Mesh.box(*shape.box))
+        if shape.members is not None:
+            posed = (self._posed(member, unnamed) for member in shape.members)
+            return group_of(
+                name,
+                [Member(part, rigid_matrix(f"The matrix of {own}", matrix)) for own, part, matrix in posed],
+            )
         if shape.file is None:
             with naming(name):
                 return Part(name, Mesh(np.array(shape.vertices), np.array(shape.faces)))
         path, file = self._paths[shape.file], self._files[self._reading(shape)]
-        part = part_from(file, shape.body, shape.component, in_place=bool(shape.in_place))
+        node = None if shape.node is None else tuple(shape.node)
+        part = part_from(narrowed_to(file, node, shape.component, in_place=bool(shape.in_place)), shape.body)
         if self._is_old and shape.body is not None and file.may_be_renumbered:
             self.renumbered.add(path)
         if part.source and shape.sha256 not in (None, part.source.digest) and path not in self.changed:

@@ -13,12 +13,13 @@ Corners = Annotated[list[Annotated[Whole, Field(ge=0, lt=2**31)]], Field(min_len
 
 
 class Shape(Record):
-    """Where a mesh comes from: a file, a plain box, or triangles that the project itself holds."""
+    """Where a mesh comes from: a file, a plain box, a group, or triangles that the project itself holds."""
 
     name: str | None = None
     file: str | None = None
     unit: Annotated[str, AnyCase] | None = None
     body: Annotated[Whole, Field(ge=0)] | None = None
+    node: list[str] | None = None
     component: Annotated[Whole, Field(ge=0)] | None = None
     in_place: bool | None = None
     up_axis: Annotated[Literal["y", "z"], AnyCase] | None = None
@@ -26,16 +27,22 @@ class Shape(Record):
     box: Triple | None = None
     vertices: list[Triple] | None = None
     faces: list[Corners] | None = None
+    members: Annotated[list["PosedShape"], Field(min_length=1)] | None = None
 
     @model_validator(mode="after")
     def _has_one_origin(self) -> Self:
-        origins = [self.file, self.box, self.vertices]
-        if origins.count(None) != 2 or (self.vertices is None) != (self.faces is None):
-            raise ValueError("needs exactly one of: file; box; vertices with faces")
-        for field in ("unit", "body", "component", "in_place", "up_axis", "sha256"):
+        origins = [self.file, self.box, self.members, self.vertices]
+        if origins.count(None) != 3 or (self.vertices is None) != (self.faces is None):
+            raise ValueError("needs exactly one of: file; box; members; vertices with faces")
+        for field in ("unit", "body", "node", "component", "in_place", "up_axis", "sha256"):
             if self.file is None and getattr(self, field) is not None:
                 raise ValueError(f"has no file, so it takes no {field}")
+        if self.node is not None and self.component is not None:
+            raise ValueError("takes a node or a component, but not both")
         return self
+
+    def pieces(self) -> list["Shape"]:
+        return [piece for member in self.members for piece in member.pieces()] if self.members else [self]
 
 
 class PosedShape(Shape):
@@ -67,14 +74,17 @@ class ContainerRecord(Record):
     diameter: float | None = None
     height: float | None = None
     mesh: Shape | None = None
+    seeds: list[Triple] | None = None
 
     @model_validator(mode="after")
     def _fits_its_kind(self) -> Self:
-        allowed = {"box": {"size"}, "cylinder": {"diameter", "height"}}.get(self.kind, {"mesh"})
+        allowed = {"box": {"size"}, "cylinder": {"diameter", "height"}, "mesh": {"mesh"}}.get(
+            self.kind, {"mesh", "seeds"}
+        )
         given = {field for field, value in self if value is not None} - {"kind"}
         if wrong := given - allowed:
             raise ValueError(f"is of kind {self.kind}, which takes no {min(wrong)}")
-        if missing := allowed - given - {"size", "height"}:
+        if missing := allowed - given - {"size", "height", "seeds"}:
             raise ValueError(f"is of kind {self.kind}, which needs a {min(missing)}")
         return self
 
@@ -127,6 +137,17 @@ class BalanceRecord(Record):
     weight: float = 1.0
 
 
+class InstanceRecord(Record):
+    name: str
+    node: list[str] = Field(default_factory=list)
+
+
+class AssemblyRecord(Record):
+    source: Shape | None = None
+    origin: Rows | None = None
+    instances: list[InstanceRecord] = Field(default_factory=list)
+
+
 class SettingsRecord(Record):
     method: Annotated[Method, AnyCase] = _DEFAULTS.method
     time: float = _DEFAULTS.time
@@ -138,7 +159,7 @@ class SettingsRecord(Record):
 
 
 class ProjectRecord(Record):
-    format: Literal[1, 2]  # format 1 has fewer fields, and takes Z as up in glTF files too
+    format: Literal[1, 2, 3]  # the older have fewer fields, and format 1 takes Z as up in glTF files too
     units: Annotated[Literal["mm"], AnyCase] = "mm"
     parts: list[PartRecord]
     container: ContainerRecord = ContainerRecord(kind="box")
@@ -153,6 +174,7 @@ class ProjectRecord(Record):
     spacings: list[SpacingRecord] = Field(default_factory=list)
     support: Annotated[str, AnyCase] | None = None
     opening: Annotated[str, AnyCase] | None = None
+    assembly: AssemblyRecord | None = None
     settings: SettingsRecord = SettingsRecord()
     layout: LayoutRecord | None = None
     overflow: list[LayoutRecord] = Field(default_factory=list)
@@ -161,9 +183,11 @@ class ProjectRecord(Record):
         layouts = [layout for layout in (self.layout, *self.overflow) if layout]
         containers = [self.container, *(layout.container for layout in layouts)]
         enclosures = [container.mesh for container in containers if container and container.mesh]
-        return [
+        shapes = [
             *self.parts,
             *(space for part in self.parts for space in part.reserved),
             *self.keep_outs,
             *enclosures,
+            *([self.assembly.source] if self.assembly and self.assembly.source else []),
         ]
+        return [piece for shape in shapes for piece in shape.pieces()]

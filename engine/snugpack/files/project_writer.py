@@ -11,10 +11,11 @@ from snugpack.files.formats import PROJECT_VERSION
 from snugpack.files.paths import relative_name
 from snugpack.files.readers.formats import GLTF_SUFFIXES
 from snugpack.geometry.mesh import Mesh
+from snugpack.model.assembly import Assembly
 from snugpack.model.containers import Container, Cylinder, Enclosure
 from snugpack.model.job import Item, Job
 from snugpack.model.layout import KeepOut, Layout, Placement
-from snugpack.model.part import Part
+from snugpack.model.part import Part, Source, members_of
 from snugpack.model.relations import Reserved
 from snugpack.model.settings import Settings
 
@@ -41,6 +42,7 @@ def project_content(
         spacings=[_plain(spacing) for spacing in job.spacings] or None,
         support=job.support,
         opening=job.opening,
+        assembly=job.assembly and _assembly(job.assembly, job, folder),
         settings=_given(**asdict(settings)),
         layout=layout and _first_layout(layout, job, folder),
         overflow=[_further_layout(further, job, folder) for further in overflow] or None,
@@ -76,21 +78,40 @@ def _item(item: Item, folder: Path) -> Content:
     return rules | _shape(item.part, folder)
 
 
+def _assembly(assembly: Assembly, job: Job, folder: Path) -> Content:
+    return _given(
+        source=assembly.file and _source(assembly.file.source, folder),
+        origin=None if np.array_equal(assembly.origin, np.eye(4)) else assembly.origin.tolist(),
+        instances=[
+            _given(name=name, node=list(address) or None)
+            for name, address in assembly.addresses.items()
+            if name in job.copies
+        ],
+    )
+
+
+def _source(source: Source, folder: Path) -> Content:
+    return _given(
+        file=relative_name(source.path, folder),
+        # A file that declares its unit may be saved again in another one.
+        unit=None if source.unit == source.declared_unit else source.unit,
+        body=source.body,
+        node=None if source.node is None else list(source.node),
+        component=source.component,
+        in_place=source.in_place or None,
+        up_axis=source.up_axis
+        if source.up_axis != "z" or source.path.suffix.lower() in GLTF_SUFFIXES
+        else None,
+        sha256=source.digest,
+    )
+
+
 def _shape(part: Part, folder: Path) -> Content:
-    if (source := part.source) is not None:
-        return _given(
-            name=part.name,
-            file=relative_name(source.path, folder),
-            # A file that declares its unit may be saved again in another one.
-            unit=None if source.unit == source.declared_unit else source.unit,
-            body=source.body,
-            component=source.component,
-            in_place=source.in_place or None,
-            up_axis=source.up_axis
-            if source.up_axis != "z" or source.path.suffix.lower() in GLTF_SUFFIXES
-            else None,
-            sha256=source.digest,
-        )
+    if part.source is not None:
+        return {"name": part.name} | _source(part.source, folder)
+    if members_of(part) is part.members:
+        members = [_shape(each.part, folder) | {"matrix": each.matrix.tolist()} for each in part.members]
+        return {"name": part.name, "members": members}
     size = part.mesh.bounds[1].tolist()
     if min(size) > 0 and part.mesh.digest == Mesh.box(*size).digest:
         return {"name": part.name, "box": size}
@@ -100,7 +121,8 @@ def _shape(part: Part, folder: Path) -> Content:
 def _container(container: Container, folder: Path) -> Content:
     if isinstance(container, Enclosure):
         if container.housing is not None:
-            return {"kind": "cavity", "mesh": _shape(container.housing, folder)}
+            seeds = [list(seed) for seed in container.seeds] or None
+            return _given(kind="cavity", mesh=_shape(container.housing, folder), seeds=seeds)
         return {"kind": "mesh", "mesh": _shape(container.part, folder)}
     if isinstance(container, Cylinder):
         return _given(kind="cylinder", diameter=container.diameter, height=container.height)

@@ -6,6 +6,7 @@ from pathlib import Path
 from snugpack.model.containers import Container, Enclosure
 from snugpack.model.job import Item, Job
 from snugpack.model.layout import KeepOut, Layout, Placement
+from snugpack.model.part import members_of
 from snugpack.model.relations import Reserved
 
 
@@ -21,5 +22,6 @@ def layout_files(layout: Layout) -> list[Path]:
 
 def _files(container: Container, contents: Iterable[Item | Placement | KeepOut | Reserved]) -> list[Path]:
     walls = [container.part, container.housing] if isinstance(container, Enclosure) else []
-    parts = [*(entry.part for entry in contents), *walls]
-    return list(dict.fromkeys(part.source.path for part in parts if part and part.source))
+    parts = [*(entry.part for entry in contents), *filter(None, walls)]
+    sources = (member.part.source for part in dict.fromkeys(parts) for member in members_of(part))
+    return list(dict.fromkeys(path for source in sources if source for path in (source.path, *source.linked)))

@@ -1,9 +1,10 @@
 """A layout in words, for the command line and the HTML report."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 
 from snugpack.model.containers import Container, Cylinder, Enclosure
-from snugpack.model.layout import Layout
+from snugpack.model.layout import CONTAINER, Layout
 from snugpack.model.names import name_list, stuck_text
 from snugpack.model.report import Report
 
@@ -30,6 +31,8 @@ def layout_facts(
     for label, gap in (("Smallest gap", report.smallest_gap), ("Gap to walls", report.smallest_wall_gap)):
         if gap is not None:
             facts.append((label, millimetres(round(gap, 6) + 0.0)))
+    if report.as_designed:
+        facts.append(("As designed", as_designed_text(report)))
     facts += [("Warning", warning) for warning in warnings_of(report)]
     routes = {route.name: route for route in layout.routes}
     for name, route in routes.items():
@@ -48,6 +51,15 @@ def warnings_of(report: Report) -> list[str]:
     return [
         f"{stuck_text(group)}: no straight move frees them." for group in report.stuck or () if report.valid
     ]
+
+
+def as_designed_text(report: Report) -> str:
+    """Such as "Plug 1 overlaps Board 1; in or beyond the housing's walls: Socket 1"."""
+    others = defaultdict(list)
+    for name, other in report.as_designed:
+        others[CONTAINER if other == CONTAINER else name].append(name if other == CONTAINER else other)
+    outside = [f"in or beyond the housing's walls: {name_list(others.pop(CONTAINER))}"] if CONTAINER in others else []
+    return "; ".join([*(f"{name} overlaps {name_list(own)}" for name, own in others.items()), *outside])
 
 
 def _length(length: float) -> str:

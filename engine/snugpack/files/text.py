@@ -4,6 +4,7 @@ import codecs
 import json
 import locale
 import math
+import os
 import re
 import unicodedata
 from collections.abc import Callable, Iterator
@@ -17,6 +18,15 @@ from snugpack.files import limits
 # What "Save as CSV" writes on Windows in each region, and on older Macs and DOS.
 CODE_PAGES = [f"cp{number}" for number in (1252, 1250, 1251, 1253, 1254, 1257, 932, 936, 949, 950, 850)]
 CODE_PAGES += ["mac-roman"]
+CODE_PAGE_VARIABLE = "SNUGPACK_CODE_PAGE"
+_FOREIGN_RUN = re.compile(rb"(?:[\x80-\xff]+[\x40-\x7e]?)*[\x80-\xff]+[\x40-\x7e]?")
+_RUNS_JUDGED, _COMMON_SHARE = 1_000, 0.9
+# Words of the letters in everyday use, each perhaps with a Latin letter after it. The narrower sets come first.
+_COMMON_WORDS = {
+    "cp1251": rb"(?:[\xc0-\xdf]?[\xe0-\xff\xb8]+[\x40-\x7e]?|[\xc0-\xdf]+_|[\xc0-\xdf]+$)+",
+    "cp936": rb"(?:[\xa1\xa3\xb0-\xd7][\xa1-\xfe][\x40-\x7e]?)+",
+    "cp932": rb"(?:[\x81-\x83\x88-\x98][\x40-\xfc][\x40-\x7e]?)+",
+}
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
 _WIDE_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
@@ -45,11 +55,38 @@ def narrowed(data: bytes) -> bytes:
 
 
 def decoded(data: bytes) -> str:
-    """Narrow text as UTF-8 or, failing that, in this computer's code page or the Western one of Windows."""
-    for encoding in ("utf-8", locale.getencoding()):
+    return data.decode(encoding_of(data), errors="replace")
+
+
+def encoding_of(data: bytes) -> str:
+    """Of narrow text: UTF-8 or, failing that, a code page that was chosen, or in which it makes words."""
+    for encoding in ("utf-8", *chosen_encodings()):
         with suppress(UnicodeDecodeError, LookupError):
-            return data.decode(encoding)
-    return data.decode("cp1252", errors="replace")
+            data.decode(encoding)
+            return encoding
+    runs = _FOREIGN_RUN.findall(data)[:_RUNS_JUDGED]
+    # In Western words, accented letters seldom stand side by side.
+    if 2 * sum(len(re.findall(rb"[\x80-\xff]", run)) > 1 for run in runs) > len(runs):
+        for encoding, word in _COMMON_WORDS.items():
+            if sum(bool(re.fullmatch(word, run)) for run in runs) >= _COMMON_SHARE * len(runs):
+                return encoding
+    return CODE_PAGES[0]
+
+
+def chosen_encodings() -> list[str]:
+    """By the user, and by this computer's settings."""
+    chosen = os.environ.get(CODE_PAGE_VARIABLE, "").strip()
+    try:
+        return [*([codecs.lookup(chosen).name] if chosen else []), *_own_code_page()]
+    except LookupError:
+        raise InputError(
+            f"{CODE_PAGE_VARIABLE} must name a code page such as cp936, not {chosen!r}."
+        ) from None
+
+
+def _own_code_page() -> list[str]:
+    """The Western one takes any bytes, and so says nothing of a file from elsewhere."""
+    return [own] if (own := locale.getencoding()) != CODE_PAGES[0] else []
 
 
 def read_narrowed(path: Path) -> bytes:

@@ -5,7 +5,6 @@ includes any.
 """
 
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +27,9 @@ class _Spaces(NamedTuple):
 
     chambers: list[Mesh]  # that the housing seals or surrounds
     spanned: list[Mesh]  # all that is free within its hull, as between the sides of a channel or a frame
+
+
+_last_found: dict[str, _Spaces] = {}  # by the housing's digest: setting a job up asks again and again
 
 
 def find_cavity(housing: Mesh, seeds: Sequence[Point] = ()) -> Mesh | None:
@@ -66,8 +68,15 @@ def are_within(space: Mesh, points: Floats) -> Flags:
     return igl.fast_winding_number(space.vertices, space.faces, np.ascontiguousarray(points)) > 0.5
 
 
-@lru_cache(maxsize=2)
 def _spaces_of(housing: Mesh) -> _Spaces:
+    if (spaces := _last_found.get(housing.digest)) is None:
+        spaces = _find_spaces(housing)
+        _last_found.clear()
+        _last_found[housing.digest] = spaces
+    return spaces
+
+
+def _find_spaces(housing: Mesh) -> _Spaces:
     material = material_of(housing)
     if material.is_empty():
         return _Spaces([], [])

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from snugpack.arrays import Floats
+from snugpack.arrays import Floats, Point
 from snugpack.errors import InputError, require_number
 from snugpack.geometry.mesh import Mesh
 from snugpack.geometry.tube import tube_mesh
@@ -72,6 +72,7 @@ class Enclosure:
 
     part: Part
     housing: Part | None = None  # the part with walls whose cavity `part` is, if it was made that way
+    seeds: tuple[Point, ...] = ()  # points that say which of the housing's spaces are meant
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "part", as_free_space(as_part(self.part)))
@@ -92,6 +93,10 @@ Container = Box | Cylinder | Enclosure
 
 def has_fixed_size(container: Container) -> bool:
     return bool(np.isfinite(container.bounds).all())
+
+
+def housing_of(container: Container) -> Part | None:
+    return container.housing if isinstance(container, Enclosure) else None
 
 
 def corner_radius(container: Container) -> float:

@@ -9,9 +9,10 @@ from typing import Any
 from snugpack.arrays import Matrix, Point
 from snugpack.errors import InputError, point_of, require_choice, require_integer, require_number
 from snugpack.geometry.mesh import rigid_matrix
+from snugpack.model.assembly import Address, Assembly, Node
 from snugpack.model.containers import Box, Container, Enclosure
 from snugpack.model.layout import CONTAINER, KeepOut
-from snugpack.model.part import Part, as_part
+from snugpack.model.part import Part, as_part, members_of
 from snugpack.model.relations import SURFACES, Balance, Connection, Mount, Reserved, Spacing
 from snugpack.model.settings import MOST_COPIES, ROTATIONS, SIDES, SUPPORTS, Rotation
 
@@ -74,6 +75,7 @@ class Job:
     spacings: Sequence[Spacing] = ()
     support: str | None = None  # "floor": one layer, with every part on the floor
     opening: str | None = None  # the side through which parts leave, such as "+z"; the other walls then count
+    assembly: Assembly | None = None  # that the parts came from
 
     def __post_init__(self) -> None:
         object.__setattr__(
@@ -140,6 +142,28 @@ def host_of(item: Item) -> str | None:
     return CONTAINER if item.mount.on in SURFACES else item.mount.on
 
 
+def node_of(job: Job, name: str) -> Node | None:
+    """In the tree of the job's assembly. A group is none, and neither is a copy beyond those that were drawn."""
+    if job.assembly is None or (cad := job.assembly.file) is None or name not in job.assembly.addresses:
+        return None
+    return None if cad.address_of(job.copies[name].part) is None else cad.nodes[job.assembly.addresses[name]]
+
+
+def addresses_of(job: Job, name: str) -> list[Address]:
+    """Of a copy's node, or of its members' nodes."""
+    if node := node_of(job, name):
+        return [node.address]
+    cad = job.assembly and job.assembly.file
+    own = [cad.address_of(each.part) for each in job.copies[name].part.members] if cad else []
+    return [address for address in own if address is not None]
+
+
+def can_open(job: Job, name: str) -> bool:
+    """Whether the copy is a group, or a node with parts."""
+    node = node_of(job, name)
+    return len(members_of(job.copies[name].part)) > 1 or bool(node and node.parts)
+
+
 def routed(job: Job) -> list[Connection]:
     return [connection for connection in job.connections if connection.diameter is not None]
 
@@ -167,4 +191,9 @@ def renamed_copies(job: Job, items: Sequence[Item], names: Mapping[str, str]) ->
         fixed={names[name]: pose for name, pose in job.fixed.items() if name in names},
         connections=followed(job.connections),
         spacings=followed(job.spacings),
+        assembly=job.assembly
+        and replace(
+            job.assembly,
+            addresses={names[name]: at for name, at in job.assembly.addresses.items() if name in names},
+        ),
     )

@@ -24,6 +24,7 @@ class Placement:
     matrix: Matrix
     clearance: float = 0.0  # this copy's own, added to the layout's clearance to parts and to walls
     touches: tuple[str, ...] = ()  # the copies, or CONTAINER, to which it keeps no clearance
+    overlaps: tuple[str, ...] = ()  # likewise, that it overlaps as it was designed
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "part", as_part(self.part))
@@ -109,12 +110,16 @@ class Layout:
     def pile_height(self) -> float:
         """From the container's floor to the top of the highest part."""
         floor = self.container.bounds[0, 2]
-        return float(max((placement.bounds[1, 2] for placement in self.placements), default=floor) - floor)
+        tops = (each.bounds[1, 2] for each in self.placements if CONTAINER not in each.overlaps)
+        return float(max(tops, default=floor) - floor)
 
     @property
     def density(self) -> float:
-        """The placed parts' volume over the container's, from 0 to 1. Sheets count no volume."""
-        counts = Counter(placement.part.mesh for placement in self.placements)
+        """The placed parts' volume over the container's, from 0 to 1.
+
+        Sheets count no volume, and neither do parts that reach out of the container by design.
+        """
+        counts = Counter(each.part.mesh for each in self.placements if CONTAINER not in each.overlaps)
         volume = sum(count * mesh.volume for mesh, count in counts.items() if not is_sheet(mesh))
         # Overlapping parts, and a mesh that crosses itself, count some room twice.
         return min(1.0, volume / self.container.volume)

@@ -1,15 +1,21 @@
 """A rigid part, and the file that it came from."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from snugpack.arrays import Flags, Floats, Matrix
+import numpy as np
+
+from snugpack.arrays import Flags, Floats, Integers, Matrix
 from snugpack.geometry.mesh import Mesh
 from snugpack.geometry.repair.envelope import enclosing, from_behind
+from snugpack.geometry.soups import joined, placed
 from snugpack.model.foreign import mesh_from, name_of
+
+Address = tuple[str, ...]  # of a node: the labels on the way down an assembly's tree
+Colour = tuple[int, int, int]  # sRGB
 
 
 @dataclass(frozen=True)
@@ -23,16 +29,10 @@ class Source:
     declared_unit: str | None = None
     body: int | None = None  # which body of a split file or component; None for all of it
     up_axis: str = "z"  # of the file's coordinates
-    component: int | None = None  # of a STEP assembly; None for the whole file
-    in_place: bool = False  # the component has the assembly's coordinates, and not its own
-
-
-class Instance(NamedTuple):
-    """A component, as its assembly places it."""
-
-    name: str  # empty if the assembly gives none
-    product: str  # the name that its copies share
-    pose: Matrix
+    node: Address | None = None  # of a STEP file's tree; None for the whole file
+    in_place: bool = False  # the node has the assembly's coordinates, and not its own
+    component: int | None = None  # in place of `node`, for what an older project calls so and is no node
+    linked: tuple[Path, ...] = ()  # further files that hold some of it
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,8 +46,9 @@ class Brep:
     on_surface: Floats  # where the vertices of `outer` lie on the true surfaces
     bulges: Floats  # by face: how the true surface departs from the triangle between those points
     flat: Flags  # by face: it is part of a true plane
+    lump_of_face: Integers
     deviation: float  # mm; the greatest distance between those triangles and the true surfaces
-    instances: Mapping[int, Instance] = field(default_factory=dict)  # of a component's product, by number
+    colour: Colour | None = None  # that covers most of it
 
     @cached_property
     def inner(self) -> Mesh:
@@ -66,10 +67,33 @@ class Part:
     warnings: tuple[str, ...] = ()
     caveat: str = ""  # those of the warnings that matter to the packing, in one line
     brep: Brep | None = field(default=None, repr=False)
+    members: tuple["Member", ...] = field(default=(), repr=False)  # if it is a group that moves as one
 
     def __post_init__(self) -> None:
         if not isinstance(self.mesh, Mesh):
             object.__setattr__(self, "mesh", mesh_from(self.mesh))
+
+
+class Member(NamedTuple):
+    part: Part  # itself no group
+    matrix: Matrix  # to the group's coordinates
+
+
+def group_of(name: str, members: Sequence[Member]) -> Part:
+    """Groups among the members are dissolved."""
+    members = [
+        Member(each.part, matrix @ each.matrix) for part, matrix in members for each in members_of(part)
+    ]
+    mesh = Mesh(*joined([placed(matrix, part.mesh.vertices, part.mesh.faces) for part, matrix in members]))
+    warnings = tuple(dict.fromkeys(text for part, _ in members for text in part.warnings))
+    caveat = " ".join(dict.fromkeys(part.caveat for part, _ in members if part.caveat))
+    return Part(name, mesh, None, warnings, caveat, members=tuple(members))
+
+
+def members_of(part: Part) -> Sequence[Member]:
+    """A part that is no group is its own only member. So is a group that has been given another mesh."""
+    is_intact = sum(len(each.part.mesh.faces) for each in part.members) == len(part.mesh.faces)
+    return part.members if is_intact else [Member(part, np.eye(4))]
 
 
 def as_part(value: Any) -> Part:

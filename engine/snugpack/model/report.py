@@ -20,6 +20,7 @@ class Report:
     smallest_wall_gap: float | None  # to a wall or a keep-out zone
     # The groups of parts that are shut in or linked. None if they were not looked for.
     stuck: tuple[tuple[str, ...], ...] | None = None
+    as_designed: tuple[tuple[str, str], ...] = ()  # pairs that overlap, and may; one can be the container
 
     @property
     def valid(self) -> bool:

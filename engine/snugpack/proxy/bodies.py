@@ -14,7 +14,7 @@ from snugpack.model.layout import CONTAINER
 from snugpack.proxy.beads import BEADS_PER_ROUTE, bead_mesh
 from snugpack.proxy.prepared import PreparedPart
 from snugpack.proxy.scene import Arrangement
-from snugpack.rules.catalogue import RULES, hold_of, joints_of, touches_of
+from snugpack.rules.catalogue import RULES, hold_of, joints_of, overlaps_of, touches_of
 from snugpack.rules.routes import diameter_of
 
 
@@ -98,6 +98,7 @@ class Bodies:
         self.priority_levels = np.unique([-item.priority for item in self.items], return_inverse=True)[1]
         self.joints = [joints_of(job, name) for name in self.names]
         self.touches = [touches_of(job, name) for name in self.names]
+        self.overlaps = [overlaps_of(job, name) for name in self.names]
         self.holds = [hold_of(job, name) for name in self.names]
         self.numbers = {name: body for body, name in enumerate(self.names)} | {CONTAINER: -1}
         self.roles = np.array([body_mesh.role for body_mesh in self.body_meshes])

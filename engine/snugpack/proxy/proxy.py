@@ -143,9 +143,15 @@ class Proxy(Bodies):
         job, matrices = self.job, self.matrices(arrangement)
         matrices.flags.writeable = False
         placements = tuple(
-            Placement(name, item.part, job.fixed.get(name, matrix), item.clearance, touches)
-            for name, item, touches, matrix, present in zip(
-                self.names, self.items, self.touches, matrices, arrangement.present, strict=False
+            Placement(name, item.part, job.fixed.get(name, matrix), item.clearance, touches, overlaps)
+            for name, item, touches, overlaps, matrix, present in zip(
+                self.names,
+                self.items,
+                self.touches,
+                self.overlaps,
+                matrices,
+                arrangement.present,
+                strict=False,
             )
             if present
         )

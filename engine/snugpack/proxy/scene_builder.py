@@ -92,6 +92,7 @@ def _describe_bodies(model: Bodies, shapes_by_key: Mapping[tuple[str, bool], int
         mesh.owner != CONTAINER and mesh.owner not in model.job.fixed for mesh in model.body_meshes
     ]
     bodies["wall_gap"][model.is_guide & ~bodies["movable"]] = _THROUGH_WALLS
+    parts["wall_gap"][[CONTAINER in overlaps for overlaps in model.overlaps]] = _THROUGH_WALLS
     masses = np.array([item.grams for item in model.items])
     parts["mass_share"] = masses / max(masses.sum(), 1e-300)
     return bodies

@@ -2,6 +2,7 @@
 
 from snugpack.errors import InputError
 from snugpack.model.job import Job
+from snugpack.rules.as_designed import AsDesigned
 from snugpack.rules.clearance import Clearance
 from snugpack.rules.containment import Containment
 from snugpack.rules.copies import Copies
@@ -29,6 +30,7 @@ RULES: tuple[Rule, ...] = (
     Mounted(),
     OnTheFloor(),
     Fixed(),
+    AsDesigned(),
     ReservedRoom(),
     Spacings(),
     Routes(),
@@ -58,6 +60,10 @@ def refuse_conflicts(job: Job) -> None:
 
 def touches_of(job: Job, name: str) -> tuple[str, ...]:
     return tuple(dict.fromkeys(other for rule in RULES for other in rule.touches(job, name)))
+
+
+def overlaps_of(job: Job, name: str) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(other for rule in RULES for other in rule.overlaps(job, name)))
 
 
 def ties_parts(job: Job) -> bool:

@@ -27,6 +27,12 @@ class Clearance(Rule):
         known: dict[Hashable, float] = {}
         tolerance_for = cache(lambda each, needed: tolerance_of(each.part.mesh, each.bounds, needed))
         for first, second, box_gap in _near_pairs(audit, widest):
+            if (
+                first.name in second.overlaps
+                or second.name in first.overlaps
+                or audit.as_drawn >= {first.name, second.name}
+            ):
+                continue
             may_touch = first.name in second.touches or second.name in first.touches
             needed = 0.0 if may_touch else layout.clearance + first.clearance + second.clearance
             tolerance = min(tolerance_for(first, needed), tolerance_for(second, needed))

@@ -7,7 +7,7 @@ import numpy as np
 from snugpack.geometry.gaps import signed_gap
 from snugpack.geometry.mesh import PosedMesh, transform_points
 from snugpack.geometry.section import Section
-from snugpack.model.containers import Container, Enclosure, corner_radius
+from snugpack.model.containers import Container, Enclosure, corner_radius, housing_of
 from snugpack.model.layout import CONTAINER, Placement, posed_mesh
 from snugpack.model.report import Fault
 from snugpack.rules.rule import Audit, Rule
@@ -23,6 +23,10 @@ class Containment(Rule):
         if not _is_same(audit.stated.container, audit.layout.container):
             containers.append(audit.stated.container)
         for placement in audit.examined:
+            if CONTAINER in placement.overlaps or (
+                placement.name in audit.as_drawn and housing_of(containers[0])
+            ):
+                continue
             may_touch = CONTAINER in placement.touches
             needed = 0.0 if may_touch else audit.layout.wall_clearance + placement.clearance
             tolerance = tolerance_of(placement.part.mesh, placement.bounds, needed)
@@ -38,7 +42,12 @@ def wall_gap(container: Container, placement: Placement, bound: float, tolerance
     """Like `signed_gap`."""
     if isinstance(container, Enclosure):
         walls = PosedMesh(container.part.mesh, np.eye(4), hollow=True)
-        return signed_gap(posed_mesh(placement), walls, bound, tolerance)
+        gap = signed_gap(posed_mesh(placement), walls, bound, tolerance)
+        if gap >= 0 and container.housing:  # the cavity came of Boolean operations, and is not the original
+            material = PosedMesh(container.housing.mesh, np.eye(4))
+            depth = signed_gap(posed_mesh(placement), material, 0.0, tolerance)
+            gap = depth if depth < 0 else gap
+        return gap
     size = container.bounds[1]
     gap = min(placement.bounds[0].min(), (size - placement.bounds[1]).min())
     if radius := corner_radius(container):

@@ -14,7 +14,7 @@ from snugpack.geometry.point_queries import distances_to_mesh
 from snugpack.geometry.triangle_tree import outward_faces, tree_of
 from snugpack.geometry.turns import UP, angle_of, turn_about
 from snugpack.geometry.vector_arrays import area_normals, unit_rows
-from snugpack.model.containers import Enclosure, side_direction, walls_of, with_sizes
+from snugpack.model.containers import Enclosure, housing_of, side_direction, walls_of, with_sizes
 from snugpack.model.job import Item, Job, host_of
 from snugpack.model.layout import CONTAINER, poses_of
 from snugpack.model.relations import Mount
@@ -58,7 +58,10 @@ class Mounted(Rule):
             )
             # The container's mesh is that of its free space, so its faces look the way that the mount does.
             facing = poses[host][:3, :3].T @ normal * (1 if host == CONTAINER else -1)
-            miss = _landing_miss(mesh, facing, transform_points(to_host, _feet_of(mount)))
+            feet = transform_points(to_host, _feet_of(mount))
+            miss = _landing_miss(mesh, facing, feet)
+            if host == CONTAINER and (housing := housing_of(audit.layout.container)):
+                miss = max(miss, _landing_miss(housing.mesh, -facing, feet))
             if miss == math.inf:
                 yield self.fault(names, f"The mount of {name} faces no flat face of {target}", 1)
             elif miss > LANDING:
@@ -181,12 +184,22 @@ def _landing_miss(mesh: Mesh, facing: Floats, feet: Floats) -> float:
 
 
 def _container_faces(job: Job, on: str) -> list[FlatFace]:
-    """Nothing is mounted on the lid, which comes off."""
+    """Nothing is mounted on the lid, which comes off, nor across an opening of a housing."""
     faces = [
         face
         for face in container_faces(job.container)
         if not _facing_miss("floor" if job.support else on, -face.normal)
     ]
+    if housing := housing_of(job.container):
+        corners = housing.mesh.vertices[outward_faces(housing.mesh)]
+        normals = unit_rows(area_normals(corners))
+        faces = [
+            face
+            for face in faces
+            if (
+                np.abs(corners[normals @ face.normal > 0.9999, 0] @ face.normal - face.offset) < LANDING
+            ).any()
+        ]
     if job.opening is None:
         return faces
     outward, reach = side_direction(job.opening), with_sizes(job.container, [FAR_SIDE] * 3).bounds

@@ -53,6 +53,7 @@ class Audit:
     layout: Layout
     stated: Layout
     only: str | None = None  # leave out what does not involve this copy
+    as_drawn: frozenset[str] = frozenset()  # copies that need not be measured against each other
     faults: list[Fault] = field(default_factory=list)  # of the rules so far
     smallest_gap: float = math.inf
     smallest_wall_gap: float = math.inf
@@ -85,6 +86,10 @@ class Rule:
 
     def touches(self, job: Job, name: str) -> tuple[str, ...]:
         """The copies, or the container, to which this copy need keep no clearance."""
+        return ()
+
+    def overlaps(self, job: Job, name: str) -> tuple[str, ...]:
+        """Likewise, that it may overlap."""
         return ()
 
     def restrict(self, job: Job, name: str, joints: list[Joint]) -> list[Joint]:

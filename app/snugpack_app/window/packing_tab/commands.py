@@ -7,13 +7,14 @@ from typing import Any
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QKeySequence
 
-from snugpack.frontend import has_fixed_size
+from snugpack.frontend import can_open, has_fixed_size
 from snugpack_app.document import edits, part_edits
 from snugpack_app.document.history import Document
 from snugpack_app.window.packing_tab import slow_edits
 from snugpack_app.window.packing_tab.export_commands import ExportCommands
 from snugpack_app.window.packing_tab.file_commands import FileCommands
 from snugpack_app.window.packing_tab.run_control import RunControl
+from snugpack_app.window.packing_tab.set_up_control import SetUpControl
 from snugpack_app.window.packing_tab.workbench import Workbench
 from snugpack_app.window.text import menu_text, subject_of
 from snugpack_app.window.theme import icon
@@ -24,11 +25,16 @@ _Key = QKeySequence.StandardKey
 
 class Commands(QObject):
     def __init__(
-        self, bench: Workbench, runs: RunControl, files: FileCommands, exports: ExportCommands
+        self,
+        bench: Workbench,
+        runs: RunControl,
+        files: FileCommands,
+        exports: ExportCommands,
+        set_up: SetUpControl,
     ) -> None:
         super().__init__(bench)
         self._bench, self._runs, self._files, self._exports = bench, runs, files, exports
-        self._active = True
+        self._set_up, self._active = set_up, True
         self._conditions: dict[QAction, Callable[[], object]] = {}
         self._make_file_actions()
         self._make_edit_actions()
@@ -58,6 +64,8 @@ class Commands(QObject):
         self.open = add("&Open…", files.choose_project, picture="folder-open-outline", keys=_Key.Open)
         tip = "Open a STEP assembly as a job, with its components where they stand"
         self.open_assembly = add("Open an assem&bly…", files.choose_assembly, tip=tip)
+        tip = "Open a folder of meshes that were exported in place"
+        self.open_folder = add("Open a fol&der as an assembly…", files.choose_assembly_folder, tip=tip)
         tip = "Add meshes, or a parts list in CSV"
         self.add = add("&Add parts…", files.choose_parts, picture="plus-box-outline", keys="Ctrl+I", tip=tip)
         self.add_folder = add("Add a &folder…", files.choose_folder)
@@ -99,14 +107,41 @@ class Commands(QObject):
         remove = partial(self._edit_selection, "Remove", part_edits.remove_copies)
         tip = "Remove the selected parts from the job"
         self.remove = add("Re&move", remove, chosen, picture="trash-can-outline", keys=_Key.Delete, tip=tip)
+
+        def are_placed() -> object:
+            return chosen() and bench.state.poses.keys() >= set(bench.selection)
+
         self.housing = add(
-            "Use as the h&ousing",
-            partial(slow_edits.use_as_housing, bench),
-            lambda: chosen() and len(bench.selection) == 1 and bench.selection[0] in bench.state.poses,
+            "Use as the h&ousing…",
+            lambda: self._set_up.begin(bench.selection),
+            are_placed,
             picture="package-variant",
-            tip="Pack the other parts into this one's cavity",
+            tip="Pack the other parts into the inside of the selected ones",
         )
-        self.selection_actions = [self.pin, self.take_out, self.remove, self.housing]
+        self.group = add(
+            "Gro&up",
+            partial(slow_edits.group, bench),
+            lambda: are_placed() and len(bench.selection) > 1,
+            picture="group",
+            keys="Ctrl+G",
+            tip="Have the selected parts move as one",
+        )
+        self.open_up = add(
+            "Op&en into its parts",
+            partial(slow_edits.open_up, bench),
+            lambda: chosen() and any(can_open(bench.job, name) for name in bench.selection),
+            picture="ungroup",
+            keys="Ctrl+Shift+G",
+            tip="Let the members of a group, a sub-assembly or a component of several bodies move by themselves",
+        )
+        self.selection_actions = [
+            self.pin,
+            self.take_out,
+            self.remove,
+            self.group,
+            self.open_up,
+            self.housing,
+        ]
 
     def _make_pack_actions(self) -> None:
         add, bench, runs = self.make, self._bench, self._runs
@@ -114,7 +149,13 @@ class Commands(QObject):
         def ready() -> object:
             return not bench.locked and bench.job.items
 
-        self.run = add("&Run", runs.run, ready, keys="F5", tip="Search for a layout from scratch")
+        self.run = add(
+            "&Run",
+            partial(self._set_up.accept, runs.run),
+            ready,
+            keys="F5",
+            tip="Search for a layout from scratch",
+        )
         self.run.setIcon(icon("play", "on_accent"))
         self.run.setIconVisibleInMenu(False)
         tip = "Hold the search at its best layout, to look at it or change it"
@@ -130,6 +171,13 @@ class Commands(QObject):
         tip = "End the search, and keep its best layout"
         self.stop = add("&Stop", runs.stop, lambda: runs.active, picture="stop", keys="F8", tip=tip)
         self.run_actions = [self.run, self.pause, self.carry_on, self.stop]
+        self.set_up = add(
+            "Set &up the assembly…",
+            self._set_up.begin,
+            lambda: bench.movable and bench.layout and bench.job.assembly,
+            picture="format-list-checks",
+            tip="Say which parts are the housing, and which may move",
+        )
         self.settle = add(
             "Se&ttle",
             partial(slow_edits.settle, bench),
@@ -153,14 +201,8 @@ class Commands(QObject):
         )
 
     def _toggle_pins(self) -> None:
-        bench = self._bench
-        sources = [bench.job.copies[name].part.source for name in bench.selection]
         if self._all_pinned():
             self._edit_selection("Unpin", edits.unpin)
-        elif bench.state.poses.keys() >= set(bench.selection) and any(
-            each and each.component is not None for each in sources
-        ):
-            slow_edits.pin_components(bench)
         else:
             self._edit_selection("Pin", edits.pin)
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from snugpack import InputError
@@ -13,7 +13,7 @@ from snugpack_app.document import part_edits
 from snugpack_app.document.history import Document
 from snugpack_app.document.state import State
 from snugpack_app.document.suffixes import PARTS_LIST_SUFFIX, STRIP_JOB_SUFFIX, holds_a_job
-from snugpack_app.samples import sample_jobs
+from snugpack_app.samples import sample_assembly, sample_jobs
 from snugpack_app.window import dialogs
 from snugpack_app.window.packing_tab.workbench import Workbench
 from snugpack_app.window.preferences import add_recent_file
@@ -35,10 +35,12 @@ def mesh_filter() -> str:
 
 
 def _patterns(suffixes: Sequence[str]) -> str:
-    return " ".join(f"*{suffix} *{suffix.upper()}" for suffix in suffixes)
+    return " ".join(f"*{suffix} *{suffix.upper()}" for suffix in suffixes).replace("*.stpz", "*.stpz *.stpZ")
 
 
 class FileCommands(QObject):
+    assembly_opened = Signal()
+
     def __init__(self, window: QWidget, bench: Workbench) -> None:
         super().__init__(window)
         self._window, self._bench = window, bench
@@ -56,16 +58,25 @@ class FileCommands(QObject):
 
     def choose_assembly(self) -> None:
         def choose(meshes: str) -> None:
-            filters = [f"STEP assemblies ({_patterns(['.step', '.stp'])})", meshes]
+            filters = [f"STEP assemblies ({_patterns(['.step', '.stp', '.stpz'])})", meshes]
             for path in dialogs.files_to_open(self._window, "Open an assembly", filters):
                 self.open_assembly(path)
 
         self._bench.work.submit(mesh_filter, choose)
 
+    def choose_assembly_folder(self) -> None:
+        if folder := dialogs.folder_to_use(self._window, "Open a folder of meshes as an assembly"):
+            self.open_assembly(folder)
+
     def open_assembly(self, path: Path) -> None:
         """As a new job, with its components as parts where they stand."""
+
+        def show(state: State) -> None:
+            self._show_job(path, state, [])
+            self.assembly_opened.emit()
+
         if self.may_discard(then=lambda: self.open_assembly(path)):
-            self.read_job(path, lambda state: self._show_job(path, state, []))
+            self.read_job(path, show)
 
     def choose_parts(self) -> None:
         def choose(meshes: str) -> None:
@@ -163,10 +174,10 @@ class FileCommands(QObject):
 
     def _show_job(self, path: Path, state: State, parts: Sequence[Path]) -> None:
         # Saving must never overwrite a sample, or a file of another format.
-        is_sample = path.resolve() in sample_jobs()
+        is_sample = path.resolve() in (*sample_jobs(), sample_assembly())
         own = path.suffix.lower() == PROJECT_SUFFIX and not is_sample
         self._bench.open(Document(state, path.absolute() if own else None), path.stem)
-        if not is_sample:
+        if not is_sample and path.is_file():
             add_recent_file(path)
         self._add(parts)
 

@@ -8,7 +8,7 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QMenuBar, QToolBar, QToolButton
 
-from snugpack_app.samples import sample_jobs
+from snugpack_app.samples import sample_assembly, sample_jobs
 from snugpack_app.window.packing_tab.commands import Commands
 from snugpack_app.window.packing_tab.file_commands import FileCommands
 from snugpack_app.window.preferences import recent_files
@@ -30,14 +30,24 @@ def build_menus(
     recent.aboutToShow.connect(partial(_list_recent_files, recent, files))
     for path in sample_jobs():
         samples.addAction(action(samples, sample_title(path), partial(files.open_paths, [path])))
+    samples.addAction(
+        action(samples, "Data logger, from CAD", partial(files.open_assembly, sample_assembly()))
+    )
     contents: dict[str, Groups] = {
         "&File": [
-            [commands.new, commands.open, commands.open_assembly, recent.menuAction(), samples.menuAction()],
+            [
+                commands.new,
+                commands.open,
+                commands.open_assembly,
+                commands.open_folder,
+                recent.menuAction(),
+                samples.menuAction(),
+            ],
             [commands.add, commands.add_folder],
             [commands.save, commands.save_as, commands.export],
         ],
         "&Edit": [[commands.undo, commands.redo], [commands.select_all], commands.selection_actions, moving],
-        "&Pack": [commands.run_actions, [commands.settle, commands.fill, commands.overflow]],
+        "&Pack": [commands.run_actions, [commands.set_up, commands.settle, commands.fill, commands.overflow]],
         "&View": view,
     }
     menus = {}

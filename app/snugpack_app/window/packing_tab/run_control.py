@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QObject, Signal
 
-from snugpack import InputError, Result
+from snugpack import Box, InputError, Result
 from snugpack.frontend import warnings_of
 from snugpack_app.document.runs import Plan, RunRecord, plan_filling, plan_overflow, plan_packing
 from snugpack_app.document.state import State
@@ -16,6 +16,9 @@ from snugpack_app.window.text import counted, first_lines
 
 MOST_RECORDS = 12
 _LIVE_CAPTION = "Searching: parts overlap here. The figures below are of the best valid layout."
+_NO_HOUSING = (
+    "No housing is set, so the free parts may end up outside the product. See Pack ▸ Set up the assembly."
+)
 
 
 class RunControl(QObject):
@@ -101,7 +104,8 @@ class RunControl(QObject):
         self.records = [*self.records, record][-MOST_RECORDS:]
         self._expected, self._adopted, self._notices = state, None, ()
         self._has_step = False
-        self._bench.tell("")
+        is_unhoused = state.job.assembly and state.job.fixed and state.job.container == Box()
+        self._bench.tell(_NO_HOUSING if is_unhoused else "")
         self._thread.finished.connect(self._on_finished)
         self._thread.start()
         self._set_paused(False)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QWidget
 
 from snugpack import Enclosure, Item, Part, Result
-from snugpack.frontend import Source
+from snugpack.frontend import Address, Source, addresses_of, can_open
 from snugpack_app.document import edits, part_edits
 from snugpack_app.document.state import State, differ_in_routes_alone
 from snugpack_app.window import dialogs
@@ -88,37 +88,52 @@ def use_enclosure(parent: QWidget, bench: Workbench, source: Path | Source, unit
     bench.in_background(f"Reading {path.name}", read_with_cavity, finish)
 
 
-def use_as_housing(bench: Workbench) -> None:
-    from snugpack import with_housing
+def group(bench: Workbench) -> None:
+    """The largest gives the group its name."""
+    from snugpack import with_group
 
-    name = bench.selection[0]
-    _edit_assembly(bench, f"Use {name} as the housing", lambda project: with_housing(project, name))
-
-
-def pin_components(bench: Workbench) -> None:
-    """One that cannot be fixed where its assembly has it, such as a lid, becomes a keep-out zone."""
-    from snugpack import with_pins
-
-    names = bench.selection
-    _edit_assembly(bench, f"Pin {subject_of(names)}", lambda project: with_pins(project, names))
+    names = sorted(bench.selection, key=lambda name: -bench.job.copies[name].part.mesh.volume)
+    _edit_assembly(bench, f"Group {subject_of(names)}", lambda project: with_group(project, names))
 
 
-def _edit_assembly(bench: Workbench, label: str, change: Callable[["Project"], "Project"]) -> None:
+def open_up(bench: Workbench) -> None:
+    from snugpack.frontend import opened
+
+    names = [name for name in bench.selection if can_open(bench.job, name)]
+    _edit_assembly(bench, f"Open {subject_of(names)}", lambda project: opened(project, names))
+
+
+def open_to(bench: Workbench, address: Address) -> None:
+    """As far as it takes for this node to be a part of its own, which is then selected."""
+    from snugpack.frontend import resolved
+
+    _edit_assembly(
+        bench,
+        f"Take {address[-1]} apart from the rest",
+        lambda project: resolved(project, [address])[0],
+        address,
+    )
+
+
+def _edit_assembly(
+    bench: Workbench,
+    label: str,
+    change: Callable[["Project"], "Project"],
+    then_selected: Address | None = None,
+) -> None:
     notices: list[str] = []
-    before = bench.job.copies
 
     def edit(state: State) -> State:
-        from snugpack_app.document.storage import changed_as_project
+        from snugpack_app.document.storage import edited_state, project_of
 
-        changed, said = changed_as_project(state, change)
+        changed, said = edited_state(change(project_of(state)))
         notices.extend(said)
         return changed
 
     def finish() -> None:
-        if len(bench.job.copies) < len(before):
-            bench.select(())  # their names pass on to other copies
-        if notices:
-            bench.tell("\n".join(notices))
+        # The old names have passed on to other copies.
+        bench.select(name for name in bench.job.copies if then_selected in addresses_of(bench.job, name))
+        bench.tell("\n".join(notices))
 
     bench.edit_slowly(label, edit, finish)
 

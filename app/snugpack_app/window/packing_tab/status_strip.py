@@ -52,7 +52,7 @@ class StatusStrip(QFrame):
         layout.addWidget(column(self.message, self._bar, spacing=2), 1)
         self.cancel = push_button("Cancel", bench.cancel_loading, "Stop reading, and leave the job as it is")
         layout.addWidget(self.cancel)
-        for signal in (bench.changed, bench.judged):
+        for signal in (bench.changed, bench.judged, bench.previewed):
             signal.connect(self._show_layout)
         for signal in (bench.changed, runs.changed, runs.progressed):
             signal.connect(self._show_run)
@@ -62,6 +62,8 @@ class StatusStrip(QFrame):
     def _show_layout(self) -> None:
         bench, layout, report = self._bench, self._bench.layout, self._bench.report
         verdict, role = _verdict(bench)
+        if bench.preview and bench.preview.is_proposal:
+            layout, report, verdict, role = bench.preview.layout, None, "Setting up", "heading"
         gap = report.smallest_gap if report else None
         further = f" in {len(bench.state.layouts)} containers" if bench.state.overflow else ""
         self._show(

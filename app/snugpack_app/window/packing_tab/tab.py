@@ -24,8 +24,10 @@ from snugpack_app.window.packing_tab.panels.findings import Findings
 from snugpack_app.window.packing_tab.panels.job_panel import JobPanel
 from snugpack_app.window.packing_tab.panels.part_editor import PartEditor
 from snugpack_app.window.packing_tab.panels.parts_list import PartsList
+from snugpack_app.window.packing_tab.panels.set_up_panel import SetUpPanel
 from snugpack_app.window.packing_tab.recovery import Recovery
 from snugpack_app.window.packing_tab.run_control import RunControl
+from snugpack_app.window.packing_tab.set_up_control import SetUpControl
 from snugpack_app.window.packing_tab.status_strip import StatusStrip
 from snugpack_app.window.packing_tab.view.bar import ViewBar
 from snugpack_app.window.packing_tab.view.options import ViewOptions
@@ -35,7 +37,7 @@ from snugpack_app.window.packing_tab.workbench import Workbench
 from snugpack_app.window.text import label
 from snugpack_app.window.widgets.banner import Banner
 from snugpack_app.window.widgets.buttons import remembered_toggle
-from snugpack_app.window.widgets.frames import Page, Splitter, column, rule, scrolling
+from snugpack_app.window.widgets.frames import Page, Splitter, column, row, rule, scrolling
 
 if TYPE_CHECKING:
     from snugpack_app.window.packing_tab.panels.progress import ProgressPanel
@@ -69,7 +71,8 @@ class PackingTab(QWidget):
         self.files = FileCommands(self, bench)
         self.exports = ExportCommands(self, bench, self._take_picture)
         self.recovery = Recovery(self, bench, self.files)
-        self.commands = Commands(bench, self.runs, self.files, self.exports)
+        self.set_up = SetUpControl(bench)
+        self.commands = Commands(bench, self.runs, self.files, self.exports, self.set_up)
 
         picks = FacePicks(bench, self.options)
         self.hands = hands = HandCommands(self, bench, self.options, self.commands, picks)
@@ -80,6 +83,7 @@ class PackingTab(QWidget):
         self.parts = PartsList(bench, self.options, on_selection)
         self.part_editor = PartEditor(bench, self.options, picks, self.commands.fill)
         self.job_panel = JobPanel(bench, picks)
+        self.set_up_panel = SetUpPanel(self.set_up)
         self.view_bar = ViewBar(bench, self.runs, self.options, hands)
         self.welcome = Welcome(self.files)
         self.findings, self.assembly = Findings(bench), AssemblyPanel(bench)
@@ -88,6 +92,8 @@ class PackingTab(QWidget):
 
         bench.noticed.connect(self.banner.say)
         bench.changed.connect(self._choose_page)
+        self.files.assembly_opened.connect(self.set_up.begin)
+        self.set_up.changed.connect(self._show_set_up)
         self.options.changed.connect(self.commands.refresh)
         self.options.menu_requested.connect(self.view_menu.offer)
         self.runs.counted.connect(self._offer_count, Qt.ConnectionType.QueuedConnection)
@@ -143,9 +149,9 @@ class PackingTab(QWidget):
         self._middle = QStackedWidget()
         self._middle.addWidget(self.welcome)
         self._middle.addWidget(self._workspace)
-        across = Splitter(
-            "across", horizontal, {left: 280, column(self.banner, self._middle): 800, self.job_panel: 280}
-        )
+        middle = row(self.set_up_panel, right := column(self.banner, self._middle), stretch=right, spacing=0)
+        across = Splitter("across", horizontal, {left: 280, middle: 800, self.job_panel: 280})
+        self.set_up_panel.hide()
         self._splitters = (left, self._workspace, across)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -155,7 +161,8 @@ class PackingTab(QWidget):
         layout.addWidget(across, 1)
         layout.addWidget(self.status)
         panels = {"Parts panel": left, "Job panel": self.job_panel, "Results panel": self.results}
-        toggles = [self._toggle_for(title, panel) for title, panel in panels.items()]
+        self._toggles = {panel: self._toggle_for(title, panel) for title, panel in panels.items()}
+        toggles = list(self._toggles.values())
         self.view_menu_groups = [*self.view_bar.menu_groups, self.hands.sight_actions, toggles]
 
     def _toggle_for(self, title: str, panel: QWidget) -> QAction:
@@ -164,6 +171,13 @@ class PackingTab(QWidget):
         if not made.isChecked():
             panel.hide()
         return made
+
+    def _show_set_up(self) -> None:
+        """It has the window to itself and the view, since nothing else can be edited meanwhile."""
+        if self.set_up.is_open == self.set_up_panel.isHidden():
+            self.set_up_panel.setVisible(self.set_up.is_open)
+            for panel, toggle in self._toggles.items():
+                panel.setVisible(toggle.isChecked() and not self.set_up.is_open)
 
     def _finish_building(self, _: object) -> None:
         from snugpack_app.window.packing_tab.panels.progress import ProgressPanel

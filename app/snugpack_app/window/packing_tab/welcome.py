@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from snugpack_app.samples import sample_jobs
+from snugpack_app.samples import sample_assembly, sample_jobs
 from snugpack_app.window.packing_tab.file_commands import FileCommands
 from snugpack_app.window.packing_tab.menus import sample_title
 from snugpack_app.window.text import label
@@ -23,6 +23,17 @@ class Welcome(Page):
             )
             for path in others
         ]
+        more.append(
+            tool_button(
+                "file-tree-outline",
+                "Open this STEP assembly",
+                partial(files.open_assembly, sample_assembly()),
+                "Data logger",
+            )
+        )
+        self.assembly_button = push_button(
+            "Open an assembly…", files.choose_assembly, "Repack a product from CAD"
+        )
         super().__init__(
             emblem,
             label("Drop meshes or a folder here", "title", wrap=True),
@@ -34,6 +45,7 @@ class Welcome(Page):
             ),
             row(
                 sample,
+                self.assembly_button,
                 push_button("Add parts…", files.choose_parts),
                 push_button("Open a project…", files.choose_project),
                 spacing=8,

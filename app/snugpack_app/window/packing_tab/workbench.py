@@ -30,6 +30,8 @@ class Preview(NamedTuple):
     show_unplaced: bool = True
     bounds: Floats | None = None  # for the camera, if it is not to follow the parts
     show_connections: bool = True
+    outlined: tuple[str, ...] = ()
+    is_proposal: bool = False  # for the user to accept, once they have seen its container
 
 
 class Workbench(QObject):

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import (
     QSizePolicy,
     QSplitter,
     QToolButton,
+    QTreeWidgetItem,
     QVBoxLayout,
     QWidget,
 )
@@ -42,6 +43,10 @@ def button_row(*left: QWidget, right: QWidget | None = None) -> QWidget:
     """Buttons at their own widths, from the left."""
     spare = QWidget()
     return row(*left, spare, *([right] if right else []), stretch=spare)
+
+
+def children_of(line: QTreeWidgetItem) -> list[QTreeWidgetItem]:
+    return [child for index in range(line.childCount()) if (child := line.child(index)) is not None]
 
 
 def rule() -> QFrame:

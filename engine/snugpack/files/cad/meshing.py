@@ -1,28 +1,25 @@
 """Triangles for a STEP file's products, and how far the true surfaces depart from each triangle."""
 
 import numpy as np
-from OCP.Bnd import Bnd_Box
 from OCP.BRep import BRep_Tool
 from OCP.BRepAdaptor import BRepAdaptor_Curve, BRepAdaptor_Surface
-from OCP.BRepBndLib import BRepBndLib
+from OCP.BRepBuilderAPI import BRepBuilderAPI_NurbsConvert
 from OCP.BRepMesh import BRepMesh_IncrementalMesh
 from OCP.GeomAbs import GeomAbs_Line, GeomAbs_Plane
 from OCP.gp import gp_Pnt2d
 from OCP.Poly import Poly_Triangulation
-from OCP.TopAbs import TopAbs_EDGE, TopAbs_FACE, TopAbs_REVERSED
+from OCP.TopAbs import TopAbs_EDGE, TopAbs_FACE, TopAbs_REVERSED, TopAbs_SHELL, TopAbs_SOLID
 from OCP.TopLoc import TopLoc_Location
-from OCP.TopoDS import TopoDS, TopoDS_Face
+from OCP.TopoDS import TopoDS, TopoDS_Face, TopoDS_Shape
 
 from snugpack.arrays import Floats, Integers, Records
-from snugpack.files import limits
-from snugpack.files.cad.document import Document, Lump, compound, matrix_of, subshapes
-from snugpack.files.cad.records import CAD_FACE, MeshedFile, MeshedProduct, PlacedProduct
+from snugpack.files.cad.document import Lump, compound, matrix_of, subshapes
+from snugpack.files.cad.records import CAD_FACE, MeshedLump, MeshedProduct
 from snugpack.geometry.mesh import transform_points
 from snugpack.geometry.vector_arrays import area_normals, unit_rows
 
 # The chord error that the mesher aims at. It often misses by a factor of two, hence the measuring.
-_CHORD = 0.03  # mm
-_COARSEST, _FINEST = 2.5e-4, 2e-5  # over the diagonal: small products keep their volume, huge ones their size
+CHORD = 0.03  # mm
 _ANGLE = 0.8  # radians; the kernel halves it, so that the smallest circles get 16 sides
 _MARGIN = 1.1  # on a measured bulge, for what lies between the samples
 _NOISE = 1e-7  # mm; the kernel's own precision
@@ -34,43 +31,21 @@ _CENTRE = 27 * _LATTICE.prod(axis=1, keepdims=True)
 _INTERPOLATION = np.hstack([_SIDES - 4 / 9 * _CENTRE, _CENTRE])
 
 
-def mesh_step(text: bytes) -> MeshedFile:
-    document = Document(text)
-    leaves = document.leaves
-    lumps = {leaf.product: leaf.lumps for leaf in leaves}
-    diagonals = {key: _diagonal(each) for key, each in lumps.items()}
-    # A resistor on a board needs no finer triangles than the board.
-    chord = min(_CHORD, _COARSEST * max(diagonals.values(), default=0.0))
-    products = {key: mesh_product(lumps[key], max(chord, _FINEST * diagonals[key])) for key in lumps}
-    placed, first_lump, triangles = [], 0, 0
-    for leaf in leaves:
-        product = products[leaf.product]
-        triangles += len(product.faces)
-        limits.require_within(triangles, limits.TRIANGLES, "triangles, copies included")
-        placed.append(PlacedProduct(product, leaf.name, leaf.matrix, first_lump, leaf.hidden, leaf.component))
-        first_lump += len(leaf.lumps)
-    return MeshedFile(placed, document.has_damaged_entries)
-
-
-def _diagonal(lumps: list[Lump]) -> float:
-    box = Bnd_Box()
-    BRepBndLib.Add_s(compound([lump.shape for lump in lumps]), box, False)
-    return 0.0 if box.IsVoid() or box.IsOpen() else float(box.SquareExtent()) ** 0.5
-
-
-def mesh_product(lumps: list[Lump], chord: float = _CHORD) -> MeshedProduct:
+def mesh_product(lumps: list[Lump], chord: float = CHORD) -> MeshedProduct:
     # On one thread, so that the same file always gives the same triangles.
-    BRepMesh_IncrementalMesh(compound([lump.shape for lump in lumps]), chord or _CHORD, False, _ANGLE, False)
+    BRepMesh_IncrementalMesh(compound([lump.shape for lump in lumps]), chord or CHORD, False, _ANGLE, False)
     vertices: list[Floats] = [np.empty((0, 3))]
     faces: list[Integers] = [np.empty((0, 3), dtype=np.int64)]
     cad_faces: list[Records] = [np.empty(0, CAD_FACE)]
     offset = unmeshed = 0
     for number, lump in enumerate(lumps):
         for face in map(TopoDS.Face, subshapes(lump.shape, TopAbs_FACE)):
-            if (found := _face_triangles(face)) is None:
+            if (found := _face_triangles(face) or _spline_triangles(face, chord)) is None:
                 unmeshed += not lump.hidden
                 continue
             found[2]["lump"] = number
+            if colour := lump.colours.get(face.TShape()) or lump.colours.get(None):
+                found[2]["colour"], found[2]["has_colour"] = colour, True
             vertices.append(found[0])
             faces.append(found[1] + offset)
             cad_faces.append(found[2])
@@ -79,10 +54,30 @@ def mesh_product(lumps: list[Lump], chord: float = _CHORD) -> MeshedProduct:
         np.concatenate(vertices),
         np.concatenate(faces),
         np.concatenate(cad_faces),
-        np.array([lump.hidden for lump in lumps]),
-        [lump.name for lump in lumps],
+        [
+            MeshedLump(
+                lump.name, lump.hidden, lump.entry, _is_closed(lump.shape), matrix_of(lump.shape.Location())
+            )
+            for lump in lumps
+        ],
         unmeshed,
     )
+
+
+def _is_closed(lump: TopoDS_Shape) -> bool:
+    return lump.ShapeType() == TopAbs_SOLID or (
+        lump.ShapeType() == TopAbs_SHELL and BRep_Tool.IsClosed_s(lump)
+    )
+
+
+def _spline_triangles(face: TopoDS_Face, chord: float) -> tuple[Floats, Integers, Records] | None:
+    """The mesher gives up on some cones whose outline runs over their seam, and takes them as splines."""
+    try:
+        spline = BRepBuilderAPI_NurbsConvert(face, True).Shape()
+        BRepMesh_IncrementalMesh(spline, chord or CHORD, False, _ANGLE, False)
+        return _face_triangles(TopoDS.Face(spline))
+    except Exception:  # the kernel's own exceptions have no common base
+        return None
 
 
 def _face_triangles(face: TopoDS_Face) -> tuple[Floats, Integers, Records] | None:

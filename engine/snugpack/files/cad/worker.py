@@ -9,7 +9,11 @@ from typing import Any
 
 from snugpack.errors import InputError
 
-_TASKS = {"mesh": ("meshing", "mesh_step"), "write": ("writing", "step_bytes")}
+_TASKS = {
+    "mesh": ("reading", "mesh_step"),
+    "write": ("writing", "step_bytes"),
+    "rearrange": ("round_trip", "rearranged"),
+}
 
 
 def _answer(task: str, arguments: tuple[Any, ...]) -> tuple[str, Any]:

@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 
 from OCP.APIHeaderSection import APIHeaderSection_MakeHeader
@@ -28,21 +28,29 @@ from snugpack.files.cad.meshing import mesh_product
 from snugpack.files.cad.records import Facets, Original, Product, Written
 from snugpack.files.cad.solids import faceted_solids
 from snugpack.files.cad.sweeping import swept_solid
+from snugpack.files.step_text.strings import quoted
 from snugpack.geometry.repair.weld import weld_equal
 from snugpack.geometry.soups import placed
 from snugpack.geometry.tube import tube_mesh
+from snugpack.model.part import Colour
+
+_OPAQUE = 255
 
 
-def step_bytes(name: str, products: Sequence[Product]) -> Written:
+def step_bytes(
+    name: str, products: Sequence[Product], source: Callable[[bytes], Document] | None = None
+) -> Written:
+    """`source` gives the document of an original's text, if the caller has one already."""
     document = new_document()
     shapes = XCAFDoc_DocumentTool.ShapeTool_s(document.Main())
     colours = XCAFDoc_DocumentTool.ColorTool_s(document.Main())
     names = _Names()
     assembly = names.given(shapes.NewShape(), name)
-    source, notices = cache(Document), []
+    source, notices = source or cache(Document), []
     for product in products:
+        tints: list[tuple[TopoDS_Shape, Colour]] = []
         if isinstance(product.shape, Original):
-            solids = _original_solids(source(product.shape.text), product.shape)
+            solids, tints = _original_solids(source(product.shape.text), product.shape)
         elif isinstance(product.shape, Facets):
             solids = faceted_solids(product.shape)
         elif (tube := swept_solid(product.shape)) is not None:
@@ -55,9 +63,11 @@ def step_bytes(name: str, products: Sequence[Product]) -> Written:
             solids = [shell for solid in solids for shell in subshapes(solid, TopAbs_SHELL)]
         whole = solids[0] if len(solids) == 1 else compound(solids)
         label = names.given(shapes.AddShape(whole, False), product.name)
-        *light, opacity = (level / 255 for level in product.colour)
-        colour = Quantity_ColorRGBA(Quantity_Color(*light, Quantity_TOC_sRGB), opacity)
-        colours.SetColor(label, colour, XCAFDoc_ColorSurf)
+        if product.colour:
+            colours.SetColor(label, _colour(*product.colour), XCAFDoc_ColorSurf)
+        for shape, tint in tints:
+            own = label if shape.IsSame(whole) else shapes.AddSubShape(label, shape)
+            colours.SetColor(own, _colour(*tint), XCAFDoc_ColorSurf)
         for copy_name, matrix in product.copies:
             names.given(
                 shapes.AddComponent(assembly, label, TopLoc_Location(_transformation(matrix))), copy_name
@@ -76,19 +86,34 @@ def step_bytes(name: str, products: Sequence[Product]) -> Written:
     return Written(names.put_in(stream.getvalue()), notices)
 
 
-def _original_solids(document: Document, original: Original) -> list[TopoDS_Shape]:
+def _original_solids(
+    document: Document, original: Original
+) -> tuple[list[TopoDS_Shape], list[tuple[TopoDS_Shape, Colour]]]:
+    """With the colours that the file gives them and their faces."""
     lumps = [(lump, original.matrix @ leaf.matrix) for leaf in document.leaves for lump in leaf.lumps]
-    solids = []
+    solids, tints = [], []
     for lump, matrix in (lumps[number] for number in original.lumps):
-        shape = lump.shape
-        if all(BRep_Tool.IsGeometric_s(TopoDS.Face(face)) for face in subshapes(shape, TopAbs_FACE)):
+        shape = lump.shape.Located(TopLoc_Location())
+        faces = list(subshapes(shape, TopAbs_FACE))
+        if all(BRep_Tool.IsGeometric_s(TopoDS.Face(face)) for face in faces):
             # Moved for good, since the writer would make a further product of a solid with a location.
-            own = _transformation(matrix).Multiplied(shape.Location().Transformation())
-            solids.append(BRepBuilderAPI_Transform(shape.Located(TopLoc_Location()), own, True).Shape())
+            own = _transformation(matrix).Multiplied(lump.shape.Location().Transformation())
+            moving = BRepBuilderAPI_Transform(shape, own, True)
+            solids.append(moving.Shape())
+            keys = [(shape, None), *((face, face.TShape()) for face in faces)]
+            tints += [
+                (moving.ModifiedShape(each), lump.colours[key]) for each, key in keys if key in lump.colours
+            ]
         else:  # the file has only its triangles, which AP214 cannot hold as they are
             mesh = mesh_product([lump])
             solids += faceted_solids(Facets(*weld_equal(*placed(matrix, mesh.vertices, mesh.faces))))
-    return solids
+    return solids, tints
+
+
+def _colour(red: int, green: int, blue: int, opacity: int = _OPAQUE) -> Quantity_ColorRGBA:
+    return Quantity_ColorRGBA(
+        Quantity_Color(red / 255, green / 255, blue / 255, Quantity_TOC_sRGB), opacity / 255
+    )
 
 
 def _transformation(matrix: Matrix) -> gp_Trsf:
@@ -115,15 +140,6 @@ class _Names:
         return label
 
     def put_in(self, text: bytes) -> bytes:
-        return re.sub(rb"'NAME_(\d+)'", lambda found: _string(self._names[int(found[1])]), text)
-
-
-def _string(text: str) -> bytes:
-    """In ASCII, as ISO 10303-21 has it. Signs that confuse some readers are spelt by their numbers too."""
-
-    def by_numbers(run: re.Match[str]) -> str:
-        kind, encoding = (2, "utf-16-be") if max(run[0]) <= "\uffff" else (4, "utf-32-be")
-        return f"\\X{kind}\\{run[0].encode(encoding).hex().upper()}\\X0\\"
-
-    escaped = re.sub(r"(?:[^ -~]|\\|'(?= *[,)]))+", by_numbers, text).replace("'", "''")
-    return f"'{escaped}'".encode()
+        # The kernel names an occurrence in the second of its three text fields, and CATIA reads the first.
+        text = re.sub(rb"(OCCURRENCE\s*\()\s*'\d*',\s*('NAME_\d+'),\s*''", rb"\1\2,\2,\2", text)
+        return re.sub(rb"'NAME_(\d+)'", lambda found: quoted(self._names[int(found[1])]).encode(), text)

@@ -13,9 +13,10 @@ from snugpack.files.readers.ply import read_ply
 from snugpack.files.readers.step import read_step
 from snugpack.files.readers.stl import is_whole_binary_stl, read_stl
 from snugpack.files.readers.threemf import read_3mf
+from snugpack.files.step_text.whole_file import STEP_SUFFIXES as STEP_SUFFIXES
 from snugpack.files.text import narrowed
 
-GLTF_SUFFIXES, STEP_SUFFIXES = (".glb", ".gltf"), (".step", ".stp")
+GLTF_SUFFIXES = (".glb", ".gltf")
 _FORMATS = {".stl": "STL", ".obj": "OBJ", ".ply": "PLY", ".off": "OFF", ".3mf": "3MF"}
 _FORMATS |= dict.fromkeys(GLTF_SUFFIXES, "GLB") | dict.fromkeys(STEP_SUFFIXES, "STEP")
 MESH_SUFFIXES = tuple(_FORMATS)

@@ -9,6 +9,7 @@ from snugpack.arrays import Floats, Integers, Matrix, Records
 from snugpack.errors import InputError
 from snugpack.files import limits
 from snugpack.files.cad.records import Component
+from snugpack.model.assembly import Node
 
 NOT_FINITE = "it has a coordinate that is not a finite number (NaN or infinity)."
 
@@ -55,6 +56,8 @@ class Model:
     doubt: Doubt | None = None
     notes: Sequence[str] = ()  # warnings that do not matter to the packing
     up_axis: str = "z"
+    step: bytes | None = None  # the text of a STEP file
+    tree: Node | None = None  # likewise
 
 
 def require_sound(vertices: Floats, corners: Integers) -> None:

@@ -11,17 +11,15 @@ from snugpack.files.cad.process import call_kernel
 from snugpack.files.cad.records import MeshedFile, MeshedProduct
 from snugpack.files.readers.assembly import Assembly, Node
 from snugpack.files.readers.model import Doubt, Model, PlacedSurface, Surface, cut_short
-from snugpack.files.text import decoded, narrowed
+from snugpack.files.readers.step_tree import tree_of
+from snugpack.files.step_text.strings import in_ascii
+from snugpack.files.text import CODE_PAGE_VARIABLE, chosen_encodings, decoded, encoding_of, narrowed
 from snugpack.files.units import UNITS, known_unit
 
 _STRING = rb"(?:'[^']*')+"
 _USAGE = re.compile(
     rb"NEXT_ASSEMBLY_USAGE_OCCURRENCE\s*\((?:\s*(?:%b|\$)\s*,){3}\s*#(\d+)\s*,\s*#(\d+)" % _STRING
 )
-_DOCUMENT = re.compile(
-    rb"(?:DOCUMENT_FILE|EXTERNAL_IDENTIFICATION_ASSIGNMENT|EXTERNAL_SOURCE\s*\(\s*IDENTIFIER)\s*\(\s*'([^']*)'"
-)
-_ELSEWHERE = re.compile(rb"\.ste?p$|^[/\\]{2}", re.IGNORECASE)
 _CONTEXT_UNITS = re.compile(rb"GLOBAL_UNIT_ASSIGNED_CONTEXT\s*\(\s*\(([^)]*)\)")
 _DAMAGE = Doubt(
     "Some of its entries are damaged or missing, and were passed over. Check that no body is lost.",
@@ -39,23 +37,25 @@ def read_step(data: bytes) -> Model:
         raise InputError('this is not a STEP file: it does not begin with "ISO-10303-21".')
     if b"END-ISO-10303-21" not in text[-65536:].upper():
         raise cut_short('it does not end with "END-ISO-10303-21"')
-    for reference in _DOCUMENT.findall(text):
-        if _ELSEWHERE.search(reference):
-            raise InputError(
-                f"its parts are in other files, such as {decoded(reference)!r}. "
-                "Export the assembly as one STEP file."
-            )
     _require_bounded_assembly(text)
     if b"FACE" not in text.upper():  # every kind of face and surface has it in its name
         raise InputError(_NOTHING_TO_MESH)
-    return _model(call_kernel("mesh", text), _declared_unit(text))
+    notes = []
+    if not text.isascii():  # many CAD programs write names in a code page
+        if (encoding := encoding_of(text)) not in ("utf-8", *chosen_encodings()):
+            notes.append(
+                f"Its names are not Unicode, and were read as {encoding}. If they look wrong, set the "
+                f"environment variable {CODE_PAGE_VARIABLE} to the right code page."
+            )
+        text = in_ascii(text.decode(encoding, errors="replace")).encode()
+    return _model(call_kernel("mesh", text), _declared_unit(text), notes)
 
 
-def _model(meshed: MeshedFile, unit: str) -> Model:
+def _model(meshed: MeshedFile, unit: str, notes: list[str]) -> Model:
     products = [each for each in meshed.products if len(each.product.faces)]
     if not products:
         raise InputError(_NOTHING_TO_MESH)
-    shown = [~(each.product.hidden | each.hidden) for each in products]
+    shown = [np.array([not (lump.hidden or each.hidden) for lump in each.product.lumps]) for each in products]
     warnings = []
     if not any(
         lumps[each.product.cad_faces["lump"]].any() for each, lumps in zip(products, shown, strict=True)
@@ -80,7 +80,8 @@ def _model(meshed: MeshedFile, unit: str) -> Model:
             unmeshed += each.product.unmeshed
     if unmeshed:
         warnings.append(f"Some faces could not be meshed, and are not checked (faces: {unmeshed:,}).")
-    return Model(instances, unit, warnings, doubt=_DAMAGE if meshed.has_damaged_entries else None)
+    doubt, tree = _DAMAGE if meshed.has_damaged_entries else None, tree_of(products, shown)
+    return Model(instances, unit, warnings, doubt=doubt, notes=notes, step=meshed.text, tree=tree)
 
 
 def _surface(product: MeshedProduct, shown: Flags, unit: float) -> Surface:
@@ -90,7 +91,7 @@ def _surface(product: MeshedProduct, shown: Flags, unit: float) -> Surface:
     cad_faces["bulges"] /= unit
     lumps, starts = np.unique(cad_faces["lump"], return_index=True)
     # A product's only body goes by the product's name.
-    names = {int(start): product.lump_names[lump] for lump, start in zip(lumps, starts, strict=True)}
+    names = {int(start): product.lumps[lump].name for lump, start in zip(lumps, starts, strict=True)}
     return Surface(product.vertices / unit, product.faces[chosen], names if len(names) > 1 else {}, cad_faces)
 
 

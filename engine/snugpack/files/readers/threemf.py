@@ -35,7 +35,14 @@ class _Build:
     def model(self) -> Model:
         root = self._parts[self._root]
         if instances := Assembly(self._node).instances(root.build):
-            return Model(instances, self._unit, [_HELPERS_LEFT_OUT] if self._left_out else [])
+            warnings = [_HELPERS_LEFT_OUT] if self._left_out else []
+            if root.unprintable:
+                warnings.append(
+                    f"What is marked as not printable was left out (items: {root.unprintable:,})."
+                )
+            return Model(instances, self._unit, warnings)
+        if root.unprintable:
+            raise InputError("all of its items are marked as not printable.")
         if any(name.endswith((".gcode", ".bgcode")) for name in self._package.entries):
             raise InputError("it is a sliced file, with G-code but no geometry. Save the project instead.")
         if self._left_out:

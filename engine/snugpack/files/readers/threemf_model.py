@@ -16,6 +16,7 @@ from snugpack.files.units import unit_name
 ObjectKey = tuple[str, str]  # the part's name, and the object's id in it
 
 _PATH = "http://schemas.microsoft.com/3dmanufacturing/production/2015/06 path"
+_RESOLUTION = "http://schemas.microsoft.com/3dmanufacturing/slice/2015/07 meshresolution"
 _UNSUPPORTED = {
     "beamlattice": "a beam lattice",
     "booleanshape": "a Boolean shape",
@@ -26,7 +27,7 @@ _NOT_MATERIAL = ("other", "support", "solidsupport")  # types of object
 # Extensions, by the path of their namespace without its date: those that are read or cannot change a shape,
 # and names for the others.
 _EXTENSION = re.compile(r"/3dmanufacturing/(.+?)/\d{4}/\d\d/?$")
-_UNDERSTOOD = ("core", "production", "material", "trianglesets")
+_UNDERSTOOD = ("core", "production", "material", "trianglesets", "slice")
 _EXTENSION_NAMES = {
     "beamlattice": "beam lattice",
     "beamlattice/balls": "beam lattice",
@@ -54,6 +55,7 @@ class ModelPart:
         self.unit: str | None = None
         self.objects: dict[str, ModelObject] = {}
         self.build: list[tuple[ObjectKey, Matrix]] = []
+        self.unprintable = 0  # items of the build that a slicer is to leave out
         self._name, self._totals = name, totals
         self._core: str | None = None  # the namespace of the root element, and a space
         self._vertex_tag = self._triangle_tag = ""
@@ -99,6 +101,10 @@ class ModelPart:
                 raise InputError(f"it is damaged: two of its objects have the id {attributes['id']}.")
             self._object = ModelObject(attributes.get("name", ""), attributes.get("type") in _NOT_MATERIAL)
             self.objects[attributes["id"]] = self._object
+            if attributes.get(_RESOLUTION) == "lowres":
+                self._object.unsupported = "slices with only a rough mesh beside them"
+        elif local == "item" and attributes.get("printable", "1").strip().lower() in ("0", "false"):
+            self.unprintable += 1
         elif local in ("component", "item"):
             self._count("placed copies of objects", limits.NODES)
             part = part_name(attributes[_PATH]) if _PATH in attributes else self._name

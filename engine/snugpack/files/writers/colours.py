@@ -5,9 +5,8 @@ from itertools import cycle
 
 from snugpack.files.writers.tubes import Tube
 from snugpack.model.layout import Placement
+from snugpack.model.part import Colour as Colour
 from snugpack.model.part import Part
-
-Colour = tuple[int, int, int]  # sRGB
 
 # From the palettes of Okabe and Ito and of Paul Tol, which colour-blind people can tell apart.
 PART_COLOURS = (

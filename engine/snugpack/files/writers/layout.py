@@ -55,7 +55,11 @@ class _Writer:
         return {"kind": "box", "size": [container.x, container.y, container.z]}
 
     def placement(self, placement: Placement) -> dict[str, Any]:
-        optional = {"clearance": placement.clearance, "touches": list(placement.touches)}
+        optional = {
+            "clearance": placement.clearance,
+            "touches": list(placement.touches),
+            "overlaps": list(placement.overlaps),
+        }
         return self.solid(placement) | {key: value for key, value in optional.items() if value}
 
     def solid(self, solid: Placement | KeepOut) -> dict[str, Any]:

@@ -25,21 +25,25 @@ _MODEL_START = """<model unit="millimeter" xmlns="http://schemas.microsoft.com/3
 <metadata name="Application">Snugpack</metadata>
 <resources>
 """
+_MOST_REPEATED = 2_000_000  # triangles
 _PIECE = 20_000  # rows; one string of a whole model would hold Python's lock, and so the window, for a second
 
 
 def instances_bytes(placements: Sequence[Placement]) -> bytes:
-    """Each mesh once. A build item has no name, so each copy is a named object that refers to its mesh."""
+    """A named object for each copy. PrusaSlicer shows the name of the object that holds the mesh, so each has
+    its own, unless that makes the file huge: copies then refer to one mesh.
+    """
     parts = dict.fromkeys(placement.part for placement in placements)
-    numbers = {part: number for number, part in enumerate(parts, start=1)}
-    objects = [
-        _object(number, part.name, _mesh(centred_vertices(part.mesh), part.mesh.faces))
-        for part, number in numbers.items()
-    ]
+    meshes = {part: [*_mesh(centred_vertices(part.mesh), part.mesh.faces)] for part in parts}
+    repeated = sum(len(each.part.mesh.faces) for each in placements) - sum(
+        len(part.mesh.faces) for part in parts
+    )
+    numbers = {part: number for number, part in enumerate(parts, start=1) if repeated > _MOST_REPEATED}
+    objects = [_object(number, part.name, meshes[part]) for part, number in numbers.items()]
     items = []
-    for number, placement in enumerate(placements, start=len(parts) + 1):
-        component = f'<components><component objectid="{numbers[placement.part]}"/></components>'
-        objects.append(_object(number, placement.name, [component]))
+    for number, placement in enumerate(placements, start=len(numbers) + 1):
+        component = f'<components><component objectid="{numbers.get(placement.part)}"/></components>'
+        objects.append(_object(number, placement.name, [component] if numbers else meshes[placement.part]))
         # 3MF multiplies row vectors, so it lists the transpose.
         transform = " ".join(map(repr, centred_pose(placement)[:3].T.ravel().tolist()))
         items.append(f'<item objectid="{number}" transform="{transform}"/>\n')

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
-from snugpack.frontend import CENTRE_OF_MASS, warnings_of
+from snugpack.frontend import CENTRE_OF_MASS, as_designed_text, warnings_of
 from snugpack_app.document.part_edits import copy_names
 from snugpack_app.window.packing_tab.workbench import Workbench
 from snugpack_app.window.text import counted, listed
@@ -91,6 +91,8 @@ class Findings(LineList):
         if report and report.valid:
             facts.append("No overlaps, and every rule is kept, on the original triangles.")
             facts.append(f"Height of the pile: {length_text(layout.pile_height)}")
+        if report and report.as_designed:
+            facts.append(f"As designed: {as_designed_text(report)}.")
         if report and report.smallest_wall_gap is not None:
             facts.append(f"Smallest gap to a wall or zone: {length_text(report.smallest_wall_gap)}")
         for name, length in self._bench.state.goals.items():

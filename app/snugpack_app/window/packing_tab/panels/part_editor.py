@@ -8,7 +8,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QToolButton, QVBoxLayout, QWidget
 
 from snugpack import Item, Mesh
-from snugpack.frontend import Matrix, Point
+from snugpack.frontend import Matrix, Point, can_open
 from snugpack_app.document import edits, moves, part_edits, poses
 from snugpack_app.document.state import State
 from snugpack_app.window.packing_tab import slow_edits
@@ -134,10 +134,15 @@ class _Rules(Form):
 
     def _offer_split(self) -> None:
         source = self._item.part.source
-        self.split_button.setEnabled(source is not None and source.body is None)
+        self.split_button.setEnabled(self._can_open() or (source is not None and source.body is None))
+
+    def _can_open(self) -> bool:
+        return any(can_open(self.bench.job, name) for name in self.bench.selection)
 
     def _split(self) -> None:
-        if source := self._item.part.source:
+        if self._can_open():
+            slow_edits.open_up(self.bench)
+        elif source := self._item.part.source:
             slow_edits.split(self.bench, self._item.part, source)
 
 

@@ -1,7 +1,6 @@
-"""The job's parts, each with its copies under it. Its selection is the workbench's."""
+"""The job's parts with their copies, or its assembly's tree. Its selection is the workbench's."""
 
 from collections import Counter
-from collections.abc import Sequence
 from functools import cache
 
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QModelIndex, QPersistentModelIndex, Qt, Signal
@@ -18,17 +17,24 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from snugpack import Item
-from snugpack.frontend import MOST_COPIES
+from snugpack.frontend import MOST_COPIES, housing_of
 from snugpack_app.document import part_edits
+from snugpack_app.document.parts_tree import Row, rows_of
+from snugpack_app.window.packing_tab import slow_edits
 from snugpack_app.window.packing_tab.menus import Groups, fill
 from snugpack_app.window.packing_tab.view.options import ViewOptions
 from snugpack_app.window.packing_tab.workbench import Workbench
 from snugpack_app.window.text import tooltip
-from snugpack_app.window.theme import icon, part_colour
+from snugpack_app.window.theme import current_theme, icon
 from snugpack_app.window.units import size_text
+from snugpack_app.window.widgets.frames import children_of
 
 NAME, QUANTITY, PLACED = range(3)
+_ABOUT = {
+    "within": "It moves with other things. Double-click to make it a part of its own.",
+    "housing": "Part of the housing",
+    "gone": "Removed from the job",
+}
 
 
 class PartsList(QTreeWidget):
@@ -37,14 +43,14 @@ class PartsList(QTreeWidget):
     def __init__(self, bench: Workbench, options: ViewOptions, context_actions: Groups) -> None:
         super().__init__()
         self._bench, self._options = bench, options
-        self._unfolded_for_now: set[int] = set()  # rows that were unfolded only to show the selection
+        self._unfolded_for_now: list[QTreeWidgetItem] = []  # only to show the selection
         self.filter = QLineEdit(placeholderText="Filter the parts", clearButtonEnabled=True, frame=False)
         self.filter.setTextMargins(0, 4, 0, 4)
         self.filter.setAccessibleName("Filter the parts")
         self.filter.addAction(icon("magnify", "muted"), QLineEdit.ActionPosition.LeadingPosition)
         self.filter.textChanged.connect(self._apply_filter)
-        self._items: Sequence[Item] = ()
-        self._names: list[list[str]] = []
+        self._rows: dict[QTreeWidgetItem, Row] = {}
+        self._subject: object = None  # what the rows were made from
         self._marks: object = None  # what the last column was drawn from
         self._mirroring = False
         self._icons = {
@@ -53,7 +59,7 @@ class PartsList(QTreeWidget):
             "hidden": icon("eye-off-outline", "muted"),
             "ghost": icon("ghost-outline", "muted"),
             "warning": icon("alert", "warning"),
-            "": QIcon(),
+            "housing": icon("package-variant", "muted"),
         }
         self.setHeaderLabels(["Part", "Qty", "Placed"])
         self.headerItem().setToolTip(QUANTITY, "Double-click a quantity to change it")
@@ -75,6 +81,7 @@ class PartsList(QTreeWidget):
         # Queued: the edit rebuilds the rows, which the editor that is closing still refers to.
         self.quantity_entered.connect(self._on_quantity_entered, Qt.ConnectionType.QueuedConnection)
         self.itemChanged.connect(self._on_item_changed)
+        self.itemDoubleClicked.connect(self._on_double_click)
         for signal in (bench.changed, bench.judged, options.changed):
             signal.connect(self._refresh)
         bench.selected.connect(self._show_selection)
@@ -88,8 +95,11 @@ class PartsList(QTreeWidget):
         self._refresh()
 
     def _refresh(self) -> None:
-        self._mirroring = True
-        if self._bench.job.items != self._items:
+        self._mirroring, job = True, self._bench.job
+        if (
+            subject := (job.items, job.assembly, housing_of(job.container), self._options.cad_colours)
+        ) != self._subject:
+            self._subject = subject
             self._rebuild()
         self._mark()
         self._mirroring = False
@@ -97,84 +107,93 @@ class PartsList(QTreeWidget):
 
     def _rebuild(self) -> None:
         self._fold_again(set())
-        unfolded = {
-            item.part.name for item, row in zip(self._items, self._rows(), strict=True) if row.isExpanded()
-        }
-        scrolled = self.verticalScrollBar().value()
-        self._items, self._names = self._bench.job.items, part_edits.copy_names(self._bench.job)
-        self._marks = None
+        unfolded = {row.key for line, row in self._rows.items() if line.isExpanded()}
+        scrolled, job = self.verticalScrollBar().value(), self._bench.job
+        self._rows, self._marks = {}, None
         self.clear()
-        rows, namesakes = [], Counter(item.part.name for item in self._items)
-        for index, (item, names) in enumerate(zip(self._items, self._names, strict=True)):
-            row = QTreeWidgetItem([item.part.name if namesakes[item.part.name] == 1 else _span(names)])
-            row.setData(QUANTITY, Qt.ItemDataRole.EditRole, item.count)
-            row.setFlags(row.flags() | Qt.ItemFlag.ItemIsEditable)
-            row.setIcon(NAME, _swatch(part_colour(index)))
-            about = tooltip(
-                "\n".join([item.part.name, size_text(item.part.mesh.extents), *item.part.warnings])
-            )
-            for each in (NAME, PLACED):
-                row.setToolTip(each, about)
-            if item.count > 1:
-                row.addChildren([QTreeWidgetItem([name]) for name in names])
-            rows.append(row)
-        self.addTopLevelItems(rows)
-        for item, row in zip(self._items, rows, strict=True):
-            if item.part.name in unfolded:
-                row.setExpanded(True)
+        self.addTopLevelItems([self._line_for(row) for row in rows_of(job)])
+        # A tree has a line for each instance, so its names get the room.
+        self.setColumnHidden(QUANTITY, all(row.item is None for row in self._rows.values()))
+        for line, row in self._rows.items():
+            if row.key in unfolded:
+                line.setExpanded(True)
         self._apply_filter()
         self.doItemsLayout()
         self.verticalScrollBar().setValue(scrolled)
 
+    def _line_for(self, row: Row) -> QTreeWidgetItem:
+        job, line = self._bench.job, QTreeWidgetItem([row.label])
+        self._rows[line] = row
+        if row.item is not None:
+            line.setData(QUANTITY, Qt.ItemDataRole.EditRole, job.items[row.item].count)
+            line.setFlags(line.flags() | Qt.ItemFlag.ItemIsEditable)
+        about = _ABOUT.get(row.kind, "")
+        if row.kind == "part":
+            part = job.copies[row.copies[0]].part
+            line.setIcon(NAME, _swatch(self._options.colour_of(job, row.copies[0])))
+            about = "\n".join(
+                [
+                    row.copies[0] if row.item is None else part.name,
+                    size_text(part.mesh.extents),
+                    *part.warnings,
+                ]
+            )
+        elif row.kind in ("within", "housing", "gone"):
+            line.setForeground(NAME, QColor(current_theme().muted))
+        for column in (NAME, PLACED):
+            line.setToolTip(column, tooltip(about))
+        line.addChildren([self._line_for(child) for child in row.children])
+        return line
+
     def _apply_filter(self) -> None:
         words = self.filter.text().casefold().split()
-        for item, row in zip(self._items, self._rows(), strict=True):
-            row.setHidden(not all(word in item.part.name.casefold() for word in words))
 
-    def _fold_again(self, still_needed: set[int]) -> None:
-        for row in self._unfolded_for_now - still_needed:
-            self.collapse(self.model().index(row, NAME))
-        self._unfolded_for_now &= still_needed
+        def show(line: QTreeWidgetItem, is_wanted: bool) -> bool:
+            row = self._rows[line]
+            is_wanted = is_wanted or (
+                row.kind != "copy" and all(word in row.label.casefold() for word in words)
+            )
+            leads_on = any([show(child, is_wanted) for child in children_of(line)])  # noqa: C419 - visits all
+            line.setHidden(not (is_wanted or leads_on))
+            if leads_on and not is_wanted:
+                line.setExpanded(True)
+            return is_wanted or leads_on
+
+        for line in children_of(self.invisibleRootItem()):
+            show(line, False)
+
+    def _fold_again(self, chosen: set[str]) -> None:
+        for line in [each for each in self._unfolded_for_now if chosen.isdisjoint(self._rows[each].copies)]:
+            line.setExpanded(False)
+            self._unfolded_for_now.remove(line)
 
     def _mark(self) -> None:
         bench = self._bench
         placed, fixed = set(bench.state.poses), set(bench.job.fixed)
         further = Counter(each.part.name for layout in bench.state.overflow for each in layout.placements)
-        if (
-            marks := (placed, fixed, further, bench.faulty, self._options.hidden, self._options.ghosts)
-        ) == self._marks:
+        kinds = {
+            "hidden": self._options.hidden,
+            "ghost": self._options.ghosts,
+            "fault": bench.faulty,
+            "pin": fixed,
+        }
+        if (marks := (placed, further, kinds)) == self._marks:
             return
         self._marks = marks
-
-        def mark(names: Sequence[str], otherwise: str = "") -> QIcon:
-            kinds = {
-                "hidden": self._options.hidden,
-                "ghost": self._options.ghosts,
-                "fault": bench.faulty,
-                "pin": fixed,
-            }
+        for line, row in self._rows.items():
+            names = row.copies if row.kind in ("part", "copy") else ()
+            part = bench.job.copies[names[0]].part if names else None
             found = (kind for kind, marked in kinds.items() if not marked.isdisjoint(names))
-            return self._icons[next(found, otherwise)]
-
-        for item, names, row in zip(self._items, self._names, self._rows(), strict=True):
-            count = len(placed.intersection(names)) + further[item.part.name]
-            row.setText(PLACED, str(count) if placed else "")
-            row.setIcon(PLACED, mark(names, "warning" if item.part.caveat else ""))
-            for name, child in zip(names, _children(row), strict=False):
-                child.setText(PLACED, "✓" if name in placed else "")
-                child.setIcon(PLACED, mark([name]))
-
-    def _rows(self) -> list[QTreeWidgetItem]:
-        return _children(self.invisibleRootItem())
+            otherwise = "warning" if part and part.caveat and row.kind == "part" else row.kind
+            line.setIcon(PLACED, self._icons.get(next(found, otherwise), QIcon()))
+            count = len(placed.intersection(names))
+            if row.item is not None and part:
+                line.setText(PLACED, str(count + further[part.name]) if placed else "")
+            else:
+                line.setText(PLACED, "✓" if count else "")
 
     def _selected_names(self) -> list[str]:
-        names = []
-        for index in self.selectionModel().selectedRows():
-            parent = index.parent()
-            names += (
-                [self._names[parent.row()][index.row()]] if parent.isValid() else self._names[index.row()]
-            )
-        return names
+        return [name for line in self.selectedItems() for name in self._rows[line].copies]
 
     def _on_selection_changed(self) -> None:
         if not self._mirroring:
@@ -182,22 +201,21 @@ class PartsList(QTreeWidget):
 
     def _show_selection(self) -> None:
         chosen = set(self._bench.selection)
-        self._fold_again({row for row in self._unfolded_for_now if not chosen.isdisjoint(self._names[row])})
+        self._fold_again(chosen)
         if chosen == set(self._selected_names()):
             return
-        model, selection = self.model(), QItemSelection()
-        for row, names in enumerate(self._names):
-            index = model.index(row, NAME)
-            if chosen.issuperset(names):
-                selection.select(index, index)
-            elif not chosen.isdisjoint(names):
-                if not self.isExpanded(index):
-                    self._unfolded_for_now.add(row)
-                    self.expand(index)
-                for child in (
-                    model.index(at, NAME, index) for at, name in enumerate(names) if name in chosen
-                ):
-                    selection.select(child, child)
+        selection, waiting = QItemSelection(), children_of(self.invisibleRootItem())
+        for line in waiting:
+            row = self._rows[line]
+            if chosen.isdisjoint(row.copies):
+                continue
+            if row.kind != "branch" and chosen.issuperset(row.copies):
+                selection.select(self.indexFromItem(line), self.indexFromItem(line))
+                continue
+            waiting += children_of(line)
+            if not line.isExpanded():
+                self._unfolded_for_now.append(line)
+                line.setExpanded(True)
         flag = QItemSelectionModel.SelectionFlag
         self._mirroring = True
         self.selectionModel().select(selection, flag.ClearAndSelect | flag.Rows)
@@ -205,11 +223,17 @@ class PartsList(QTreeWidget):
         if not selection.isEmpty():
             self.scrollTo(selection.indexes()[0])
 
-    def _on_item_changed(self, row: QTreeWidgetItem, column: int) -> None:
+    def _on_double_click(self, line: QTreeWidgetItem) -> None:
+        if (
+            (row := self._rows[line]).kind == "within"
+            and self._bench.movable
+            and not isinstance(row.key, str)
+        ):
+            slow_edits.open_to(self._bench, row.key)
+
+    def _on_item_changed(self, line: QTreeWidgetItem, column: int) -> None:
         if column == QUANTITY and not self._mirroring:
-            self.quantity_entered.emit(
-                self.indexOfTopLevelItem(row), row.data(QUANTITY, Qt.ItemDataRole.EditRole)
-            )
+            self.quantity_entered.emit(self._rows[line].item, line.data(QUANTITY, Qt.ItemDataRole.EditRole))
 
     def _on_quantity_entered(self, index: int, count: int) -> None:
         if not self._bench.edit(
@@ -236,15 +260,6 @@ class _Cells(QStyledItemDelegate):
         editor = QSpinBox(parent, minimum=1, maximum=MOST_COPIES)
         editor.setButtonSymbols(QSpinBox.ButtonSymbols.NoButtons)
         return editor
-
-
-def _span(names: Sequence[str]) -> str:
-    """Such as "fan 3–5", for one of several rows of a part."""
-    return names[0] + (f"–{names[-1].rpartition(' ')[2]}" if names[1:] else "")
-
-
-def _children(row: QTreeWidgetItem) -> list[QTreeWidgetItem]:
-    return [child for index in range(row.childCount()) if (child := row.child(index)) is not None]
 
 
 @cache

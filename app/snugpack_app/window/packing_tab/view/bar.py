@@ -65,9 +65,12 @@ class ViewBar(QWidget):
             "&Mounts, ports and reserved room", "screw-flat-top", "R", "Draw the parts' rules"
         )
         self.rules.setChecked(options.show_rules)
+        self.cad_colours = self._toggle(
+            "&CAD colours", "palette-outline", "C", "Show the colours of the STEP file"
+        )
         self.snap = self._toggle("S&nap", "magnet", "N", "Drag in whole steps")
         self.looks = QMenu("Show", self)
-        fill(self.looks, [list(self.drawings.values()), [self.rules, hands.show_all]])
+        fill(self.looks, [list(self.drawings.values()), [self.cad_colours, self.rules, hands.show_all]])
         self._steps_bar = self._build_steps_bar(hands)
         self.live.setChecked(runs.show_search)
         self.live.toggled.connect(partial(setattr, runs, "show_search"))
@@ -97,7 +100,7 @@ class ViewBar(QWidget):
         self.menu_groups = [
             [*self.tools.values(), self.snap, self.escape],
             [self.fit, self.views.menuAction()],
-            [*self.drawings.values(), self.rules],
+            [*self.drawings.values(), self.cad_colours, self.rules],
             [self.section, self.explode, self.live],
         ]
         self.axis.entered.connect(self._apply)
@@ -203,6 +206,7 @@ class ViewBar(QWidget):
         self._sliders.setVisible(cut or exploded)
         options.section_axis = self.axis.currentIndex() if cut else None
         options.snap, options.show_rules = self.snap.isChecked(), self.rules.isChecked()
+        options.cad_colours = self.cad_colours.isChecked()
         options.section_at = self.section_slider.value() / _STEPS
         options.set("explode", _MOST_EXPLODED * self.explode_slider.value() / _STEPS if exploded else 0.0)
 

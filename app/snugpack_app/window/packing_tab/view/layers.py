@@ -14,6 +14,7 @@ from snugpack_app.window.packing_tab.view.shapes import sharp_edges, surface_of,
 
 DOTS = {"style": "points", "render_points_as_spheres": True, "lighting": True, "ambient": 0.8, "diffuse": 0.2}
 SATIN = {"ambient": 0.3, "diffuse": 0.82, "specular": 0.12, "specular_power": 25}
+_MOST_EDGES = 1_500  # of a see-through body; a real housing's seams and screw holes would hide its parts
 _TUBE_SIDES = 12
 
 
@@ -50,7 +51,7 @@ class GlassLayer:
             self._drawn = subject, colour
             surface = make() if subject else None
             self._faces.show(surface, colour)
-            self._edges.show(None if surface is None else sharp_edges(surface), colour)
+            self._edges.show(None if surface is None else sharp_edges(surface, _MOST_EDGES), colour)
 
 
 def dots(points: Sequence[Floats]) -> pv.PolyData | None:

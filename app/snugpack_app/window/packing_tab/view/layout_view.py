@@ -262,16 +262,20 @@ class LayoutView(QtInteractor):
         selection, hidden, ghosts = (
             (set(bench.selection), options.hidden, options.ghosts) if own_names else (set(), (), ())
         )
-        colours = colours_of(scene, bench.job, selection, () if bench.preview else bench.faulty, hidden)
+        colours = colours_of(
+            scene, options.colour_of, selection, () if bench.preview else bench.faulty, hidden
+        )
         stands_out = len(selection) < len(scene.figures)
         outlined = dict.fromkeys(selection if stands_out else (), rgb(SELECTION_COLOUR))
+        preview = None if plain else bench.preview
+        outlined |= dict.fromkeys(preview.outlined if preview else (), rgb(SELECTION_COLOUR))
         self._looks = Looks(colours, ghosts, outlined, is_fleeting=bench.locked and not plain)
         self._plane = None if plain else self._section_plane(scene)
         if not self._parts.draw_meshes(scene, self._looks, options.drawing, self._plane, at_once=plain):
             QTimer.singleShot(_CATCH_UP_MS, self, self.redraw)
         count = None if options.drawing == "meshes" else bench.state.settings.spheres
         self._parts.draw_spheres(scene, colours, count, self._plane)
-        self._surroundings.draw(scene, theme)
+        self._surroundings.draw(scene, theme, stands_out=bool(preview and preview.is_proposal))
         faults = bench.report.faults if bench.report and not (bench.preview or self.pointer.drag) else ()
         blocked = [
             name for name in scene.routes if any(fault.message.startswith(f"{name} ") for fault in faults)
@@ -295,9 +299,11 @@ class LayoutView(QtInteractor):
 
     def _aimed_scene(self) -> Scene:
         scene, preview = self.scene, self._bench.preview
-        bounds = scene.bounds if preview is None or preview.bounds is None else preview.bounds
+        focus = bounds = None if preview is None else preview.bounds
+        if focus is None or bounds is None:
+            focus, bounds = scene.focus, scene.bounds
         if self._fit_tolerance is not None:
-            self.lens.fit(bounds, tolerance=self._fit_tolerance)
+            self.lens.fit(focus, tolerance=self._fit_tolerance)
             self._fit_tolerance = _REFIT_TOLERANCE
         self.lens.aim(bounds)
         self._parts.lifts.aim(-self.lens.facing * self.lens.millimetres_per_pixel)

@@ -1,15 +1,14 @@
 """The colour and style of each copy in the view."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from snugpack import Job
-from snugpack_app.document.part_edits import copy_names
 from snugpack_app.document.scene import Scene
-from snugpack_app.window.theme import FAULT_COLOUR, part_colour
+from snugpack_app.window.theme import FAULT_COLOUR
 
 Colour = tuple[int, int, int]
 _SHADES = (
@@ -31,16 +30,18 @@ class Looks(NamedTuple):
 
 
 def colours_of(
-    scene: Scene, listed: Job, selection: Collection[str], faulty: Collection[str], hidden: Collection[str]
+    scene: Scene,
+    colour_of: Callable[[Job, str], str],
+    selection: Collection[str],
+    faulty: Collection[str],
+    hidden: Collection[str],
 ) -> dict[str, Colour]:
-    """Copies have their part's colour in the `listed` job, each a shade lighter or darker than the next."""
-    by_part = {item.part.name: index for index, item in enumerate(listed.items)}
-    by_copy = {name: index for index, names in enumerate(copy_names(listed)) for name in names}
+    """Copies have their part's colour, each a shade lighter or darker than the next."""
     return {
         name: rgb(FAULT_COLOUR)
         if name in faulty
         else _tint(
-            part_colour(by_copy.get(name, by_part.get(figure.part.name, -1))),
+            colour_of(scene.job, name),
             0.25 if name in selection else _SHADES[(int(name.rpartition(" ")[2]) - 1) % len(_SHADES)],
             is_waiting=not figure.placed and scene.layout is not None,
         )

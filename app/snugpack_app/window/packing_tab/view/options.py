@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
-from snugpack import Mesh
+from snugpack import Job, Mesh
 from snugpack.frontend import CONTAINER, Floats, Point
+from snugpack_app.document.colours import Palette, cad_colour
 from snugpack_app.window.lanes import Lane
 from snugpack_app.window.packing_tab.view.cache import MeshCache
 from snugpack_app.window.packing_tab.workbench import Workbench
@@ -66,6 +67,8 @@ class ViewOptions(QObject):
         self.tool = "orbit"
         self.drawing = "meshes"  # or "spheres", or "both"
         self.show_rules = True  # mounts, ports and reserved spaces
+        self.cad_colours = False  # rather than one for each part
+        self._palette = Palette()
         self.explode = 0.0
         self.section_axis: int | None = None
         self.section_at = 0.5  # through the container, from 0 to 1
@@ -78,6 +81,7 @@ class ViewOptions(QObject):
         self.lane = Lane(self)
         self.spheres = MeshCache(self.lane, _decompose)
         self.spheres.refused.connect(bench.complain)
+        bench.replaced.connect(self._palette.clear)
         bench.replaced.connect(self.show_all)
         bench.changed.connect(self._on_document_changed)
 
@@ -92,6 +96,11 @@ class ViewOptions(QObject):
     def set(self, name: str, value: Any) -> None:
         setattr(self, name, value)
         self.changed.emit()
+
+    def colour_of(self, job: Job, name: str) -> str:
+        """Of a copy, as #rrggbb."""
+        self._palette.follow(self._bench.job)
+        return (self.cad_colours and cad_colour(job, name)) or self._palette.colour_of(job.copies[name].part)
 
     def show_all(self) -> None:
         self.ghosts = frozenset()

@@ -6,9 +6,11 @@ The kernel follows only an invisible style or layer that names a body directly, 
 import re
 from collections.abc import Collection, Mapping
 
+from snugpack.files.step_text.bodies import BODY
+
 _ENTRY = re.compile(rb"#(\d+)\s*=\s*(\w*)((?:[^;']++|'[^']*')*+)")
 _REFERENCE = re.compile(rb"'[^']*'|#(\d+)")
-_BODY = re.compile(rb"\w*BREP(_WITH_VOIDS)?|SHELL_BASED_SURFACE_MODEL|TESSELLATED_(SOLID|SHELL)")
+_BODY = re.compile(BODY.encode())
 _LAYER = b"PRESENTATION_LAYER_ASSIGNMENT"
 
 _Entries = Mapping[bytes, tuple[bytes, bytes]]  # kind and arguments, by number

@@ -5,5 +5,7 @@ Each loads on first use, so that `snugpack --help` does not wait for numpy and n
 
 import lazy_loader
 
-__version__ = "0.1.0"
+from snugpack.version import VERSION
+
+__version__ = VERSION
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

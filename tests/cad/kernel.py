@@ -189,6 +189,57 @@ def read(path):
     return found
 
 
+class Occurrence(NamedTuple):
+    product: str
+    pose: np.ndarray
+    colours: set  # of the instance, its product, bodies and faces
+    bodies: list  # each where it stands; empty for an assembly
+
+
+def tree(path):
+    """Every level of an assembly, by the path of instance names."""
+    document, reader, roots = _document(), STEPCAFControl_Reader(), Sequence_TDF_Label()
+    reader.ReadFile(str(path))
+    reader.Transfer(document)
+    XCAFDoc_DocumentTool.ShapeTool_s(document.Main()).GetFreeShapes(roots)
+    (root,) = roots
+    found, waiting = {}, [("", root, TopLoc_Location())]
+    for name, label, location in waiting:
+        product = TDF_Label()
+        product = product if XCAFDoc_ShapeTool.GetReferredShape_s(label, product) else label
+        XCAFDoc_ShapeTool.GetComponents_s(product, children := Sequence_TDF_Label())
+        XCAFDoc_ShapeTool.GetSubShapes_s(product, marked := Sequence_TDF_Label())
+        colours, colour = set(), Quantity_Color()
+        for each in (label, product, *marked):
+            if XCAFDoc_ColorTool.GetColor_s(each, XCAFDoc_ColorSurf, colour):
+                colours.add(Quantity_Color.ColorToHex_s(colour).ToCString())
+        shape, value = XCAFDoc_ShapeTool.GetShape_s(product).Moved(location), location.Transformation().Value
+        matrix = np.array([*([value(row, at) for at in range(1, 5)] for row in range(1, 4)), [0, 0, 0, 1]])
+        assert name not in found
+        found[name] = Occurrence(
+            _name(product), matrix, colours, [] if len(children) else [*inside(shape, TopAbs_SOLID)]
+        )
+        waiting += [
+            (f"{name}/{_name(each)}".lstrip("/"), each, location * XCAFDoc_ShapeTool.GetLocation_s(each))
+            for each in children
+        ]
+    return found
+
+
+def bounds(shape):
+    return Found("", shape, None, None).bounds
+
+
+def interference(found, names):
+    """The volume that the bodies of these occurrences have in common with any other body."""
+    bodies = [(name, body, bounds(body)) for name, each in found.items() for body in each.bodies]
+    return sum(
+        volume(BRepAlgoAPI_Common(first, second).Shape())
+        for (name, first, one), (other, second, two) in combinations(bodies, 2)
+        if {name, other} & set(names) and (one[0] < two[1]).all() and (two[0] < one[1]).all()
+    )
+
+
 def volume(shape):
     properties = GProp_GProps()
     BRepGProp.VolumeProperties_s(shape, properties, 1e-7)

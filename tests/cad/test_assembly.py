@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 
-from snugpack import InputError, export, load_assembly, load_project, validate, with_housing, with_pins
+from snugpack import InputError, export, load_assembly, load_project, validate, with_housing
 from snugpack.files.parts import read_again, split_again
 from snugpack_app.cli import main
 from tests.cad import kernel
@@ -47,11 +47,9 @@ def test_components_become_parts_where_they_stand(unit, tmp_path):
     export(project.layout, tmp_path / "back.step", job=project.job)
     before, after = kernel.read(unit), kernel.read(tmp_path / "back.step")
     assert list(after) == list(before)
-    shift = after["Case:1"].pose @ np.linalg.inv(CASE)
-    assert shift[:3, :3] == pytest.approx(np.eye(3))
     for name, each in before.items():
         assert (after[name].product, after[name].volume) == (each.product, pytest.approx(each.volume))
-        assert after[name].pose == pytest.approx(shift @ each.pose, abs=1e-6)
+        assert after[name].pose == pytest.approx(each.pose, abs=1e-6)
 
 
 def test_a_housing_and_pins_stay_and_the_rest_is_packed(unit, tmp_path, monkeypatch):
@@ -60,9 +58,9 @@ def test_a_housing_and_pins_stay_and_the_rest_is_packed(unit, tmp_path, monkeypa
     said = snugpack(
         f'pack {unit}:assembly --housing case --pin "main pump" --pin Lid {work} -o a.step -o a.snugpack'
     )
-    assert "Pinned as keep-out zones" in said.stderr
+    assert "in or beyond the housing's walls: Lid 1" in said.stdout
     saved = load_project("a.snugpack")
-    assert (list(saved.job.fixed), validate(saved.job, saved.layout)) == (["Pump 1"], [])
+    assert (list(saved.job.fixed), validate(saved.job, saved.layout)) == (["Lid 1", "Pump 1"], [])
     export(saved.layout, "b.step", job=saved.job)
     before = kernel.read(unit)
     for after in (kernel.read("a.step"), kernel.read("b.step")):
@@ -81,8 +79,8 @@ def test_a_housing_and_pins_stay_and_the_rest_is_packed(unit, tmp_path, monkeypa
         assert kernel.distance(after[name].shape, after["main pump"].shape) >= 1
 
 
-def test_the_other_copy_keeps_its_name_when_one_becomes_a_zone(unit, tmp_path):
-    project = with_pins(with_housing(load_assembly(unit), "Case 1"), ["left cell"])
+def test_the_other_copy_keeps_its_name_when_one_joins_the_housing(unit, tmp_path):
+    project = with_housing(load_assembly(unit), ["Case 1", "left cell"])
     assert [name for name in project.job.copies if "Cell" in name] == ["Cell 1"]
     export(project.layout, tmp_path / "a.step", job=project.job)
     after = kernel.read(tmp_path / "a.step")
@@ -111,8 +109,9 @@ def test_inspect_lists_the_components(unit):
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
-        (":assembly --housing Tank", "--housing: No placed part is called 'Tank'. There are: Case, Lid"),
-        (":assembly --housing Cell", "Choose one as the housing: Cell 1"),
+        (":assembly --housing Tank", "--housing: No part is called 'Tank'. There are: Case, Lid"),
+        (":assembly --move chop", "--move: No part is called 'chop'"),
+        (":assembly --housing Case --move Case", "cannot both move and be the housing"),
         (":assembly --housing Lid", "has no cavity"),
         (":assembly --housing Case --container 9x9", "Give only one"),
         (":assembly:2", "no quantity"),

@@ -1,7 +1,10 @@
+import gzip
 import locale
+import zipfile
 
 import pytest
 
+from snugpack import load_assembly
 from snugpack.errors import InputError
 from snugpack.files.cad.document import Document
 from snugpack.files.parts import read_part
@@ -31,12 +34,39 @@ def test_a_ball_has_its_size_and_volume(tmp_path, capfd, unit, name, radius, enc
         ("Gehäuse", rb"Geh\X2\00E4\X0\use", "utf-8"),
         ("风扇", "风扇".encode(), "cp936"),
         ("表ケース", "表ケース".encode("cp932"), "cp932"),
+        ("水泵支架", "水泵支架".encode("cp936"), "utf-8"),
+        ("表ケース", "表ケース".encode("cp932"), "cp1252"),
+        ("Корпус", "Корпус".encode("cp1251"), "utf-8"),
+        ("Größe für Öl", "Größe für Öl".encode("cp1252"), "utf-8"),
     ],
 )
-def test_names_in_a_code_page(monkeypatch, name, written, code_page):
+def test_names_in_a_code_page(monkeypatch, tmp_path, name, written, code_page):
     monkeypatch.setattr(locale, "getencoding", lambda: code_page)
-    (leaf,) = Document(product(BALL, name="NAME").encode().replace(b"'NAME'", b"'%b'" % written)).leaves
-    assert leaf.name == name
+    text = product(BALL, name="NAME").encode().replace(b"'NAME'", b"'%b'" % written)
+    assert list(load_assembly(saved(tmp_path, "a.step", text)).job.copies) == [f"{name} 1"]
+
+
+def test_a_guessed_code_page_is_named_and_can_be_chosen(monkeypatch, tmp_path):
+    path = saved(tmp_path, "a.step", product(BALL, name="펌프").encode("cp949"))
+    assert (
+        "If they look wrong, set the environment variable SNUGPACK_CODE_PAGE"
+        in load_assembly(path).notices[0]
+    )
+    monkeypatch.setenv("SNUGPACK_CODE_PAGE", "cp949")
+    assert list(load_assembly(path).job.copies) == ["펌프 1"]
+    monkeypatch.setenv("SNUGPACK_CODE_PAGE", "korean-ish")
+    with pytest.raises(InputError, match="SNUGPACK_CODE_PAGE must name a code page"):
+        load_assembly(path)
+
+
+def test_a_compressed_file_is_read(tmp_path):
+    text = product(BALL).encode()
+    with zipfile.ZipFile(tmp_path / "zipped.stpZ", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("ball.stp", text)
+    for path in (tmp_path / "zipped.stpZ", saved(tmp_path, "a.stpZ", gzip.compress(text))):
+        assert read_part(path).mesh.extents == pytest.approx([4, 4, 4], rel=5e-3)
+    with pytest.raises(InputError, match=r"b\.stpZ: it is compressed, and damaged"):
+        read_part(saved(tmp_path, "b.stpZ", gzip.compress(text)[:-30]))
 
 
 @pytest.mark.parametrize(

@@ -46,6 +46,17 @@ def test_a_spigot_has_its_port_at_the_end_and_a_tank_where_its_side_was_clicked(
     assert side.direction @ SLANTED[:3, 0] > 0.99
 
 
+def test_the_screw_holes_of_a_face_are_its_feet():
+    places = [(4, 4), (4, 26), (46, 4), (46, 26)]
+    holes = [Manifold.cylinder(9, 1.6, 1.6, 24).translate((x, y, -1)) for x, y in places]
+    leads = [Manifold.cylinder(9, 0.5, 0.5, 24).translate((x, 1.5, -1)) for x in (1.5, 48.5)]
+    board = Manifold.cube((50, 30, 2)) - sum(
+        [*holes, *leads], Manifold.cylinder(9, 6, 6, 24).translate((25, 15, -1))
+    )
+    feet = unposed(click(mesh_of(board), (12, 15, 2)).feet())
+    assert sorted(feet.round(3).tolist()) == [[x, y, 2] for x, y in places]
+
+
 def test_a_face_means_all_the_pads_in_its_plane_for_feet_and_only_itself_for_room():
     pads = [Manifold.cube((4, 3, 12)).translate((x, y, 0)) for x in (0, 26) for y in (0, 17)]
     spot = click(mesh_of(sum(pads, Manifold.cube((30, 20, 10)))), (2, 2, 12))

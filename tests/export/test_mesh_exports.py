@@ -1,7 +1,9 @@
 """Each mesh format is read back by a reader that shares no code with its writer."""
 
 import json
+import re
 import struct
+import zipfile
 from dataclasses import replace
 
 import lib3mf
@@ -23,6 +25,7 @@ from snugpack import (
     split_parts,
 )
 from snugpack.files.export import export
+from snugpack.files.writers import three_mf
 from snugpack.rules.validate import check
 
 AWKWARD_NAMES = ["=1+1", "<b>", "Träger 2", 'a "b" & c', "../up", "CON", "träger 2", "two\nlines"]
@@ -112,6 +115,21 @@ def test_leftovers_of_an_earlier_export_are_named_and_kept(layout, tmp_path):
     (notice,) = export(replace(layout, placements=layout.placements[:2]), tmp_path / "each", kind="stl-parts")
     assert "wedge 1" in notice
     assert (tmp_path / "each" / "wedge 1.stl").exists()
+
+
+@pytest.mark.parametrize("most_repeated", [10**6, 0])
+def test_each_copy_of_a_3mf_has_its_own_mesh_unless_that_is_too_much(tmp_path, monkeypatch, most_repeated):
+    """PrusaSlicer names an object after the mesh that it refers to."""
+    monkeypatch.setattr(three_mf, "_MOST_REPEATED", most_repeated)
+    cube, beside = Part("cube", Mesh.box(1, 1, 1)), np.eye(4)
+    beside[0, 3] = 2
+    export(
+        Layout(Box(5, 5, 5), (Placement("cube 1", cube, np.eye(4)), Placement("cube 2", cube, beside))),
+        tmp_path / "a.3mf",
+    )
+    assert [name for name, _ in read_3mf(tmp_path / "a.3mf")] == ["cube 1", "cube 2"]
+    text = zipfile.ZipFile(tmp_path / "a.3mf").read("3D/3dmodel.model").decode()
+    assert re.findall('name="([^"]*)"><mesh>', text) == (["cube 1", "cube 2"] if most_repeated else ["cube"])
 
 
 def test_single_3mf_has_one_object(layout, tmp_path):

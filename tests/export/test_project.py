@@ -230,7 +230,7 @@ def test_a_code_page_is_told_by_the_files_that_exist(sample, name, encoding):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ('"format": 1', '"format": 3, "novelty": 1', "newer version"),
+        ('"format": 1', '"format": 4, "novelty": 1', "newer version"),
         ('"format": 1,', "", "format is missing"),
         ('"clearance": 1.0', '"clearence": 1.0', "clearence is not a known field"),
         ('"clearance": 1.0', '"clearance": -1', "clearance must be 0 or more"),

@@ -24,7 +24,6 @@ def requiring(namespace):
 @pytest.mark.parametrize(
     ("namespace", "name"),
     [
-        (f"{SCHEMAS}/slice/2015/07", "slice"),
         (f"{SCHEMAS}/mirroring/2021/07", "mirroring"),
         (f"{SCHEMAS}/production/alternatives/2021/04", "production alternatives"),
         ("urn:example:morph", "urn:example:morph"),
@@ -33,6 +32,24 @@ def requiring(namespace):
 def test_a_3mf_that_needs_an_unknown_extension_is_refused_by_its_name(tmp_path, namespace, name):
     with pytest.raises(InputError, match=f"extension that is not supported: {name}"):
         read_part(saved(tmp_path, "a.3mf", requiring(namespace)))
+
+
+def test_a_3mf_with_slices_is_read_unless_its_mesh_is_only_rough(tmp_path):
+    namespace = f"{SCHEMAS}/slice/2015/07"
+    assert read_part(saved(tmp_path, "a.3mf", requiring(namespace))).mesh.extents.tolist() == [10, 20, 30]
+    rough = model_xml(mesh_object(BRICK)).replace(
+        "<object ", f'<object xmlns:s="{namespace}" s:meshresolution="lowres" '
+    )
+    with pytest.raises(InputError, match="slices with only a rough mesh"):
+        read_part(saved(tmp_path, "b.3mf", package(rough)))
+
+
+def test_an_item_that_is_not_printable_is_left_out(tmp_path):
+    spare = '<item objectid="1" transform="1 0 0 0 1 0 0 0 1 300 0 0" printable="0"/></build>'
+    part = read_part(
+        saved(tmp_path, "a.3mf", package(model_xml(mesh_object(BRICK)).replace("</build>", spare)))
+    )
+    assert (part.mesh.extents.tolist(), "not printable was left out" in part.caveat) == ([10, 20, 30], True)
 
 
 def test_a_3mf_may_need_extensions_that_change_no_shape(tmp_path):

@@ -5,11 +5,12 @@ from pathlib import Path
 
 import pytest
 
-from snugpack import Box, Cylinder, Mount, Spacing, load_project, validate
+from snugpack import Box, Cylinder, Mount, Spacing, export, load_project, validate
 from snugpack.folders import data_folder
 from snugpack_app.document.autosave import Autosave
 from snugpack_app.document.presets import own_presets
 from snugpack_app.document.storage import read_state
+from tests.cad import kernel
 
 SAMPLES = Path(__file__).parent / "samples"
 
@@ -54,3 +55,15 @@ def test_a_project_of_format_2_opens_with_its_rules_and_routes():
     )
     assert [route.length for route in project.layout.routes] == pytest.approx([25, 30])
     assert validate(job, project.layout) == []
+
+
+@pytest.mark.parametrize("name", ["assembly-2", "assembly-3"])
+def test_an_assembly_with_a_housing_opens_and_goes_back_to_cad(name, tmp_path):
+    project = load_project(SAMPLES / f"{name}.snugpack")
+    assert (project.notices, validate(project.job, project.layout)) == ((), [])
+    assert project.job.container.volume == pytest.approx(36 * 26 * 18, rel=1e-4)
+    assert export(project.layout, tmp_path / "back.step", job=project.job) == ()
+    before, after = kernel.tree(SAMPLES / "tray.step"), kernel.tree(tmp_path / "back.step")
+    assert after.keys() == before.keys()
+    for staying in ("Tray:1", "Plug:1", "right cell"):
+        assert after[staying].pose == pytest.approx(before[staying].pose)

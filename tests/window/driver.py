@@ -107,6 +107,15 @@ class Driver:
         self.answers += ["Discard"] * self.bench.document.modified
         self.drop(path)
 
+    def tick(self, label: str, column: int) -> None:
+        """A box of the set-up list, in the row with this label."""
+        tree = self.tab.set_up_panel.tree
+        (line,) = tree.findItems(label, Qt.MatchFlag.MatchExactly | Qt.MatchFlag.MatchRecursive)
+        tree.scrollToItem(line)
+        cell = tree.visualRect(tree.indexFromItem(line, column))
+        QTest.mouseClick(tree.viewport(), LEFT, pos=QPoint(cell.left() + 10, cell.center().y()))
+        self.wait_idle()
+
     def set_search(self, **settings: object) -> None:
         self.bench.edit("Change the search", lambda state: edits.change_settings(state, **settings))
 

@@ -59,4 +59,4 @@ def _part_facts(job: Job, spheres: int) -> list[tuple[str, str]]:
         size = millimetres(*part.mesh.extents) + (f" (file in {part.source.unit})" if part.source else "")
         fill = f"{len(prepared.spheres)} spheres fill {100 * prepared.fill:.1f} %"
         facts.append(("Part", f"{part.name}, quantity {item.count}, {size}; {fill}"))
-    return facts + ([("Pinned", f"{len(pinned)} parts, where they stood")] if pinned else [])
+    return facts + ([("Pinned", f"{len(pinned)} of {len(job.copies)} parts")] if pinned else [])

@@ -10,8 +10,8 @@ from snugpack_app.document.part_edits import copy_names
 
 
 class Row(NamedTuple):
-    """A "part" is whole copies, and a "copy" one of several. A "branch" holds several parts, and a row "within"
-    is only a piece of one.
+    """A "part" is whole copies, and a "copy" one of several. A "branch" holds several parts, and a row
+    "within" is only a piece of one.
     """
 
     kind: Literal["part", "copy", "branch", "within", "housing", "gone"]

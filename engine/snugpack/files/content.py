@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from snugpack import __version__, disk_cache
+from snugpack import disk_cache
 from snugpack.arrays import Floats, Integers, Matrix, Records
 from snugpack.files.cad.records import Component
 from snugpack.files.readers.formats import read_model
@@ -19,6 +19,7 @@ from snugpack.files.text import chosen_encodings
 from snugpack.geometry.repair.envelope import enclosing, from_behind
 from snugpack.geometry.repair.solid import Solid, solid_from
 from snugpack.geometry.soups import joined, placed
+from snugpack.version import VERSION
 
 _RECIPE = 7  # raise this whenever reading or repair gives other results
 _WORTH_CACHING = 0.1  # seconds of work
@@ -72,7 +73,7 @@ class Content:
 def content_of(path: Path, data: bytes) -> Content:
     """`data` is the file's bytes or, for a STEP assembly in several files, their one text."""
     digest = hashlib.sha256(data)
-    key = __version__, _RECIPE, digest.hexdigest(), path.suffix.lower(), chosen_encodings()
+    key = VERSION, _RECIPE, digest.hexdigest(), path.suffix.lower(), chosen_encodings()
     entry = disk_cache.cache_path("files", *key)
     if isinstance(content := disk_cache.load(entry), Content):
         return content

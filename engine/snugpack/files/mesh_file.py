@@ -178,5 +178,5 @@ class MeshFile:
         serious += [facts.doubt.warning] if facts.doubt else []
         openings, flaws = surface_warnings(solids)
         warnings = (*serious, *notes, *repair_notes(self._solids), *openings, *flaws)
-        brep = self.cad and brep_for(mesh, bodies, self._matrix, self.cad.text, self._step_unit)
+        brep = brep_for(mesh, bodies, self._matrix, self.cad.text, self._step_unit) if self.cad else None
         return Part(name, mesh, source, warnings, " ".join([*serious, *openings]), brep)

@@ -84,7 +84,7 @@ class ProjectReader:
         )
 
     def _implied_assembly(self, job: Job, layout: LayoutRecord | None) -> Assembly | None:
-        """A project up to format 2 has none. Its copies are, in order, the instances that its housing and zones leave."""
+        """Format 2 states none. Its copies are, in order, the instances that its housing and zones leave."""
         housing = housing_of(job.container)
         outside = [
             *(each.part for each in (members_of(housing) if housing else ())),

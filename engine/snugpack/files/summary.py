@@ -58,7 +58,11 @@ def as_designed_text(report: Report) -> str:
     others = defaultdict(list)
     for name, other in report.as_designed:
         others[CONTAINER if other == CONTAINER else name].append(name if other == CONTAINER else other)
-    outside = [f"in or beyond the housing's walls: {name_list(others.pop(CONTAINER))}"] if CONTAINER in others else []
+    outside = (
+        [f"in or beyond the housing's walls: {name_list(others.pop(CONTAINER))}"]
+        if CONTAINER in others
+        else []
+    )
     return "; ".join([*(f"{name} overlaps {name_list(own)}" for name, own in others.items()), *outside])
 
 

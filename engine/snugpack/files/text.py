@@ -21,7 +21,7 @@ CODE_PAGES += ["mac-roman"]
 CODE_PAGE_VARIABLE = "SNUGPACK_CODE_PAGE"
 _FOREIGN_RUN = re.compile(rb"(?:[\x80-\xff]+[\x40-\x7e]?)*[\x80-\xff]+[\x40-\x7e]?")
 _RUNS_JUDGED, _COMMON_SHARE = 1_000, 0.9
-# Words of the letters in everyday use, each perhaps with a Latin letter after it. The narrower sets come first.
+# Words of the letters in everyday use, perhaps with Latin ones between. The narrower sets come first.
 _COMMON_WORDS = {
     "cp1251": rb"(?:[\xc0-\xdf]?[\xe0-\xff\xb8]+[\x40-\x7e]?|[\xc0-\xdf]+_|[\xc0-\xdf]+$)+",
     "cp936": rb"(?:[\xa1\xa3\xb0-\xd7][\xa1-\xfe][\x40-\x7e]?)+",

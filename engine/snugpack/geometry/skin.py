@@ -1,17 +1,25 @@
 """Which bodies of a product are its housing: those that stand between the others and the world."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from snugpack.arrays import Flags, Floats, Integers
 from snugpack.geometry.mesh import Mesh
 from snugpack.geometry.vector_arrays import area_normals, unit_rows
 
+
+class _Wall(NamedTuple):
+    """It has one side out. A display behind a window has less, a mast hides little, and a plug is thick."""
+
+    exposed: float  # at least this share of its own rays get away
+    shielded: float  # at least this share of the inner bodies' rays end at it
+    thickness: float  # at most this share of its diagonal, on average
+
+
+_SHELL, _HATCH = _Wall(0.28, 0.035, 0.1), _Wall(0.35, 0.012, 0.035)
 _RAYS = 20_000
 _LIFT = 1e-5  # of the product's size: where a ray starts, above its face
-# A wall has one side out. A display behind its window has far less, and a mast hides next to nothing.
-_LEAST_EXPOSED = 0.28  # of its own rays get away
-_LEAST_SHIELDED = 0.035  # of the inner bodies' rays end at it
-_THICKEST = 0.1  # of its diagonal, on average; a plug in a wall is no wall
 # A board in an open frame is exposed too, but lies well within the frame's hull.
 _NEAR_THE_HULL, _LEAST_NEAR = (
     0.03,
@@ -51,11 +59,13 @@ def housing_bodies(product: Mesh, body_of_face: Integers) -> Flags:
     exposed = shares(gets_away, np.ones(_RAYS, dtype=bool))
     inwardness = np.maximum(1 - 2 * exposed, 0)[sources] * (~gets_away & (last != sources))
     shielded = np.bincount(last, inwardness, count) / max(inwardness.sum(), 1e-9)
-    is_wall = (exposed >= _LEAST_EXPOSED) & (shielded >= _LEAST_SHIELDED)
-    for body in np.flatnonzero(is_wall):
+    is_wall = np.zeros(count, dtype=bool)
+    for body in np.flatnonzero(shielded >= _HATCH.shielded):
         own = Mesh(product.vertices, product.faces[body_of_face == body])
-        is_wall[body] = 2 * own.volume / areas[body_of_face == body].sum() < _THICKEST * np.linalg.norm(
-            own.extents
+        thickness = 2 * own.volume / areas[body_of_face == body].sum() / np.linalg.norm(own.extents)
+        is_wall[body] = any(
+            exposed[body] >= each.exposed and shielded[body] >= each.shielded and thickness <= each.thickness
+            for each in (_SHELL, _HATCH)
         )
     if not is_wall.any():
         return is_wall

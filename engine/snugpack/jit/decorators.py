@@ -14,9 +14,9 @@ import numba
 from numba.core.caching import CompileResultCacheImpl, FunctionCache, UserProvidedCacheLocator
 from numba.extending import register_jitable
 
-from snugpack import __version__
 from snugpack.folders import cache_folder
 from snugpack.jit.numba_extras import LinkOnlyCompiler
+from snugpack.version import VERSION
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _KERNEL_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -93,7 +93,7 @@ class _ForgivingCache(FunctionCache):
 @cache
 def _machine_code_folder(module: str) -> Path:
     # numba notices a change to a kernel's own file only, not to the routines that it imports.
-    fingerprint = hashlib.sha256(f"{__version__} {numba.__version__} {module}".encode())
+    fingerprint = hashlib.sha256(f"{VERSION} {numba.__version__} {module}".encode())
     waiting, seen = [module], {module}
     while waiting:
         path = Path(getattr(sys.modules.get(waiting.pop()), "__file__", None) or "")

@@ -91,7 +91,7 @@ class Assembly:
 
 
 def into_a_box(bounds: Floats) -> Matrix:
-    """An assembly's `origin`. A box begins at zero, and parts pinned behind that or far from it would spoil it."""
+    """An assembly's `origin`. A box begins at zero, and parts pinned behind or far from that spoil it."""
     (low, high), shift = bounds, np.eye(4)
     shift[:3, 3] = np.where((low < -1e-9) | (low > high - low), -low, 0.0)
     return shift

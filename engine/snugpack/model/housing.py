@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from snugpack import __version__, disk_cache
+from snugpack import disk_cache
 from snugpack.arrays import Point
 from snugpack.errors import InputError
 from snugpack.geometry.cavity import find_cavity
@@ -28,9 +28,12 @@ def cavity_enclosure(housing: Part, seeds: Sequence[Point] = ()) -> Enclosure:
 
 
 def _cavity(housing: Part, seeds: Sequence[Point]) -> Part | None:
-    entry = disk_cache.cache_path("cavities", __version__, _RECIPE, housing.mesh.digest, [*map(tuple, seeds)])
+    entry = disk_cache.cache_path("cavities", _RECIPE, housing.mesh.digest, [*map(tuple, seeds)])
     if not isinstance(cavity := disk_cache.load(entry), Mesh) and (
         cavity := find_cavity(housing.mesh, seeds)
     ):
         disk_cache.store(entry, cavity)
-    return cavity and Part(f"{housing.name} cavity", Mesh(cavity.vertices, cavity.faces))
+    return cavity and Part(
+        f"cavity of {housing.name}" if housing.members else f"{housing.name} cavity",
+        Mesh(cavity.vertices, cavity.faces),
+    )

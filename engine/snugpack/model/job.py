@@ -143,7 +143,7 @@ def host_of(item: Item) -> str | None:
 
 
 def node_of(job: Job, name: str) -> Node | None:
-    """In the tree of the job's assembly. A group is none, and neither is a copy beyond those that were drawn."""
+    """In the job's assembly. A group is none, and neither is a copy beyond those that were drawn."""
     if job.assembly is None or (cad := job.assembly.file) is None or name not in job.assembly.addresses:
         return None
     return None if cad.address_of(job.copies[name].part) is None else cad.nodes[job.assembly.addresses[name]]

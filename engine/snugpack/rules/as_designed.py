@@ -1,4 +1,4 @@
-"""Parts that are pinned where their designer drew them may overlap each other and the housing.
+"""Parts that are pinned where their designer drew them may overlap each other and the container.
 
 Plugs, press fits and screws are drawn so. What has moved gets no such pardon.
 """
@@ -12,9 +12,10 @@ import numpy as np
 
 from snugpack.geometry.gaps import signed_gap
 from snugpack.geometry.mesh import Mesh, PosedMesh
-from snugpack.model.containers import Enclosure
+from snugpack.model.containers import Container, Enclosure
 from snugpack.model.job import Job
 from snugpack.model.layout import CONTAINER, Placement, posed_mesh
+from snugpack.rules.containment import solids_of, wall_gap
 from snugpack.rules.rule import Rule
 from snugpack.rules.tolerance import tolerance_of
 
@@ -67,24 +68,25 @@ def _near_pairs(job: Job) -> Iterator[tuple[str, str, float]]:
     bounds = np.reshape([each.bounds for each in pinned], (-1, 2, 3))
     clearances = np.array([each.clearance for each in pinned])
     for row, first in enumerate(pinned):
-        if isinstance(job.container, Enclosure) and (housing := job.container.housing):
-            walls = (
-                PosedMesh(job.container.part.mesh, np.eye(4), hollow=True),
-                PosedMesh(housing.mesh, np.eye(4)),
-            )
-            tolerance = tolerance_of(first.part.mesh, first.bounds)
-            if any(_gap(first, each, 0.0, tolerance) < 0 for each in walls):
-                yield first.name, CONTAINER, -1.0
+        if _reaches_out(job.container, first):
+            yield first.name, CONTAINER, -1.0
         needed = job.clearance + first.clearance + clearances
         apart = np.maximum(bounds[:, 0] - first.bounds[1], first.bounds[0] - bounds[:, 1]).max(axis=1)
         for column in np.flatnonzero(apart[:row] <= needed[:row]).tolist():
             second = pinned[column]
-            # Half, so that what is near the limit is listed, whichever of the two is measured against the other.
+            # Half, so that a pair near the limit is listed however it is measured later.
             tolerance = (
                 min(tolerance_of(each.part.mesh, each.bounds, needed[column]) for each in (first, second)) / 2
             )
             if (gap := _gap(second, posed_mesh(first), needed[column], tolerance)) < needed[column]:
                 yield second.name, first.name, gap
+
+
+def _reaches_out(container: Container, placement: Placement) -> bool:
+    tolerance = tolerance_of(placement.part.mesh, placement.bounds)
+    if not isinstance(container, Enclosure):
+        return wall_gap(container, placement, 0.0, tolerance) < -tolerance
+    return any(_gap(placement, solid, 0.0, tolerance) < 0 for solid in solids_of(container))
 
 
 def _gap(first: Placement, second: PosedMesh, bound: float, tolerance: float) -> float:

@@ -41,19 +41,22 @@ class Containment(Rule):
 def wall_gap(container: Container, placement: Placement, bound: float, tolerance: float) -> float:
     """Like `signed_gap`."""
     if isinstance(container, Enclosure):
-        walls = PosedMesh(container.part.mesh, np.eye(4), hollow=True)
+        walls, *material = solids_of(container)
         gap = signed_gap(posed_mesh(placement), walls, bound, tolerance)
-        if gap >= 0 and container.housing:  # the cavity came of Boolean operations, and is not the original
-            material = PosedMesh(container.housing.mesh, np.eye(4))
-            depth = signed_gap(posed_mesh(placement), material, 0.0, tolerance)
-            gap = depth if depth < 0 else gap
-        return gap
+        depths = (signed_gap(posed_mesh(placement), each, 0.0, tolerance) for each in material if gap >= 0)
+        return next((depth for depth in depths if depth < 0), gap)
     size = container.bounds[1]
     gap = min(placement.bounds[0].min(), (size - placement.bounds[1]).min())
     if radius := corner_radius(container):
         vertices = transform_points(placement.matrix, placement.part.mesh.vertices)
         gap = min(gap, Section(size[:2], radius).curved_wall(vertices)[1].min())
     return float(gap)
+
+
+def solids_of(enclosure: Enclosure) -> list[PosedMesh]:
+    """Its walls, and a housing's material too: a cavity comes of Boolean operations, and is no original."""
+    material = [PosedMesh(enclosure.housing.mesh, np.eye(4))] if enclosure.housing else []
+    return [PosedMesh(enclosure.part.mesh, np.eye(4), hollow=True), *material]
 
 
 def _is_same(first: Container, second: Container) -> bool:

@@ -39,7 +39,7 @@ def report_on(job: Job | None, layout: Layout, only: str | None = None) -> Repor
 
 
 def under_job(job: Job, layout: Layout) -> Layout:
-    """The same poses with the job's parts, container, zones and rights to touch and overlap, and no less clearance."""
+    """The same poses with the job's parts, container, zones and pardons, and no less clearance."""
     placements = []
     for placement in layout.placements:
         if (item := job.copies.get(placement.name)) is not None:

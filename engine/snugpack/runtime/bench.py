@@ -8,7 +8,6 @@ import numpy as np
 from manifold3d import CrossSection, Manifold
 from scipy.spatial.transform import Rotation
 
-from snugpack import __version__
 from snugpack.geometry.mesh import Mesh
 from snugpack.model.job import Item, Job
 from snugpack.model.part import Part
@@ -20,6 +19,7 @@ from snugpack.proxy.proxy import Proxy
 from snugpack.proxy.scene import FINE, Arrangement, Forces
 from snugpack.runtime.devices import backend_makers, cores, is_assisted, required_device
 from snugpack.runtime.run import Run
+from snugpack.version import VERSION
 
 AGREEMENT = 5e-3  # single precision may put a sphere in a field's next cell, which has another slope
 _DENSITY = 0.4  # of the heap on which devices are compared
@@ -50,7 +50,7 @@ def measure_device(settings: Settings, parts: int) -> Measurement:
 def describe_computer() -> str:
     torch = next((f"torch {each.version}" for each in metadata.distributions(name="torch")), "no torch")
     system = f"{platform.system()} {platform.machine()}, {cores()} cores"
-    return f"Snugpack {__version__}, Python {platform.python_version()}, {torch}, {system}"
+    return f"Snugpack {VERSION}, Python {platform.python_version()}, {torch}, {system}"
 
 
 def bench_job(parts: int) -> Job:

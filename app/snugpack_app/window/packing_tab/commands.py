@@ -132,7 +132,7 @@ class Commands(QObject):
             lambda: chosen() and any(can_open(bench.job, name) for name in bench.selection),
             picture="ungroup",
             keys="Ctrl+Shift+G",
-            tip="Let the members of a group, a sub-assembly or a component of several bodies move by themselves",
+            tip="Let the parts of a group, a sub-assembly or a component move by themselves",
         )
         self.selection_actions = [
             self.pin,

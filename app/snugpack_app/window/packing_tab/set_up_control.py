@@ -153,7 +153,8 @@ def _first_choices(state: State, selected: Collection[str]) -> tuple["Project", 
     job, walls = project.job, [*walls, *selected]
 
     def keys_of(names: Collection[str]) -> list["Name"]:
-        return [key for name in names for key in addresses_of(job, name) or [name]]
+        own: list[Sequence[Name]] = [addresses_of(job, name) for name in names]
+        return [key for name, keys in zip(names, own, strict=True) for key in keys or [name]]
 
     # In an assembly that has just been opened nothing is pinned, and yet most of it is to stay.
     free = (

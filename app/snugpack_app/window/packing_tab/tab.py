@@ -149,7 +149,7 @@ class PackingTab(QWidget):
         self._middle = QStackedWidget()
         self._middle.addWidget(self.welcome)
         self._middle.addWidget(self._workspace)
-        middle = row(self.set_up_panel, right := column(self.banner, self._middle), stretch=right, spacing=0)
+        middle = row(self.set_up_panel, column(self.banner, self._middle), spacing=0)
         across = Splitter("across", horizontal, {left: 280, middle: 800, self.job_panel: 280})
         self.set_up_panel.hide()
         self._splitters = (left, self._workspace, across)

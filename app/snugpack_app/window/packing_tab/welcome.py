@@ -43,15 +43,10 @@ class Welcome(Page):
                 "muted",
                 wrap=True,
             ),
-            row(
-                sample,
-                self.assembly_button,
-                push_button("Add parts…", files.choose_parts),
-                push_button("Open a project…", files.choose_project),
-                spacing=8,
-                margin=6,
-            ),
+            row(self.assembly_button, push_button("Add parts…", files.choose_parts), spacing=8),
+            row(sample, push_button("Open a project…", files.choose_project), spacing=8),
             label("More samples", "muted"),
-            row(*more),
+            row(*more[:2]),
+            row(*more[2:]),
         )
         self.sample_button = sample

@@ -42,7 +42,7 @@ class Fittings:
             self._touching[second].append(first)
 
     def riders(self) -> dict[str, str]:
-        """Each with the part that it moves with: a fastener in that part's holes, or what touches nothing else."""
+        """Each with its host: a fastener lies in the host's holes, and a rider touches nothing else."""
         hosts: dict[str, str] = {}
         parts = sorted(self._placed.keys() - self._housing, key=lambda name: (-self._sizes[name], name))
         for name in parts:
@@ -139,14 +139,10 @@ class Fittings:
                 axis=1
             )
             for second in (placements[column] for column in np.flatnonzero(apart < _PLAY)):
-                trees, to_second = (
-                    (tree_of(each.part.mesh) for each in (first, second)),
-                    np.linalg.solve(second.matrix, first.matrix),
-                )
-                if (
-                    not self._housing >= {first.name, second.name}
-                    and surface_gap(*trees, to_second, 2 * _PLAY) < _PLAY
-                ):
+                if self._housing >= {first.name, second.name}:
+                    continue
+                own, other = tree_of(first.part.mesh), tree_of(second.part.mesh)
+                if surface_gap(own, other, np.linalg.solve(second.matrix, first.matrix), 2 * _PLAY) < _PLAY:
                     yield first.name, second.name
 
 

@@ -38,7 +38,7 @@ def housed(project: Project, names: Sequence[str]) -> Project:
         f" and {len(stems) - _MOST_NAMED} more" if stems[_MOST_NAMED:] else ""
     )
     # The container has the assembly's own coordinates, or else those of the first part.
-    frame = np.eye(4)
+    frame: Matrix = np.eye(4)
     if assembly and first.address is not None:
         frame = np.linalg.solve(assembly.origin, assembly.pose_at(first.address))
     members = [Member(part, frame @ matrix) for part, matrix in members]
@@ -63,7 +63,7 @@ def housed(project: Project, names: Sequence[str]) -> Project:
 
 
 def unhoused(project: Project) -> tuple[Project, list[str]]:
-    """In the smallest box, with the parts of an assembly's housing pinned among the others; and their names."""
+    """In the smallest box, with the housing's parts pinned among the others; and their names."""
     job, housing = project.job, housing_of(project.job.container)
     if housing is None or job.assembly is None or not housing.members or project.layout is None:
         return project, []

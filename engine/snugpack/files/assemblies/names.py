@@ -27,7 +27,7 @@ class _Meaning(NamedTuple):
 
 
 def resolved(project: Project, *lists: Iterable[Name]) -> tuple[Project, list[list[str]]]:
-    """Opened as far as it takes for each name to mean whole copies, and with the copies that each list means."""
+    """Opened as far as it takes for each name to mean whole copies; and the copies of each list."""
     if project.layout is None:
         raise InputError("There is no layout yet, so no part stands anywhere.")
     job = project.job
@@ -66,7 +66,7 @@ def _in_the_way(job: Job, names: Iterable[Name]) -> list[str]:
 def _copies_called(job: Job, names: Iterable[Name]) -> list[str]:
     found, held = [], {name: addresses_of(job, name) for name in job.copies}
     for name in names:
-        own = []
+        own: list[str] = []
         for _, _, copy, address in _meanings(job, name):
             below = (each for each in held if any(at[: len(address or ())] == address for at in held[each]))
             own += [copy] if copy else below
@@ -84,7 +84,7 @@ def _listed(names: Iterable[Name]) -> list[Name]:
 
 
 def _meanings(job: Job, name: Name) -> list[_Meaning]:
-    """The shallowest that match. The exact spelling comes before any letter case, and a whole name before a path."""
+    """The shallowest that match. The exact spelling comes first, and a whole name before a pattern."""
     if not isinstance(name, str):
         return [_Meaning(len(name), (), address=name)]
     wanted = " ".join(name.split())

@@ -1,4 +1,4 @@
-"""From an assembly as it was opened to a job: what houses it, what moves, and with which riders and mounts."""
+"""From an assembly to a job: what houses it, what moves, and with which riders and mounts."""
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence

@@ -117,7 +117,7 @@ class Document:
             name=step.product or name or above.name,
             matrix=matrix,
             hidden=above.hidden or self._is_hidden(label) or self._is_hidden(product),
-            # What the kernel nests of its own accord, such as the bodies of an assembly, is no level of the tree.
+            # What the kernel nests of its own accord, such as an assembly's own bodies, is no level.
             trail=(*above.trail, step) if entry or not above.trail else above.trail,
         )
 

@@ -68,8 +68,7 @@ def _add(
     name = next(each for each in names if each not in taken)
     text, notices = step_bytes(name, wanted.added, source)
     other = Exchange(text)
-    (definition,) = products.roots_of(other)
-    definition += exchange.graft(other)
+    definition = products.roots_of(other)[0] + exchange.graft(other)
     return products.add_occurrence(exchange, top, definition, name, np.linalg.inv(root.matrix)), notices
 
 

@@ -1,7 +1,7 @@
 """A STEP file's tree of components, down to its bodies."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -57,7 +57,7 @@ def _node(leaves: Sequence[_Leaf], address: Address) -> Node:
     steps = [below[0].trail[depth + 1] for below in children.values()]
     labels = [step.name or step.product or "component" for step in steps]
     labels += [body.name or f"{own.product or 'body'}-{number}" for number, body in enumerate(bodies, 1)]
-    addresses = ((*address, label) for label in distinct(labels, exactly=True))
+    addresses: Iterator[Address] = ((*address, label) for label in distinct(labels, exactly=True))
     nodes = [_node(below, next(addresses)) for below in children.values()]
     nodes += [replace(body, address=(at := next(addresses)), product=body.name or at[-1]) for body in bodies]
     return Node(
@@ -77,7 +77,7 @@ def _node(leaves: Sequence[_Leaf], address: Address) -> Node:
 def _body_node(placed: PlacedProduct, body: _Body) -> Node:
     lumps = [placed.product.lumps[number] for number in body.lumps]
     entries = tuple(dict.fromkeys(lump.entry for lump in lumps if lump.entry))
-    key = entries or (placed.trail[-1].key, placed.first_lump, *body.lumps)
+    key: Hashable = entries or (placed.trail[-1].key, placed.first_lump, *body.lumps)
     numbers = tuple(placed.first_lump + number for number in body.lumps)
     matrix = placed.matrix @ lumps[0].matrix
     return Node((), lumps[0].name, "", key, matrix, numbers, entries, is_body=True, is_flat=body.is_flat)

@@ -1,4 +1,4 @@
-"""A body has no pose of its own, so it moves within its product by new numbers in its points and directions."""
+"""A body has no pose of its own, so it moves by new numbers in its points and directions."""
 
 import numpy as np
 
@@ -70,5 +70,5 @@ def _move(exchange: Exchange, number: int, motion: Matrix) -> None:
     arguments = exchange.arguments(number)
     values = np.array(arguments[place], dtype=float)
     if values.shape[-1] == 3:  # those with two are in a surface's own parameters
-        arguments[place] = np.frompyfunc(real, 1, 1)(moved(values)).tolist()
+        arguments[place] = np.vectorize(real, otypes=[object])(moved(values)).tolist()
         exchange[number] = {kind: arguments}

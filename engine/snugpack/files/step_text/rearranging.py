@@ -102,7 +102,7 @@ def _holder(
 
 
 class _Plan:
-    """A pose for every node. One whose parts have all moved as one moves itself, and so stays as it is inside."""
+    """A pose for every node. One whose parts have moved as one moves itself, and is unchanged inside."""
 
     def __init__(self, root: Node, poses: Mapping[Address, Matrix], removed: Collection[Address]) -> None:
         self._root, self._given = root, poses
@@ -134,7 +134,7 @@ class _Plan:
         return self._within[node]
 
     def _place(self, node: Node, frame_motion: Matrix, wanted: Matrix) -> None:
-        """The motions are in the file's coordinates: that of its parent's frame, and that which it inherits."""
+        """Given the motion of its parent's frame and the one that it inherits, in the file's coordinates."""
         if node.address in self._given:
             wanted = self._motion_given(node)
         elif node.is_occurrence:

@@ -43,7 +43,7 @@ def given_name(*names: str) -> str:
 
 
 def occurrence_name(identifier: object, name: object, description: object) -> str:
-    """From the three text fields of an occurrence, which each CAD program fills in its own way, or counts in."""
+    """From the three text fields, which each CAD program fills in its own way. A number only counts."""
     return given_name(
         *(text for each in (description, name, identifier) if not (text := unquoted(each)).strip().isdigit())
     )

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import jinja2
 
-from snugpack import __version__
 from snugpack.files.summary import layout_facts, millimetres
 from snugpack.files.writers.names import one_line
 from snugpack.files.writers.report_steps import step_panels
@@ -19,6 +18,7 @@ from snugpack.model.report import Report
 from snugpack.model.settings import Settings
 from snugpack.rules.assembly import assembly_steps, step_text
 from snugpack.rules.removable import removal_within
+from snugpack.version import VERSION
 
 _SECONDS_FOR_AN_ORDER = 20
 
@@ -53,7 +53,7 @@ def html_bytes(
         **_assembly(layout, job, report),
         settings=_setting_facts(layout, settings),
         parts=[{**facts._asdict(), "count": count} for facts, count in counts.items()],
-        version=__version__,
+        version=VERSION,
     )
     return page.encode("utf-8", "replace")
 

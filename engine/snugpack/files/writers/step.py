@@ -70,7 +70,7 @@ def _solids(layout: Layout, job: Job | None, with_container: bool) -> Iterator[S
             )
         else:
             node = node_of(job, name) if job and name in job.copies else None
-            yield Solid((node and node.name) or name, part, pose, node and node.address)
+            yield Solid((node and node.name) or name, part, pose, node.address if node else None)
     housing = housing_of(layout.container)
     for part, pose in members_of(housing) if housing else ():
         if with_container or _is_component(part):

@@ -23,19 +23,14 @@ def poses_in(cad: CadFile, solids: Sequence[Solid]) -> tuple[dict[Address, Matri
     taken: set[int] = set()
     added = []
     for solid in sorted(solids, key=lambda each: each.address is None):
-        own, brep = cad.address_of(solid.part), brep_of(solid.part)
-        node = cad.nodes[own if solid.address is None else solid.address] if own is not None else None
-        if (
-            own is None
-            or brep is None
-            or node is None
-            or node.key != cad.nodes[own].key
-            or taken & {*node.lumps}
-        ):
-            added.append(solid)
-        else:
-            poses[node.address] = solid.pose @ brep.matrix @ cad.nodes[own].matrix
+        own, source = cad.address_of(solid.part), solid.part.source
+        node = None if own is None else cad.nodes[own if solid.address is None else solid.address]
+        is_original = own is not None and node and node.key == cad.nodes[own].key and brep_of(solid.part)
+        if node and source and is_original and taken.isdisjoint(node.lumps):
+            poses[node.address] = solid.pose @ node.matrix if source.in_place else solid.pose
             taken.update(node.lumps)
+        else:
+            added.append(solid)
     return poses, added
 
 

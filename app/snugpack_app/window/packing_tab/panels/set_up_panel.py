@@ -4,7 +4,7 @@ from collections.abc import Collection
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QHeaderView, QTreeWidget, QTreeWidgetItem, QVBoxLayout
+from PySide6.QtWidgets import QFrame, QHeaderView, QSizePolicy, QTreeWidget, QTreeWidgetItem, QVBoxLayout
 
 from snugpack import InputError
 from snugpack_app.document.parts_tree import Row
@@ -34,7 +34,9 @@ class SetUpPanel(QFrame):
         self._control, self._is_mirroring = control, False
         self.lines: dict[Name, QTreeWidgetItem] = {}
         self._keys: dict[QTreeWidgetItem, Name] = {}
-        self.tree = tree = QTreeWidget(uniformRowHeights=True, indentation=14)
+        self.tree = tree = QTreeWidget()
+        tree.setUniformRowHeights(True)
+        tree.setIndentation(14)
         tree.setAccessibleName("The assembly's parts")
         tree.setHeaderLabels(list(_HEADINGS))
         for column, tip in enumerate(_HEADINGS.values()):
@@ -45,7 +47,8 @@ class SetUpPanel(QFrame):
         self.summary = label(wrap=True)
         self.accept_button = push_button("Accept", control.accept, "Run accepts it too", role="primary")
         self.cancel_button = push_button("Cancel", control.close, "Leave the job as it is")
-        self.setFixedWidth(self.fontMetrics().averageCharWidth() * _WIDTH)
+        self.setMaximumWidth(self.fontMetrics().averageCharWidth() * _WIDTH)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         layout = QVBoxLayout(self)
         layout.addWidget(label("Set up the assembly", "heading"))
         layout.addWidget(
@@ -162,6 +165,7 @@ def _tick(line: QTreeWidgetItem, column: int, state: Qt.CheckState) -> None:
     for each in below:
         each.setCheckState(column, state)
         below += children_of(each)
-    while line := line.parent():
+    while above := line.parent():
+        line = above
         states = {child.checkState(column) for child in children_of(line)}
         line.setCheckState(column, states.pop() if len(states) == 1 else Qt.CheckState.PartiallyChecked)

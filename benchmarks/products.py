@@ -38,9 +38,8 @@ def through_the_window(file: Path, labels: list[str]) -> None:
         project = with_pins(load_assembly(file), ["*"])
         assert project.layout is not None
         export(project.layout, scratch / "unchanged.step", job=project.job)
-        print(
-            f"Unchanged, over the original's size: {(scratch / 'unchanged.step').stat().st_size / file.stat().st_size:.2f}"
-        )
+        ratio = (scratch / "unchanged.step").stat().st_size / file.stat().st_size
+        print(f"Unchanged, over the original's size: {ratio:.2f}")
 
 
 def main() -> None:

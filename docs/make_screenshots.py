@@ -12,7 +12,8 @@ from PIL import Image, ImageQt
 from PySide6.QtCore import QPoint, QPointF
 
 from benchmarks.driven_window import driven_window
-from snugpack_app.samples import sample_jobs
+from snugpack_app.samples import sample_assembly, sample_jobs
+from snugpack_app.window.packing_tab.panels.set_up_panel import MOVES
 from tests.window.driver import Driver
 
 PICTURES = Path(__file__).parent / "pictures"
@@ -79,6 +80,16 @@ def cooling_unit(app: Driver, seconds: float) -> None:
     keep(app, "cooling-unit-assembly")
 
 
+def set_up(app: Driver) -> None:
+    app.answers += ["Discard"] * app.bench.document.modified
+    app.tab.files.open_assembly(sample_assembly())
+    app.wait_until(lambda: app.tab.set_up.outcome)
+    for label in ("battery", "Board:1"):
+        app.tick(label, MOVES)
+    keep(app, "set-up")
+    app.click(app.tab.set_up_panel.cancel_button)
+
+
 def benchmarks(app: Driver) -> None:
     tab = app.open_benchmarks()
     tab.run()
@@ -95,6 +106,7 @@ def main() -> None:
         app.window.set_theme("light")
         first_packing(app, seconds)
         cooling_unit(app, seconds)
+        set_up(app)
         benchmarks(app)
 
 

@@ -11,7 +11,7 @@ from meshes.make_samples import write_samples
 from meshes.recipes import cooling_parts
 from meshes.recipes.drive_parts import gear_outline
 from meshes.recipes.parts import RECIPES
-from snugpack import Box, Settings, pack, removal_order, validate
+from snugpack import Box, Settings, load_assembly, pack, removal_order, validate
 from snugpack.files.project import load_project
 from snugpack_app.samples import sample_jobs
 
@@ -64,6 +64,14 @@ def test_each_job_loads_without_a_remark_and_is_the_scripts(path, remade):
         for folder in (MESHES, remade)
     )
     assert kept == fresh
+
+
+def test_the_sample_assembly_is_the_scripts(remade):
+    kept, fresh = (load_assembly(folder / "data-logger.step").layout for folder in (MESHES, remade))
+    assert [each.name for each in kept.placements] == [each.name for each in fresh.placements]
+    for one, other in zip(kept.placements, fresh.placements, strict=True):
+        assert one.bounds == pytest.approx(other.bounds, abs=1e-3)
+        assert one.part.mesh.volume == pytest.approx(other.part.mesh.volume, rel=1e-4)
 
 
 def test_the_first_sample_asks_for_the_smallest_box():

@@ -34,7 +34,7 @@ class MeshFile:
     """All of a file, or the node of its tree that `source` names."""
 
     def __init__(self, source: Source, content: Content, cad: CadFile | None = None) -> None:
-        self.source, self._content = source, content
+        self.source, self._content, self._nodes = source, content, dict[Source, MeshFile]()
         self.self_contained = not (content.facts.outside_digests or source.linked)
         self.may_be_renumbered = content.may_be_renumbered
         self._held, self._name = [*map(Body, content.occurrences)], source.path.stem
@@ -81,7 +81,9 @@ class MeshFile:
 
     def node(self, address: Address, *, in_place: bool = False) -> "MeshFile":
         """It shares this file's work."""
-        return MeshFile(replace(self.source, node=address, in_place=in_place), self._content, self.cad)
+        if (source := replace(self.source, node=address, in_place=in_place)) not in self._nodes:
+            self._nodes[source] = MeshFile(source, self._content, self.cad)
+        return self._nodes[source]
 
     def component(self, number: int, *, in_place: bool = False) -> "MeshFile":
         """As projects up to format 2 count the top level."""

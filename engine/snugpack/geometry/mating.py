@@ -10,7 +10,6 @@ from manifold3d import CrossSection
 from snugpack.arrays import Floats, Integers
 from snugpack.geometry.holes import Circle, screw_holes
 from snugpack.geometry.mesh import Mesh
-from snugpack.geometry.repair.topology import members
 from snugpack.geometry.turns import square_frame
 from snugpack.geometry.vector_arrays import area_normals, unit_rows
 
@@ -51,12 +50,11 @@ class FlatSided:
         areas, normals = np.linalg.norm(scaled, axis=1), unit_rows(scaled)
         keys = np.column_stack([normals.round(4), (normals * corners[:, 0]).sum(axis=1).round(3)]) + 0.0
         plane_of = np.unique(keys, axis=0, return_inverse=True)[1].ravel()
-        totals, triangles, planes = np.bincount(plane_of, areas), list(members(plane_of)), []
+        totals, planes = np.bincount(plane_of, areas), []
         for number in np.argsort(-totals)[: min(_MOST_PLANES, int((totals >= _SMALLEST).sum()))]:
-            largest = triangles[number][areas[triangles[number]].argmax()]
-            planes.append(
-                Plane(normals[largest], float(normals[largest] @ corners[largest, 0]), triangles[number])
-            )
+            own = np.flatnonzero(plane_of == number)
+            largest = own[areas[own].argmax()]
+            planes.append(Plane(normals[largest], float(normals[largest] @ corners[largest, 0]), own))
         return planes
 
     @cached_property

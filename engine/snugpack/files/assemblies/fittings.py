@@ -3,12 +3,14 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from snugpack.files.assemblies.regrouping import moved_mount
 from snugpack.geometry.holes import hole_pattern, outermost
 from snugpack.geometry.mating import FlatSided, Mating, matings
+from snugpack.geometry.mesh import Mesh
 from snugpack.geometry.pair_queries import surface_gap
 from snugpack.geometry.triangle_tree import tree_of
 from snugpack.model.layout import CONTAINER, Placement
@@ -20,6 +22,9 @@ _HOLE_WIDTHS = 0.3, 2.0  # of a fastener's width: the least and the most diamete
 _OFF_AXIS = 0.5  # of a hole's radius, at most, to the fastener's centroid
 _LEAST_SPREAD = 0.15  # of a part's diagonal, between its feet; less only leans on something
 _MOST_STANDOFF = 0.2  # likewise; a part that reaches further past its feet wraps round its host
+
+# By mesh and pose. Every tick in the set-up list asks again.
+_sided: WeakKeyDictionary[Mesh, dict[bytes, FlatSided]] = WeakKeyDictionary()
 
 
 class ProposedMount(NamedTuple):
@@ -35,7 +40,6 @@ class Fittings:
         self._sizes = {
             name: float(np.linalg.norm(each.part.mesh.extents)) for name, each in self._placed.items()
         }
-        self._sided: dict[str, FlatSided] = {}
         self._touching: defaultdict[str, list[str]] = defaultdict(list)
         for first, second in self._touching_pairs():
             self._touching[first].append(second)
@@ -127,9 +131,10 @@ class Fittings:
         return self._sizes[name] < _SMALL * self._sizes[host] and own < _LIGHT * other
 
     def _sides(self, name: str) -> FlatSided:
-        if name not in self._sided:
-            self._sided[name] = FlatSided(self._placed[name].part.mesh.transformed(self._placed[name].matrix))
-        return self._sided[name]
+        mesh, pose = self._placed[name].part.mesh, self._placed[name].matrix
+        if (key := pose.tobytes()) not in (known := _sided.setdefault(mesh, {})):
+            known[key] = FlatSided(mesh.transformed(pose))
+        return known[key]
 
     def _touching_pairs(self) -> Iterator[tuple[str, str]]:
         placements = list(self._placed.values())

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -24,22 +25,20 @@ from snugpack.model.assembly import Address, Assembly, CadFile
 from snugpack.model.job import host_of, node_of
 from snugpack.model.part import Member, Part, group_of, members_of
 
+_files: WeakKeyDictionary[CadFile, MeshFile] = WeakKeyDictionary()
+
 
 def opened(project: Project, names: Collection[str]) -> Project:
     """With each of these copies in its parts: a group's members, or the nodes next below it in the tree."""
     job, before, notices = project.job, copies_of(project), list[str]()
     copies = {key: each for key, each in before.items() if key not in names}
     heirs: dict[str, list[Heir]] = {}
-    file: MeshFile | None = None
     for name in (name for name in before if name in names):
         whole, node = before[name], node_of(job, name)
         if len(members := members_of(whole.item.part)) > 1:
             pieces = [(member, _address_of(job.assembly, member.part, whole)) for member in members]
         elif node and node.parts and job.assembly and job.assembly.file:
-            file, to_node = (
-                file or _reopened(job.assembly.file),
-                np.linalg.inv(job.assembly.pose_at(node.address)),
-            )
+            file, to_node = _reopened(job.assembly.file), np.linalg.inv(job.assembly.pose_at(node.address))
             with refusals_naming(file.source.path):
                 found = instances_among(file, node.children, notices)
             pieces = [
@@ -119,11 +118,12 @@ def _address_of(assembly: Assembly | None, member: Part, group: Copy) -> Address
 
 
 def _reopened(cad: CadFile) -> MeshFile:
-    file = open_mesh_file(cad.source.path, unit=cad.source.unit)
+    file = _files.get(cad) or open_mesh_file(cad.source.path, unit=cad.source.unit)
     if file.source.digest != cad.source.digest:
         raise InputError(
             f"{cad.source.path.name} has changed since it was read. Save the project, and open it again."
         )
+    _files[cad] = file
     return file
 
 

@@ -19,6 +19,8 @@ from .geometry.mesh import Mesh as Mesh
 from .model.containers import Box as Box
 from .model.containers import Cylinder as Cylinder
 from .model.containers import Enclosure as Enclosure
+from .model.goals.balance import Balance as Balance
+from .model.goals.inertia import Inertia as Inertia
 from .model.housing import cavity_of as cavity_of
 from .model.job import Item as Item
 from .model.job import Job as Job
@@ -29,7 +31,6 @@ from .model.layout import Route as Route
 from .model.overflow import filling as filling
 from .model.overflow import remainder as remainder
 from .model.part import Part as Part
-from .model.relations import Balance as Balance
 from .model.relations import Connection as Connection
 from .model.relations import Mount as Mount
 from .model.relations import Reserved as Reserved

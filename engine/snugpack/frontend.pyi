@@ -75,8 +75,9 @@ from .model.containers import has_fixed_size as has_fixed_size
 from .model.containers import housing_of as housing_of
 from .model.containers import walls_of as walls_of
 from .model.containers import with_sizes as with_sizes
-from .model.goals import CENTRE_OF_MASS as CENTRE_OF_MASS
-from .model.goals import measure_goals as measure_goals
+from .model.goals.catalogue import GOALS as GOALS
+from .model.goals.catalogue import measure_goals as measure_goals
+from .model.goals.goal import Goal as Goal
 from .model.housing import cavity_enclosure as cavity_enclosure
 from .model.job import addresses_of as addresses_of
 from .model.job import can_open as can_open
@@ -84,6 +85,7 @@ from .model.job import host_of as host_of
 from .model.job import node_of as node_of
 from .model.job import renamed_copies as renamed_copies
 from .model.job import routed as routed
+from .model.job import with_goals as with_goals
 from .model.layout import CONTAINER as CONTAINER
 from .model.names import direction_text as direction_text
 from .model.overflow import jobs_of as jobs_of

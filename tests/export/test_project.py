@@ -27,7 +27,7 @@ from snugpack import (
 )
 from snugpack.files.parts import read_part, split_parts
 from snugpack.files.project import MissingMeshes, Project, load_project, save_project
-from snugpack.files.project_schema import PartRecord, ProjectRecord, SettingsRecord
+from snugpack.files.project_schema import PartRecord, ProjectRecord
 from snugpack.model.housing import cavity_enclosure
 from snugpack.rules.validate import check
 
@@ -97,7 +97,6 @@ def sample(tmp_path):
 def test_the_file_has_a_field_for_everything_in_a_job():
     assert {field.name for field in fields(Job)} - {"items"} <= set(ProjectRecord.model_fields)
     assert {field.name for field in fields(Item)} - {"part"} <= set(PartRecord.model_fields)
-    assert {field.name for field in fields(Settings)} == set(SettingsRecord.model_fields)
 
 
 def test_a_moved_project_comes_back_whole(project, folder):

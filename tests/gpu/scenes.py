@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from snugpack import Balance, Box, Connection, Cylinder, Enclosure, Item, Job, KeepOut
+from snugpack import Balance, Box, Connection, Cylinder, Enclosure, Inertia, Item, Job, KeepOut
 from snugpack.proxy.build import build_proxy
 from snugpack.proxy.pair_weights import fresh_weights
 from snugpack.proxy.scene import Forces
@@ -59,7 +59,12 @@ _KINDS = {
         [3],
     ),
     "goals": lambda: (
-        Job(MIXED, Box(22, 20), connections=HOSES, balance=Balance((3, 4, 5), 2.0)),
+        Job(
+            MIXED,
+            Box(22, 20),
+            connections=HOSES,
+            goals=[Balance((3, 4, 5), 2.0), Inertia((9, 2, 4), (1, 2, 2), 3.0)],
+        ),
         PRESSED,
         [4],
     ),

@@ -90,6 +90,10 @@ def _goals(scene, arrangement):
         if arrangement.present[bodies].all():
             start, end = (poses[body] @ [*point, 1] for body, point in zip(bodies, points, strict=True))
             total += weight * np.hypot(np.linalg.norm(end - start), GOAL_ROUNDING)
-    centre = np.average(poses[:, :, 3], axis=0, weights=scene.bodies["mass_share"] * arrangement.present)
-    miss = np.linalg.norm(centre - scene.constants.balance_target)
-    return total + scene.constants.balance_weight * np.hypot(miss, GOAL_ROUNDING)
+    for (weight, order, _, target, projection), rows in zip(scene.moments, scene.point_masses, strict=True):
+        placed = [(body, row) for body in np.flatnonzero(arrangement.present) for row in rows[body]]
+        offsets = np.array([projection @ (poses[body] @ [*row[:3], 1] - target) for body, row in placed])
+        masses = [row[3] for _, row in placed]
+        mean, mean_square = np.average(offsets, 0, masses), np.average((offsets**2).sum(axis=1), 0, masses)
+        total += weight * np.hypot(np.linalg.norm(mean) if order == 1 else mean_square**0.5, GOAL_ROUNDING)
+    return total

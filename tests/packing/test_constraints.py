@@ -14,7 +14,7 @@ from snugpack import (
     check,
     removal_order,
 )
-from snugpack.model.goals import CENTRE_OF_MASS, measure_goals
+from snugpack.model.goals.catalogue import measure_goals
 from tests.shapes import ball, brick, pose, ring, wedge
 
 
@@ -57,7 +57,7 @@ def test_connections_end_shorter_with_their_weight_than_without(packed):
 def test_the_centre_of_mass_goes_to_its_target(packed):
     items = [Item(ball(3), mass=100), Item(wedge(5), 3, mass=1)]
     job = Job(items, Box(40, 40, 8), balance=Balance((30, 12, 3), 5.0))
-    assert measure_goals(job, packed(job, 100))[CENTRE_OF_MASS] < 0.5
+    assert measure_goals(job, packed(job, 100))["centre of mass"] < 0.5
 
 
 def test_a_removable_layout_comes_apart(packed):

@@ -121,8 +121,8 @@ def test_keep_out_zones_are_boxes_or_meshes_and_are_checked(app, tmp_path):
 def test_a_connection_is_picked_or_typed_and_goals_are_reported(app):
     app.show(in_a_row(cubes()))
     app.unfold("Connections")
-    app.unfold("Centre of mass")
-    form, balance = app.tab.job_panel.connections, app.tab.job_panel.balance
+    app.unfold("Mass")
+    form, balance = app.tab.job_panel.connections, app.tab.job_panel.goals
     app.click(form.add_button)
     app.keys("4")
     app.click(form.pick_button)
@@ -140,9 +140,9 @@ def test_a_connection_is_picked_or_typed_and_goals_are_reported(app):
     app.type(form.fields["Weight"], "2,5")
     assert (form.entries.item(0).text(), app.job.connections[0].weight) == ("Hose · 30 mm", 2.5)
 
-    balance.fields["Keep it near a target"].click()
+    balance.fields["Centre of mass near a target"].click()
     app.type_three(balance.fields["Target"], "33", "19", "15")
-    assert balance.fields["Off target by"].text() == "5 mm"
+    assert balance.fields["Centre of mass"].text() == "5 mm"
 
 
 def test_names_that_look_like_markup_stay_text(app):

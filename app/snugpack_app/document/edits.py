@@ -6,8 +6,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from snugpack import Balance, Connection, InputError, KeepOut
-from snugpack.frontend import CONTAINER, Floats, Matrix, Point
+from snugpack import Connection, InputError, KeepOut
+from snugpack.frontend import CONTAINER, Floats, Goal, Matrix, Point, with_goals
 from snugpack_app.document.part_edits import unused_name
 from snugpack_app.document.poses import as_point, rounded
 from snugpack_app.document.state import State, with_job, with_poses
@@ -77,10 +77,17 @@ def attach(state: State, index: int, end: str, owner: str) -> State:
     return change_connection(state, index, replace(state.job.connections[index], **changes))
 
 
-def use_balance(state: State, wanted: bool) -> State:
-    """Ask for a centre of mass, at first in the middle of the container."""
-    middle = as_point(_room(state).mean(axis=0).round(1))
-    return change_job(state, balance=Balance(middle) if wanted else None)
+def use_goal(state: State, wanted: bool, kind: type[Goal]) -> State:
+    """At first it is about the middle of the container."""
+    goals = [goal for goal in state.job.all_goals if not isinstance(goal, kind)]
+    first = [kind.at(as_point(_room(state).mean(axis=0).round(1)))] * wanted
+    return with_job(state, with_goals(state.job, [*goals, *first]))
+
+
+def change_goal(state: State, kind: type[Goal], **changes: Any) -> State:
+    goals: Sequence[Any] = state.job.all_goals
+    changed = [replace(goal, **changes) if goal.kind == kind.kind else goal for goal in goals]
+    return with_job(state, with_goals(state.job, changed))
 
 
 def suggested_size(state: State) -> Point:

@@ -57,7 +57,7 @@ def load_project(path: str | Path, relink: Mapping[Path, Path] | None = None) ->
         names = [shape.file for shape in record.shapes() if shape.file is not None]
         reader = ProjectReader(record, _find_files(names, path, relink or {}))
         job = reader.job(record)
-        settings = Settings(**record.settings.model_dump())
+        settings = record.settings
         layout = None if record.layout is None else reader.first_layout(record.layout, job)
         overflow = tuple(reader.layout(further, job) for further in record.overflow)
     except MissingMeshes:

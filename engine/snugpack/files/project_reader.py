@@ -29,7 +29,7 @@ from snugpack.model.containers import Box, Container, Cylinder, Enclosure, housi
 from snugpack.model.job import Item, Job
 from snugpack.model.layout import KeepOut, Layout, Placement, Route
 from snugpack.model.part import Member, Part, group_of, members_of
-from snugpack.model.relations import SURFACES, Balance, Connection, Mount, Reserved, Spacing
+from snugpack.model.relations import SURFACES, Reserved
 
 
 class ProjectReader:
@@ -49,7 +49,6 @@ class ProjectReader:
 
     def job(self, record: ProjectRecord) -> Job:
         _refuse_repeats("fixed", record.fixed)
-        balance = record.balance
         job = Job(
             [self._item(entry) for entry in record.parts],
             self._container(record.container),
@@ -58,10 +57,11 @@ class ProjectReader:
             rotation=record.rotation,
             fixed={pose.name: np.array(pose.matrix) for pose in record.fixed},
             keep_outs=[KeepOut(*self._posed(zone, "keep-out")) for zone in record.keep_outs],
-            connections=[Connection(**link.model_dump()) for link in record.connections],
-            balance=None if balance is None else Balance(_point(balance.target), balance.weight),
+            connections=record.connections,
+            balance=record.balance,
+            goals=record.goals,
             removable=record.removable,
-            spacings=[Spacing(**spacing.model_dump()) for spacing in record.spacings],
+            spacings=record.spacings,
             support=record.support,
             opening=record.opening,
         )
@@ -112,12 +112,10 @@ class ProjectReader:
         return shifted if is_shifted else Assembly(addresses, cad)
 
     def _item(self, entry: PartRecord) -> Item:
-        part, mount = self._part(entry), None
-        if entry.mount is not None:
-            stated, on = entry.mount.model_dump(), entry.mount.on.strip()
-            stated["on"] = on.lower() if on.lower() in SURFACES else on
-            with naming(part.name):
-                mount = Mount(**stated)
+        part, mount = self._part(entry), entry.mount
+        if mount is not None:
+            on = mount.on.strip()
+            mount = replace(mount, on=on.lower() if on.lower() in SURFACES else on)
         return Item(
             part,
             entry.count,

@@ -1,13 +1,14 @@
 """The fields of a project file. docs/projects.md describes them."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from snugpack.files.records import AnyCase, Record, Rows, Triple, Whole
-from snugpack.model.settings import Device, Method, Rotation, Settings
-
-_DEFAULTS = Settings()
+from snugpack.files.records import AnyCase, Record, Rows, Triple, Whole, one_of, record_of
+from snugpack.model.goals.balance import Balance
+from snugpack.model.goals.catalogue import GOALS
+from snugpack.model.relations import Connection, Mount, Spacing
+from snugpack.model.settings import Rotation, Settings
 
 Corners = Annotated[list[Annotated[Whole, Field(ge=0, lt=2**31)]], Field(min_length=3, max_length=3)]
 
@@ -49,13 +50,6 @@ class PosedShape(Shape):
     matrix: Rows | None = None
 
 
-class MountRecord(Record):
-    points: Annotated[list[Triple], Field(min_length=1)]
-    normal: Triple
-    on: str = "any"
-    standoff: float = 0.0
-
-
 class PartRecord(Shape):
     count: Whole = 1
     rotation: Annotated[Rotation, AnyCase] | None = None
@@ -64,7 +58,7 @@ class PartRecord(Shape):
     priority: Whole = 0
     up: list[Triple] = Field(default_factory=list)
     tilt: float = 0.0
-    mount: MountRecord | None = None
+    mount: Annotated[Any, record_of(Mount)] | None = None
     reserved: list[PosedShape] = Field(default_factory=list)
 
 
@@ -112,31 +106,6 @@ class LayoutRecord(Record):
     routes: list[RouteRecord] = Field(default_factory=list)
 
 
-class ConnectionRecord(Record):
-    name: str
-    first: str
-    first_point: Triple
-    second: str
-    second_point: Triple
-    weight: float = 1.0
-    diameter: float | None = None
-    bend_radius: float | None = None
-    first_direction: Triple | None = None
-    second_direction: Triple | None = None
-
-
-class SpacingRecord(Record):
-    first: str
-    second: str
-    least: float = 0.0
-    most: float | None = None
-
-
-class BalanceRecord(Record):
-    target: Triple
-    weight: float = 1.0
-
-
 class InstanceRecord(Record):
     name: str
     node: list[str] = Field(default_factory=list)
@@ -146,16 +115,6 @@ class AssemblyRecord(Record):
     source: Shape | None = None
     origin: Rows | None = None
     instances: list[InstanceRecord] = Field(default_factory=list)
-
-
-class SettingsRecord(Record):
-    method: Annotated[Method, AnyCase] = _DEFAULTS.method
-    time: float = _DEFAULTS.time
-    iterations: Whole | None = _DEFAULTS.iterations
-    seed: Whole = _DEFAULTS.seed
-    threads: Whole | None = _DEFAULTS.threads
-    device: Annotated[Device, AnyCase] = _DEFAULTS.device
-    spheres: Whole = _DEFAULTS.spheres
 
 
 class ProjectRecord(Record):
@@ -169,13 +128,14 @@ class ProjectRecord(Record):
     removable: bool = False
     fixed: list[PoseRecord] = Field(default_factory=list)
     keep_outs: list[PosedShape] = Field(default_factory=list)
-    connections: list[ConnectionRecord] = Field(default_factory=list)
-    balance: BalanceRecord | None = None
-    spacings: list[SpacingRecord] = Field(default_factory=list)
+    connections: list[Annotated[Any, record_of(Connection)]] = Field(default_factory=list)
+    balance: Annotated[Any, record_of(Balance)] | None = None
+    goals: list[Annotated[Any, one_of(GOALS)]] = Field(default_factory=list)
+    spacings: list[Annotated[Any, record_of(Spacing)]] = Field(default_factory=list)
     support: Annotated[str, AnyCase] | None = None
     opening: Annotated[str, AnyCase] | None = None
     assembly: AssemblyRecord | None = None
-    settings: SettingsRecord = SettingsRecord()
+    settings: Annotated[Any, record_of(Settings)] = Settings()
     layout: LayoutRecord | None = None
     overflow: list[LayoutRecord] = Field(default_factory=list)
 

@@ -39,6 +39,7 @@ def project_content(
         keep_outs=[_posed_shape(zone, folder) for zone in job.keep_outs] or None,
         connections=[_plain(link) for link in job.connections] or None,
         balance=job.balance and _plain(job.balance),
+        goals=[{"kind": goal.kind} | _plain(goal) for goal in job.goals] or None,
         spacings=[_plain(spacing) for spacing in job.spacings] or None,
         support=job.support,
         opening=job.opening,

@@ -2,12 +2,26 @@
 
 import json
 import re
+from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import MISSING, fields
+from functools import cache
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from types import GenericAlias, UnionType
+from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    ValidationError,
+    create_model,
+    model_validator,
+)
 
+from snugpack.arrays import Point
 from snugpack.errors import InputError
 from snugpack.files.paths import find_file
 from snugpack.files.text import CODE_PAGES, naming, parse_json, read_narrowed
@@ -41,6 +55,48 @@ class Record(BaseModel):
         if len(lowered) < len(value):
             raise ValueError("has two keys that differ only in letter case or spaces")
         return lowered
+
+
+def record_of(model: Any) -> PlainValidator:
+    """Reads a field as a dataclass of the model, so that the dataclass alone states its fields."""
+    return PlainValidator(lambda value: _built(model, value))
+
+
+def one_of(models: Sequence[Any]) -> PlainValidator:
+    """Likewise, as the one whose `kind` the object names."""
+    kinds = {model.kind: model for model in models}
+
+    def build(value: Any) -> Any:
+        stated = {key.strip().lower(): each for key, each in value.items()} if isinstance(value, dict) else {}
+        if (kind := str(stated.pop("kind", "")).strip().lower()) not in kinds:
+            raise ValueError(f"needs a kind, which is one of {', '.join(kinds)}")
+        return _built(kinds[kind], stated)
+
+    return PlainValidator(build)
+
+
+def _built(model: Any, value: Any) -> Any:
+    return model(**dict(_schema_of(model).model_validate(value)))
+
+
+@cache
+def _schema_of(model: Any) -> type[Record]:
+    stated: dict[str, Any] = {
+        each.name: (_as_json(each.type), ... if each.default is MISSING else each.default)
+        for each in fields(model)
+    }
+    return create_model(model.__name__, __base__=Record, **stated)
+
+
+def _as_json(annotation: Any) -> Any:
+    origin, arguments = get_origin(annotation), get_args(annotation)
+    if origin is UnionType:
+        return _as_json(arguments[0]) | None
+    if origin is Sequence:
+        return GenericAlias(list, _as_json(arguments[0]))
+    if origin is Literal:
+        return Annotated[annotation, AnyCase]
+    return {Point: Triple, int: Whole}.get(annotation, annotation)
 
 
 AnyRecord = TypeVar("AnyRecord", bound=Record)
@@ -90,6 +146,8 @@ def _describe(problem: Any) -> str:
             return f"{field} is missing"
         case "extra_forbidden":
             return f"{field} is not a known field"
+        case "value_error" if isinstance(problem["ctx"]["error"], InputError):
+            return f"{field}: {str(problem['ctx']['error']).removesuffix('.')}"
         case "value_error":
             return f"{field} {problem['ctx']['error']}"
         case "too_short" | "too_long":

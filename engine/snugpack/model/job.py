@@ -11,9 +11,11 @@ from snugpack.errors import InputError, point_of, require_choice, require_intege
 from snugpack.geometry.mesh import rigid_matrix
 from snugpack.model.assembly import Address, Assembly, Node
 from snugpack.model.containers import Box, Container, Enclosure
+from snugpack.model.goals.balance import Balance
+from snugpack.model.goals.goal import Goal
 from snugpack.model.layout import CONTAINER, KeepOut
 from snugpack.model.part import Part, as_part, members_of
-from snugpack.model.relations import SURFACES, Balance, Connection, Mount, Reserved, Spacing
+from snugpack.model.relations import SURFACES, Connection, Mount, Reserved, Spacing
 from snugpack.model.settings import MOST_COPIES, ROTATIONS, SIDES, SUPPORTS, Rotation
 
 LOWEST_PRIORITY, HIGHEST_PRIORITY = -1_000, 1_000
@@ -76,6 +78,7 @@ class Job:
     support: str | None = None  # "floor": one layer, with every part on the floor
     opening: str | None = None  # the side through which parts leave, such as "+z"; the other walls then count
     assembly: Assembly | None = None  # that the parts came from
+    goals: Sequence[Goal] = ()  # at most one of each kind; a `Balance` among them moves to `balance`
 
     def __post_init__(self) -> None:
         object.__setattr__(
@@ -83,6 +86,7 @@ class Job:
         )
         if not isinstance(self.container, Container):
             object.__setattr__(self, "container", Enclosure(self.container))
+        self._sort_goals()
         for name in ("items", "keep_outs", "connections", "spacings"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
         poses = {name: rigid_matrix(f"The fixed pose of {name}", pose) for name, pose in self.fixed.items()}
@@ -107,6 +111,20 @@ class Job:
             if chain.count(chain[-1]) > 1:
                 circle = chain[chain.index(chain[-1]) :]
                 raise InputError(f"The mounts go round in a circle: {' is on '.join(circle)}.")
+
+    def _sort_goals(self) -> None:
+        goals = self.all_goals
+        if not all(isinstance(goal, Goal) for goal in goals):
+            raise InputError("Each of a job's goals must be one such as Balance or Inertia.")
+        for kind, count in Counter(goal.kind for goal in goals).items():
+            if count > 1:
+                raise InputError(f"The job has {count} goals of the kind {kind}. Keep one.")
+        object.__setattr__(self, "balance", next((each for each in goals if isinstance(each, Balance)), None))
+        object.__setattr__(self, "goals", tuple(each for each in goals if each is not self.balance))
+
+    @property
+    def all_goals(self) -> tuple[Goal, ...]:
+        return (*([self.balance] if self.balance else []), *self.goals)
 
     def _require_known_names(self) -> None:
         references = [("A fixed pose", name) for name in self.fixed]
@@ -197,3 +215,8 @@ def renamed_copies(job: Job, items: Sequence[Item], names: Mapping[str, str]) ->
             addresses={names[name]: at for name, at in job.assembly.addresses.items() if name in names},
         ),
     )
+
+
+def with_goals(job: Job, goals: Sequence[Goal]) -> Job:
+    """In place of all its own."""
+    return replace(job, balance=None, goals=goals)

@@ -1,4 +1,4 @@
-"""What a job can ask of its parts beyond room: mounts, reserved spaces, spacings, connections and balance."""
+"""What a job can ask of its parts beyond room: mounts, reserved spaces, spacings and connections."""
 
 from collections.abc import Sequence, Sized
 from dataclasses import KW_ONLY, dataclass, field
@@ -125,15 +125,3 @@ def ports_of(connection: Connection) -> tuple[Port, Port]:
         Port(connection.first, connection.first_point, connection.first_direction),
         Port(connection.second, connection.second_point, connection.second_direction),
     )
-
-
-@dataclass(frozen=True)
-class Balance:
-    """The centre of mass should be near `target`, in the container's coordinates."""
-
-    target: Point
-    weight: float = 1.0
-
-    def __post_init__(self) -> None:
-        point_of("The centre of mass target", self.target)
-        require_number("The weight of the centre of mass", self.weight)

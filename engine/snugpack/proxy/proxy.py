@@ -7,6 +7,7 @@ import numpy as np
 from snugpack.arrays import Floats, Integers
 from snugpack.geometry.section import Section
 from snugpack.model.containers import with_sizes
+from snugpack.model.goals.goal import moment_of
 from snugpack.model.job import Job
 from snugpack.model.layout import CONTAINER, Layout, Placement
 from snugpack.proxy.bodies import Bodies
@@ -64,7 +65,7 @@ class Proxy(Bodies):
 
     @property
     def has_goals(self) -> bool:
-        return bool(self.scene.links["weight"].any() or self.scene.constants.balance_weight)
+        return bool(self.scene.links["weight"].any() or len(self.scene.moments))
 
     def section(self, size: Floats) -> Section:
         return Section(size[:2], self.scene.constants.corner_radius)
@@ -214,7 +215,7 @@ class Proxy(Bodies):
     @property
     def can_shift(self) -> bool:
         """Whether the whole pile may move within the container."""
-        is_tied_down = self.job.balance or (self.scene.links["bodies"] < 0).any()
+        is_tied_down = len(self.scene.moments) or (self.scene.links["bodies"] < 0).any()
         return bool(self.scene.bodies["movable"].all() and not is_tied_down)
 
     def stretched(self, arrangement: Arrangement, factor: float, sides: Floats | None = None) -> Arrangement:
@@ -261,14 +262,15 @@ class Proxy(Bodies):
     def score(self, arrangement: Arrangement) -> float:
         """The logarithm of the height or volume, plus the weighted lengths of the soft goals."""
         score = self.log_size(arrangement)
-        links, constants, poses = self.scene.links, self.scene.constants, arrangement.poses
+        links, poses = self.scene.links, arrangement.poses
         if len(links):
             owners, present = with_container(poses)[links["bodies"]], np.append(arrangement.present, True)
             ends = np.einsum("leij,lej->lei", owners[..., :3], links["points"]) + owners[..., 3]
             lengths = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)
             score += float((links["weight"] * lengths) @ present[links["bodies"]].all(axis=1))
-        masses = self.scene.bodies["mass_share"] * arrangement.present
-        if constants.balance_weight and masses.any():
-            miss = masses @ poses[:, :, 3] / masses.sum() - constants.balance_target
-            score += constants.balance_weight * float(np.linalg.norm(miss))
+        for moment, rows in zip(self.scene.moments, self.scene.point_masses, strict=True):
+            points = rows[..., :3] @ poses[:, :, :3].mT + poses[:, None, :, 3]
+            offsets = (points.reshape(-1, 3) - moment["target"]) @ moment["projection"]
+            masses = (rows[..., 3] * arrangement.present[:, None]).ravel()
+            score += float(moment["weight"]) * moment_of(offsets, masses, moment["order"])
         return score

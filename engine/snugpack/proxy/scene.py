@@ -48,7 +48,6 @@ BODY = np.dtype(
         ("joints", np.int64, 2),  # the first and the end in `Scene.joints`; copies under one rule share them
         ("clearance", np.float64),  # its own; see `Constants`
         ("wall_gap", np.float64),  # that it keeps to the container
-        ("mass_share", np.float64),
         ("movable", np.bool_),  # by itself, or with its parent
         ("is_wall", np.bool_),  # a keep-out zone or the enclosure
         ("is_tied", np.bool_),  # otherwise its row of `Scene.ties` says nothing, and need not be read
@@ -93,6 +92,16 @@ JOINT = np.dtype(
 )
 # Pulls two points together while both bodies are present. A body of -1 is the container.
 LINK = np.dtype([("bodies", np.int64, 2), ("points", np.float64, (2, 3)), ("weight", np.float64)])
+# See `model.goals.goal.Moment`. Its first `count` points of each body are in use.
+MOMENT = np.dtype(
+    [
+        ("weight", np.float64),
+        ("order", np.int64),
+        ("count", np.int64),
+        ("target", np.float64, 3),
+        ("projection", np.float64, (3, 3)),
+    ]
+)
 # Keeps a point of `body` on the outer side of a plane of `other`. For a wall, `other` is -1, and the plane
 # moves out with the container's size along `size_axis`, unless that is -1 too.
 CONTACT = np.dtype(
@@ -115,8 +124,6 @@ class Constants(NamedTuple):
     clearance: float
     wall_clearance: float
     corner_radius: float  # of the container's `Section`
-    balance_weight: float
-    balance_target: tuple[float, float, float]
 
 
 class Scene(NamedTuple):
@@ -129,6 +136,8 @@ class Scene(NamedTuple):
     stances: Floats
     joints: Records
     links: Records
+    moments: Records
+    point_masses: Floats  # moments × bodies × points × (x, y, z, mass); each moment's masses sum to 1
     ties: Records
     carried: Integers  # for each body, all that it carries, with parents first
     pair_rules: Records  # sorted, and each pair both ways round

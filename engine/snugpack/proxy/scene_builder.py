@@ -1,24 +1,20 @@
 """Laying a job's bodies out in the scene's arrays."""
 
 from collections.abc import Mapping
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from snugpack.jit.lanes import WIDTH
 from snugpack.model.containers import corner_radius
-from snugpack.model.job import routed
 from snugpack.model.layout import CONTAINER
-from snugpack.model.relations import ports_of
 from snugpack.proxy.bodies import Bodies
-from snugpack.proxy.chains import chain_of
-from snugpack.proxy.scene import BODY, JOINT, LINK, PROBES, SHAPE, Constants, Scene
+from snugpack.proxy.goal_builder import describe_goals
+from snugpack.proxy.scene import BODY, JOINT, PROBES, SHAPE, Constants, Scene
 from snugpack.proxy.sphere_blocks import BlockStore
 from snugpack.proxy.tie_builder import describe_ties
 from snugpack.proxy.tuning import SPHERES
 from snugpack.rules.joint import NO_AXES, Joint
-from snugpack.rules.routes import bend_radius_of
 
 _THROUGH_WALLS = -1e3  # as a gap
 
@@ -38,23 +34,13 @@ def build_scene(model: Bodies) -> Scene:
     fields = np.concatenate([*(part.field.steps.ravel() for part in distinct), np.zeros(1, np.int16)])
     stances = np.concatenate([part.stances for part in distinct])
     bodies = _describe_bodies(model, {key: shape for shape, key in enumerate(first_bodies)})
-    joints, links, ties = (
-        _describe_joints(model, bodies),
-        _describe_links(model),
-        describe_ties(model, bodies),
+    joints, ties = _describe_joints(model, bodies), describe_ties(model, bodies)
+    job, unit = model.job, model.unit
+    constants = Constants(
+        job.clearance / unit, job.wall_clearance / unit, corner_radius(job.container) / unit
     )
     return Scene(
-        shapes,
-        bodies,
-        store.array(),
-        fields,
-        stances,
-        joints,
-        links,
-        *ties,
-        _constants(
-            model,
-        ),
+        shapes, bodies, store.array(), fields, stances, joints, *describe_goals(model), *ties, constants
     )
 
 
@@ -93,8 +79,6 @@ def _describe_bodies(model: Bodies, shapes_by_key: Mapping[tuple[str, bool], int
     ]
     bodies["wall_gap"][model.is_guide & ~bodies["movable"]] = _THROUGH_WALLS
     parts["wall_gap"][[CONTAINER in overlaps for overlaps in model.overlaps]] = _THROUGH_WALLS
-    masses = np.array([item.grams for item in model.items])
-    parts["mass_share"] = masses / max(masses.sum(), 1e-300)
     return bodies
 
 
@@ -115,38 +99,3 @@ def _describe_joints(model: Bodies, bodies: Any) -> Any:
         row["shift_axes"] = joint.shift_axes.T @ joint.shift_axes
         row["axis"] = joint.turn_axes.sum(axis=0)
     return table
-
-
-def _describe_links(model: Bodies) -> Any:
-    """A routed connection pulls along its beads or, until it has those, between the tips of its stubs."""
-    links = []
-    for connection in model.job.connections:
-        weight = connection.weight / model.goal_length
-        ends = [
-            (model.numbers[port.owner], model.point_of(model.numbers[port.owner], np.array(port.point)))
-            for port in ports_of(connection)
-        ]
-        pairs = [(ends[0], ends[1])]
-        if connection.diameter is not None:
-            # Routes count by their mean, or a job with many would hardly be packed at all.
-            weight /= len(routed(model.job))
-            chain, tip = chain_of(model, connection), np.array([0, 0, bend_radius_of(connection)])
-            first, second = ((stub, model.point_of(stub, tip)) for stub in chain.stubs)
-            pairs = [
-                (first, second),
-                *pairwise([ends[0], *((bead, np.zeros(3)) for bead in chain.beads), ends[1]]),
-            ]
-        links += [((one[0], other[0]), (one[1], other[1]), weight) for one, other in pairs]
-    return np.array(links, dtype=LINK)
-
-
-def _constants(model: Bodies) -> Constants:
-    job, balance = model.job, model.job.balance
-    x, y, z = ((np.array(balance.target if balance else model.origin) - model.origin) / model.unit).tolist()
-    return Constants(
-        clearance=job.clearance / model.unit,
-        wall_clearance=job.wall_clearance / model.unit,
-        corner_radius=corner_radius(job.container) / model.unit,
-        balance_weight=balance.weight / model.goal_length if balance else 0.0,
-        balance_target=(x, y, z),
-    )

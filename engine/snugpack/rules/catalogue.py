@@ -64,9 +64,3 @@ def touches_of(job: Job, name: str) -> tuple[str, ...]:
 
 def overlaps_of(job: Job, name: str) -> tuple[str, ...]:
     return tuple(dict.fromkeys(other for rule in RULES for other in rule.overlaps(job, name)))
-
-
-def ties_parts(job: Job) -> bool:
-    """Whether a rule binds a copy to anything, beyond what its joints say."""
-    ties = (each for rule in RULES for each in (*rule.attachments(job), *rule.gaps(job), *rule.tethers(job)))
-    return any(True for _ in ties) or any(hold_of(job, name) for name in job.copies)

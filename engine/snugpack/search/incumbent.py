@@ -4,7 +4,7 @@ import threading
 from dataclasses import replace
 from typing import NamedTuple
 
-from snugpack.model.goals import measure_goals
+from snugpack.model.goals.catalogue import measure_goals
 from snugpack.model.layout import Layout
 from snugpack.model.report import Fault
 from snugpack.model.result import Result

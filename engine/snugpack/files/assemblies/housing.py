@@ -137,8 +137,8 @@ def _moved(project: Project, move: Matrix, origin: Matrix | None) -> Project:
             )
             for link in job.connections
         ],
-        balance=job.balance
-        and replace(job.balance, target=tuple(transform_points(move, np.array(job.balance.target)))),
+        balance=None,
+        goals=[goal.moved(move) for goal in job.all_goals],
         assembly=job.assembly
         and replace(job.assembly, origin=move @ job.assembly.origin if origin is None else origin),
     )

@@ -13,24 +13,22 @@ from snugpack.jit.numba_extras import variable
 from snugpack.jit.vectors import (
     ZERO,
     add,
-    along,
     cross,
-    dot,
     pose_of,
     relative,
-    scaled,
     store_pose,
     subtract,
     turned,
     vector_of,
 )
 from snugpack.overlap.cpu.clearance_cache import begin_visits, entry_of, prefetch_entry
-from snugpack.overlap.cpu.context import Context, add_gradients, are_present, note_pair, pose_or_container
+from snugpack.overlap.cpu.context import Context, add_gradients, note_pair
+from snugpack.overlap.cpu.goal_energy import link_energy, moment_energy
 from snugpack.overlap.cpu.penetration import penetrate_field, penetrate_walls, reach_of
 from snugpack.overlap.cpu.plane_energy import contact_energy, limit_energy
 from snugpack.overlap.cpu.ties import facing, pass_gradients_up, tied_gap
 from snugpack.proxy.pair_weights import weight_of
-from snugpack.proxy.scene import EXACT, FINE, GOAL_ROUNDING, WALL_STIFFNESS
+from snugpack.proxy.scene import EXACT, FINE, WALL_STIFFNESS
 
 
 @routine
@@ -183,37 +181,6 @@ def _overlap_energy(context: Context, movers: Integers, level: int, cutoff: floa
 
 
 @routine
-def _goal_energy(context: Context) -> float:
-    scene, arrangement, forces, work = context
-    energy = 0.0
-    for link in scene.links:
-        first, second = link.bodies[0], link.bodies[1]
-        if not are_present(context, first, second):
-            continue
-        first_pose, second_pose = pose_or_container(context, first), pose_or_container(context, second)
-        first_lever = turned(first_pose[0], vector_of(link.points[0]))
-        second_lever = turned(second_pose[0], vector_of(link.points[1]))
-        span = subtract(add(first_lever, first_pose[1]), add(second_lever, second_pose[1]))
-        distance = math.sqrt(dot(span, span) + GOAL_ROUNDING**2)
-        pull = forces.pressure * link.weight
-        energy += pull * distance
-        add_gradients(work, first, span, cross(first_lever, span), (first >= 0) * pull / distance)
-        add_gradients(work, second, span, cross(second_lever, span), (second >= 0) * -pull / distance)
-    if scene.constants.balance_weight > 0.0:
-        moment, mass = ZERO, 1e-300
-        for body in range(len(scene.bodies)):
-            share = scene.bodies[body].mass_share * arrangement.present[body]
-            moment, mass = along(moment, pose_of(arrangement.poses[body])[1], share), mass + share
-        miss = subtract(scaled(moment, 1 / mass), scene.constants.balance_target)
-        distance = math.sqrt(dot(miss, miss) + GOAL_ROUNDING**2)
-        pull = forces.pressure * scene.constants.balance_weight
-        energy += pull * distance
-        for body in range(len(scene.bodies)):
-            add_gradients(work, body, miss, ZERO, pull * scene.bodies[body].mass_share / (mass * distance))
-    return energy
-
-
-@routine
 def energy_of(context: Context, movers: Integers, level: int, cutoff: float) -> float:
     """Also fills the movers' gradients and the list of pairs. Past `cutoff` it may leave both unfinished."""
     scene, arrangement, forces, work = context
@@ -224,7 +191,7 @@ def energy_of(context: Context, movers: Integers, level: int, cutoff: float) -> 
             work.gradients[body, column] = 0.0
     energy = 0.0
     if forces.pressure > 0.0:
-        energy = _goal_energy(context)
+        energy = link_energy(context) + moment_energy(context)
         for axis in range(3):
             energy += forces.pressure * forces.free_sides[axis] * math.log(arrangement.size[axis])
             work.gradients[-1, axis] += forces.pressure * forces.free_sides[axis] / arrangement.size[axis]

@@ -75,9 +75,17 @@ class Links(NamedTuple):
     pulls: Any
 
 
-class BalanceTerm(NamedTuple):
-    shares: Any  # groups × movers × 1, of the mass that is present
-    rest: Any  # groups × 3: the other bodies' part of the centre of mass, less the target
+class Moments(NamedTuple):
+    """Masses are shares of what is present. The bodies that stand still are summed up beforehand."""
+
+    pulls: Any
+    is_second_order: Any
+    targets: Any
+    projections: Any
+    points: Any  # groups × moments × movers × points × 4, homogeneous
+    masses: Any  # groups × moments × movers × points × 1
+    still_offsets: Any  # groups × moments × 3
+    still_squares: Any  # groups × moments
 
 
 class Switches(NamedTuple):
@@ -88,7 +96,6 @@ class Switches(NamedTuple):
     is_pressed: bool
     has_free_sides: bool
     keep_volume: bool
-    balance_pull: float
     has_ties: bool
     depth: int  # of the longest chain of parents among the movers
 
@@ -99,7 +106,7 @@ class Batch(NamedTuple):
     background: Background
     penetrations: Penetrations
     links: Links
-    balance: BalanceTerm
+    moments: Moments
     ties: Ties
     limits: Limits
 
@@ -164,17 +171,16 @@ class Planner:
             is_pressed=forces.pressure > 0,
             has_free_sides=any(forces.free_sides),
             keep_volume=forces.keep_volume,
-            balance_pull=float(forces.pressure * scene.constants.balance_weight),
             has_ties=self._has_ties,
             depth=int(np.ptp(self._depths[trial.bodies[0]])) if mover_count else 0,
         )
         penetrations = self._penetrations(owns, others, own_slots, slots[groups, others], gaps[wanted])
         links = self._links(slots, present, forces.pressure)
-        balance = self._balance(arrangement, trial, present[:, :-1], is_moving[:, :-1])
+        moments = self._moments(arrangement, trial, present[:, :-1], is_moving[:, :-1], forces.pressure)
         tied = trial.bodies[:, : mover_count * self._has_ties]
         ties = plan_ties(scene, arrangement.size, forces, tied, trial.poses[:, : tied.shape[1]])
         described = self._movers(forces, trial)
-        return Batch(switches, described, background, penetrations, links, balance, ties, limits), terms
+        return Batch(switches, described, background, penetrations, links, moments, ties, limits), terms
 
     def _may_touch(self, arrangement: Arrangement, forces: Forces, trial: Trial) -> Flags:
         """Movers × bodies."""
@@ -252,13 +258,31 @@ class Planner:
             groups, slots[groups[:, None], links["bodies"]], points[..., None], pressure * links["weight"]
         )
 
-    def _balance(
-        self, arrangement: Arrangement, trial: Trial, present: Flags, is_moving: Flags
-    ) -> BalanceTerm:
-        shares = self._bodies["mass_share"] * present
-        shares /= shares.sum(axis=1, keepdims=True) + 1e-300
-        rest = (shares * ~is_moving) @ arrangement.poses[:, :, 3] - self._scene.constants.balance_target
-        return BalanceTerm(np.take_along_axis(shares, trial.bodies, axis=1)[..., None], rest)
+    def _moments(
+        self, arrangement: Arrangement, trial: Trial, present: Flags, is_moving: Flags, pressure: float
+    ) -> Moments:
+        count = len(self._scene.moments) * (pressure > 0)
+        moments, rows, poses = (
+            self._scene.moments[:count],
+            self._scene.point_masses[:count],
+            arrangement.poses,
+        )
+        points = rows[..., :3] @ poses[:, :, :3].mT + poses[:, None, :, 3]
+        offsets = (points - moments["target"][:, None, None]) @ moments["projection"][:, None]
+        totals = present @ rows[..., 3].sum(axis=2).T + 1e-300
+        is_still = present & ~is_moving
+        own = rows[:, trial.bodies].swapaxes(0, 1)
+        return Moments(
+            pulls=pressure * moments["weight"],
+            is_second_order=moments["order"] - 1.0,
+            targets=moments["target"][:, None, None],
+            projections=moments["projection"][:, None],
+            points=np.concatenate([own[..., :3], np.ones_like(own[..., 3:])], axis=4),
+            masses=own[..., 3:] / totals[:, :, None, None, None],
+            still_offsets=np.einsum("gb,mbi->gmi", is_still, (offsets * rows[..., 3:]).sum(axis=2))
+            / totals[..., None],
+            still_squares=is_still @ (offsets**2 * rows[..., 3:]).sum(axis=(2, 3)).T / totals,
+        )
 
 
 def boxes_meet(first: Floats, second: Floats) -> Flags:

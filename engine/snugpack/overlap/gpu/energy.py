@@ -8,7 +8,7 @@ from typing import NamedTuple
 import torch
 from torch import Tensor
 
-from snugpack.overlap.gpu.batch import Batch, Penetrations
+from snugpack.overlap.gpu.batch import Batch, Moments, Penetrations
 from snugpack.overlap.gpu.device_scene import DeviceScene
 from snugpack.overlap.gpu.ties import limit_terms, passed_up
 from snugpack.proxy.scene import GOAL_ROUNDING
@@ -42,8 +42,8 @@ def energy_of(tables: DeviceScene, batch: Batch, poses: Tensor, sizes: Tensor) -
     )
     if len(batch.links.pulls):
         _add_links(batch, slots, values, pose_gradients)
-    if batch.switches.balance_pull:
-        _add_balance(batch, poses, values, mover_gradients)
+    if len(batch.moments.pulls):
+        _add_moments(batch.moments, poses, values, mover_gradients)
     turn_gradients = torch.linalg.cross(poses[..., :3], mover_gradients[..., :3], dim=2).sum(3)
     gradients = torch.cat([mover_gradients[..., 3], turn_gradients], dim=2)
     if batch.switches.depth:
@@ -141,12 +141,17 @@ def _add_links(batch: Batch, slots: Tensor, values: Tensor, pose_gradients: Tens
     )
 
 
-def _add_balance(batch: Batch, poses: Tensor, values: Tensor, mover_gradients: Tensor) -> None:
-    (shares, rest), pull = batch.balance, batch.switches.balance_pull
-    misses = (shares * poses[..., 3]).sum(1) + rest
-    lengths = _rounded_lengths(misses)
-    values.add_(lengths, alpha=pull)
-    mover_gradients[..., 3].addcmul_(shares, (misses / lengths[:, None])[:, None], value=pull)
+def _add_moments(moments: Moments, poses: Tensor, values: Tensor, mover_gradients: Tensor) -> None:
+    offsets = (moments.points @ poses[:, None].mT - moments.targets) @ moments.projections
+    means = (moments.masses * offsets).sum((2, 3)) + moments.still_offsets
+    squares = (moments.masses * offsets.square()).sum((2, 3, 4)) + moments.still_squares
+    lengths = (
+        torch.lerp(means.square().sum(2), squares, moments.is_second_order).add_(GOAL_ROUNDING**2).sqrt_()
+    )
+    values += lengths @ moments.pulls
+    slopes = torch.lerp(means[:, :, None, None], offsets, moments.is_second_order[:, None, None, None])
+    pulls = slopes * moments.masses * (moments.pulls / lengths)[:, :, None, None, None]
+    mover_gradients += (pulls.mT @ moments.points).sum(1)
 
 
 def _rounded_lengths(vectors: Tensor) -> Tensor:

@@ -17,7 +17,8 @@ from snugpack.overlap.tables.pile import BAND, LEVELS_PER_CELL, TABLE, TOUCHING,
 from snugpack.overlap.tuning import ROUNDS
 from snugpack.proxy.bodies import widest_clearance
 from snugpack.proxy.proxy import Proxy
-from snugpack.rules.catalogue import joints_of, ties_parts
+from snugpack.rules.catalogue import joints_of
+from snugpack.rules.term_kinds import term_kinds
 
 _TRAITS = "shape", "clearance", "movable", "is_wall"
 _WHOLE_TURNS = QUARTER_TURNS.astype(np.int64)
@@ -41,8 +42,8 @@ class _Kind(NamedTuple):
 
 
 def suits_tables(job: Job) -> bool:
-    """The tables know only quarter turns, free shifts and flat walls, and nothing of goals or ties."""
-    if job.connections or job.balance or ties_parts(job) or not isinstance(job.container, Box):
+    """The tables honour no kind of term, and know only quarter turns, free shifts and flat walls."""
+    if term_kinds(job) or not isinstance(job.container, Box):
         return False
     if len(job.copies) > ROUNDS.most_bodies:
         return False

@@ -21,7 +21,7 @@ class PursueGoals(Strategy):
     def pulls(self, arrangement: Arrangement) -> Floats:
         """How much the goals want of each body."""
         scene = self.proxy.scene
-        pulls = np.append(scene.bodies["mass_share"] * scene.constants.balance_weight, 0.0)
+        pulls = np.append(scene.moments["weight"] @ scene.point_masses[..., 3].sum(axis=2), 0.0)
         np.add.at(pulls, scene.links["bodies"], scene.links["weight"][:, None])
         return self.proxy.passed_to_parts(pulls[:-1] * arrangement.present)
 

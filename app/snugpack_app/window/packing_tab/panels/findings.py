@@ -6,7 +6,8 @@ from typing import NamedTuple
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
-from snugpack.frontend import CENTRE_OF_MASS, as_designed_text, warnings_of
+from snugpack import Balance
+from snugpack.frontend import as_designed_text, warnings_of
 from snugpack_app.document.part_edits import copy_names
 from snugpack_app.window.packing_tab.workbench import Workbench
 from snugpack_app.window.text import counted, listed
@@ -96,6 +97,6 @@ class Findings(LineList):
         if report and report.smallest_wall_gap is not None:
             facts.append(f"Smallest gap to a wall or zone: {length_text(report.smallest_wall_gap)}")
         for name, length in self._bench.state.goals.items():
-            title = "Centre of mass, from its target" if name == CENTRE_OF_MASS else name
+            title = "Centre of mass, from its target" if name == Balance.name else name
             facts.append(f"{title}: {length_text(length)}")
         return facts

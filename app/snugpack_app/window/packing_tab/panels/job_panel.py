@@ -8,9 +8,9 @@ from snugpack.frontend import FEWEST_SPHERES, MOST_SPHERES
 from snugpack_app.document import edits
 from snugpack_app.document.state import State
 from snugpack_app.window.packing_tab.face_picks import FacePicks
-from snugpack_app.window.packing_tab.panels.balance_form import BalanceForm
 from snugpack_app.window.packing_tab.panels.container_form import ContainerForm
 from snugpack_app.window.packing_tab.panels.form import ROTATION_NAMES, Field, Form
+from snugpack_app.window.packing_tab.panels.goals_form import GoalsForm
 from snugpack_app.window.packing_tab.panels.relation_forms import ConnectionsForm, SpacingsForm
 from snugpack_app.window.packing_tab.panels.shape_forms import ZonesForm
 from snugpack_app.window.packing_tab.workbench import Workbench
@@ -36,7 +36,7 @@ class JobPanel(QWidget):
         super().__init__()
         self._bench = bench
         self.container, self.zones = ContainerForm(bench), ZonesForm(bench)
-        self.connections, self.balance = ConnectionsForm(bench, picks), BalanceForm(bench)
+        self.connections, self.goals = ConnectionsForm(bench, picks), GoalsForm(bench)
         self.spacings = SpacingsForm(bench)
         self.rules, self.search, self.expert = _rules_form(bench), _search_form(bench), _expert_form(bench)
         unfolded = {"Container": self.container, "Rules": self.rules, "Search": self.search}
@@ -44,7 +44,7 @@ class JobPanel(QWidget):
             "Keep-out zones": self.zones,
             "Connections": self.connections,
             "Spacings": self.spacings,
-            "Centre of mass": self.balance,
+            "Mass": self.goals,
             "Expert": self.expert,
         }
         self.sections = {
@@ -62,7 +62,7 @@ class JobPanel(QWidget):
         self.sections["Keep-out zones"].set_count(len(job.keep_outs))
         self.sections["Connections"].set_count(len(job.connections))
         self.sections["Spacings"].set_count(len(job.spacings))
-        self.sections["Centre of mass"].set_count(int(job.balance is not None))
+        self.sections["Mass"].set_count(len(job.all_goals))
 
 
 def _bind_rule(form: Form, title: str, name: str, field: Field, tip: str) -> None:

@@ -10,7 +10,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
 
-from snugpack.frontend import CENTRE_OF_MASS
+from snugpack.frontend import GOALS
 from snugpack_app.document.progress import Measure, last_gain, measures_of, staircase
 from snugpack_app.document.runs import RunRecord, Sample
 from snugpack_app.window.text import duration
@@ -30,7 +30,7 @@ _TITLES = {
     "placed": "Parts placed",
     "height": "Height ({length})",
     "length": "Connections ({length})",
-    "goals": "Centre of mass, off target ({length})",
+    **{goal.name: f"{goal.name.capitalize()} ({{length}})" for goal in GOALS},
 }
 
 
@@ -87,7 +87,7 @@ class Plots(pg.GraphicsLayoutWidget):
         job, own = chosen.plan.job, list(chosen.samples.kept)
         measures = measures_of(job, [sample.score for sample in own if sample.score])
         series: dict[str, dict[str, Any]] = {
-            key: {} for key in ("loss", *measures, *(["goals"] if job.balance else []))
+            key: {} for key in ("loss", *measures, *(goal.name for goal in job.all_goals))
         }
         for record in records:
             samples, pen = list(record.samples.kept), _pen(record.number - 1, 2)
@@ -192,5 +192,5 @@ def _value(sample: Sample, key: str) -> float | None:
         return None
     if key == "volume":
         return in_volume_unit(sample.score.volume)
-    value = sample.goals.get(CENTRE_OF_MASS) if key == "goals" else getattr(sample.score, key)
+    value = getattr(sample.score, key, sample.goals.get(key))
     return value if value is None or key == "placed" else in_unit(value)

@@ -12,6 +12,7 @@ ROOT = Path(__file__).resolve().parents[1]
 
 # Set before the library is imported, and kept between runs: the kernels in it take long to compile.
 os.environ["SNUGPACK_CACHE"] = str(ROOT / ".pytest_cache" / "snugpack")
+os.environ["SNUGPACK_STRICT"] = "1"  # an exception in a strategy fails the test, and is not just a notice
 
 
 def pytest_configure(config):

@@ -37,6 +37,8 @@ from .model.relations import Reserved as Reserved
 from .model.relations import Spacing as Spacing
 from .model.report import Fault as Fault
 from .model.report import Report as Report
+from .model.result import Ending as Ending
+from .model.result import Reason as Reason
 from .model.result import Result as Result
 from .model.result import Snapshot as Snapshot
 from .model.settings import Settings as Settings
@@ -45,6 +47,7 @@ from .rules.removable import Removal as Removal
 from .rules.removable import removal_order as removal_order
 from .rules.validate import check as check
 from .rules.validate import validate as validate
+from .runtime.overflow import OverflowRun as OverflowRun
 from .runtime.run import Run as Run
 from .runtime.run import pack as pack
 from .runtime.settle import settle as settle

@@ -3,6 +3,7 @@ from .arrays import Integers as Integers
 from .arrays import Matrix as Matrix
 from .arrays import Point as Point
 from .arrays import Records as Records
+from .errors import cause_of as cause_of
 from .errors import require_integer as require_integer
 from .errors import require_number as require_number
 from .files.assemblies.groups import opened as opened
@@ -89,6 +90,8 @@ from .model.job import with_goals as with_goals
 from .model.layout import CONTAINER as CONTAINER
 from .model.names import direction_text as direction_text
 from .model.overflow import jobs_of as jobs_of
+from .model.overflow import split_faults as split_faults
+from .model.overflow import without_split_ties as without_split_ties
 from .model.part import Source as Source
 from .model.part import brep_of as brep_of
 from .model.part import members_of as members_of
@@ -101,6 +104,7 @@ from .model.settings import MOST_COPIES as MOST_COPIES
 from .model.settings import MOST_SPHERES as MOST_SPHERES
 from .model.settings import ROTATIONS as ROTATIONS
 from .model.settings import SIDES as SIDES
+from .overlap.backend import DEVICE_FAILURES as DEVICE_FAILURES
 from .proxy.bodies import widest_clearance as widest_clearance
 from .proxy.prepared import prepare as prepare
 from .routing.router import routed_exactly as routed_exactly
@@ -119,9 +123,8 @@ from .rules.validate import under_job as under_job
 from .runtime.bench import describe_computer as describe_computer
 from .runtime.bench import measure_device as measure_device
 from .runtime.child_process import start_module as start_module
-from .runtime.devices import DEVICE_FAILURES as DEVICE_FAILURES
-from .runtime.devices import cause_of as cause_of
 from .runtime.devices import required_device as required_device
+from .runtime.overflow import FillingRun as FillingRun
 from .runtime.warm_up import compile_in_background as compile_in_background
 from .runtime.warm_up import load_kernels as load_kernels
 from .runtime.warm_up import needs_compiling as needs_compiling

@@ -184,7 +184,7 @@ def test_a_blocked_route_is_named_with_what_blocks_it():
         pack(job, Settings(iterations=5))
 
 
-def test_a_part_whose_route_stays_blocked_is_left_out_with_a_notice():
+def test_a_part_whose_route_stays_blocked_is_left_out_with_that_reason():
     wall = KeepOut.box("firewall", (80, -5, -5), (4, 60, 40))
     bulkhead = Connection(
         "mains", "base 1", (30, 10, 5), "container", (100, 20, 10), diameter=4, bend_radius=6
@@ -194,7 +194,7 @@ def test_a_part_whose_route_stays_blocked_is_left_out_with_a_notice():
     )
     *_, last = Run(job, Settings(iterations=30, threads=1))
     assert last.best.layout.unplaced == ("base 1",)
-    assert "mains has no route: firewall is in the way" in last.notices[0]
+    assert "mains has no route: firewall is in the way" in last.best.reasons[0].cause
 
 
 def test_settling_keeps_mounts_and_finds_the_routes():

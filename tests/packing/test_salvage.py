@@ -9,6 +9,7 @@ from snugpack.overlap.cpu.backend import CpuBackend
 from snugpack.runtime.clock import Clock
 from snugpack.search.budget import Budget
 from snugpack.search.incumbent import Incumbent, Ranked
+from snugpack.search.portfolio import PORTFOLIOS
 from snugpack.search.search import Search, Setup
 from snugpack.search.separator import Separator
 from tests.packing.test_kernels import arranged, proxy_of
@@ -64,7 +65,12 @@ def test_a_failed_proof_of_a_large_gain_still_gives_a_result(proxy, separator, m
 
     monkeypatch.setattr(ExactStage, "__iter__", first_stage_gives_up)
     Search(
-        Setup(proxy, np.arange(3)), incumbent, "spgd", separator.backend, separator.budget, separator.random
+        Setup(proxy, np.arange(3)),
+        incumbent,
+        PORTFOLIOS["spgd"],
+        separator.backend,
+        separator.budget,
+        separator.random,
     )._prove_leader()
     assert incumbent.result.layout.size[2] < 12
     assert judged(incumbent.result.layout) == []

@@ -12,8 +12,8 @@ from snugpack.runtime.clock import Clock
 from snugpack.runtime.exchange import Exchange, Pipes, Poll
 from snugpack.runtime.search_processes import deal_searches
 from snugpack.runtime.shared_memory import share
-from snugpack.search.construct.first_layout import start_search
 from snugpack.search.incumbent import Incumbent, Ranked
+from snugpack.search.start import start_search
 from tests.gpu.scenes import SPHERES, proxy_of
 from tests.shapes import elbow, ring, wedge
 
@@ -67,7 +67,7 @@ class TwoEnds:
 
     def __init__(self):
         self.proxy = proxy_of(JOB)
-        self.first = start_search(self.proxy, Clock(), None).incumbent.proven
+        self.first = start_search(self.proxy, Clock(), Settings(), None).incumbent.proven
         self.stream, self.incumbents = io.BytesIO(), [Incumbent(self.proxy, Clock()) for _ in range(2)]
         for incumbent in self.incumbents:
             incumbent.adopt(self.first, None)

@@ -145,7 +145,7 @@ def test_overflow_fills_further_containers_with_one_export_each(app, tmp_path):
     app.use(app.commands.run)
     app.wait_for_run()
     assert app.tab.progress.plots.shown[-1] == "placed"  # a bound may end the run before any loss
-    assert "3 parts did not fit" in app.tab.banner.text
+    assert "3 parts left out. No more parts fit." in app.tab.banner.text
     assert sum(not figure.placed for figure in app.view.scene.figures.values()) == 3
     app.use(app.commands.overflow)
     app.wait_for_run()

@@ -36,7 +36,8 @@ def check_command(ctx: click.Context, file: Path, removal: bool) -> None:
     for number, (job, layout) in enumerate(containers, start=1):
         if len(containers) > 1:
             show_facts([("Container", f"{number} of {len(containers)}")])
-        passed &= _is_valid(job, layout) and (not removal or _comes_apart(job, layout))
+        later = containers[number:]
+        passed &= _is_valid(job, layout, bool(later)) and (not removal or _comes_apart(job, layout))
     ctx.exit(DONE if passed else NOT_ACHIEVED)
 
 
@@ -56,16 +57,19 @@ def _read(file: Path) -> list[tuple["Job | None", "Layout"]]:
     return list(zip(jobs_of(project.job, layouts), layouts, strict=True))
 
 
-def _is_valid(job: "Job | None", layout: "Layout") -> bool:
-    from snugpack.frontend import layout_facts, report_on, with_stuck_parts
+def _is_valid(job: "Job | None", layout: "Layout", has_further: bool) -> bool:
+    from snugpack.frontend import layout_facts, report_on, split_faults, with_stuck_parts
 
     if not layout.placements:
         _show_verdict(["No part is placed."])
         return False
     report = with_stuck_parts(report_on(job, layout), layout, job)
     show_facts(layout_facts(layout, report))
-    _show_verdict([fault.message for fault in report.faults])
-    return report.valid
+    faults = [fault.message for fault in report.faults] + (
+        split_faults(job, layout) if job and has_further else []
+    )
+    _show_verdict(faults)
+    return not faults
 
 
 def _show_verdict(faults: list[str]) -> None:

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from snugpack import Run
+    from snugpack import OverflowRun, Run
 
 
 @dataclass
 class Interrupts:
-    run: "Run | None" = None  # the one to stop
+    run: "Run | OverflowRun | None" = None  # the one to stop
     requested: bool = False
 
     def handle(self, *_: object) -> None:

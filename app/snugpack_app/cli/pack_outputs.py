@@ -45,6 +45,7 @@ class Outputs:
                     report=result.report,
                     goals=result.goals,
                     job=job,
+                    reasons=result.reasons,
                     include=self._request.include,
                 )
             except InputError as error:

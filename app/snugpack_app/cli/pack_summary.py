@@ -1,52 +1,42 @@
 """What `snugpack pack` says of its result."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import click
 
-from snugpack import Job, Result, Snapshot
+from snugpack import Ending, Job, Snapshot
 from snugpack.frontend import layout_facts, millimetres, prepare, widest_clearance
 from snugpack_app.cli.arguments import Output
 from snugpack_app.cli.pack_request import Request
 from snugpack_app.cli.terminal import show_facts
 
 
-@dataclass(frozen=True)
-class Packed:
-    """One container."""
-
-    job: Job
-    result: Result
-    last: Snapshot
-
-
-def summarise(request: Request, containers: Sequence[Packed], written: Sequence[Output]) -> None:
+def summarise(request: Request, last: Snapshot, written: Sequence[Output]) -> None:
     """The parts come first, so that their lines do not scroll the result away."""
-    first = containers[0]
-    show_facts(_part_facts(first.job, request.settings.spheres))
-    for number, packed in enumerate(containers, start=1):
-        facts = _container_facts(packed, is_last=number == len(containers))
-        if len(containers) == 1:
-            show_facts(facts)
-        else:
-            show_facts([("Container", f"{number} of {len(containers)}"), *facts])
+    first = last.best
+    assert first is not None
+    job, containers = first.job or request.job, [first, *first.overflow]
+    show_facts(_part_facts(job, request.settings.spheres))
+    for number, result in enumerate(containers, start=1):
+        facts = layout_facts(result.layout, result.report, result.goals)
+        if number < len(containers):
+            facts = [("Passed on" if label == "Unplaced" else label, value) for label, value in facts]
+        show_facts([("Container", f"{number} of {len(containers)}")] * bool(first.overflow) + facts)
+        if first.overflow:
             click.echo()
+    show_facts([("Why", reason.text) for reason in first.reasons])
     if request.filled is not None:
-        part = first.job.items[request.filled].part
-        count = sum(placement.part is part for placement in first.result.layout.placements)
-        show_facts([("Copies", f"{count} of {part.name} fit")])
+        part = job.items[request.filled].part
+        count = sum(placement.part is part for placement in first.layout.placements)
+        more = "" if first.ending is Ending.NO_MORE_FIT else "; a longer search may find room for more"
+        show_facts([("Copies", f"{count} of {part.name} fit{more}")])
+    found = "" if first.overflow else f"; this layout was found after {first.seconds:.1f} s"
+    time = f"{last.seconds:.1f} s{', stopped early' if first.ending is Ending.STOPPED else ''}{found}"
+    endings = [first.ending] if first.ending not in (Ending.STOPPED, Ending.OUT_OF_TIME) else []
+    show_facts(
+        [("Time", time), *(("Ending", each.value) for each in endings if each), ("Device", last.device)]
+    )
     show_facts([("Wrote", str(output.path)) for output in written])
-
-
-def _container_facts(packed: Packed, *, is_last: bool) -> list[tuple[str, str]]:
-    result, last = packed.result, packed.last
-    facts = layout_facts(result.layout, result.report, result.goals)
-    if not is_last:
-        facts = [("Passed on" if label == "Unplaced" else label, value) for label, value in facts]
-    ending = ", stopped early" if last.phase == "stopped" else ""
-    time = f"{last.seconds:.1f} s{ending}; this layout was found after {result.seconds:.1f} s"
-    return [*facts, ("Time", time), ("Device", last.device)]
 
 
 def _part_facts(job: Job, spheres: int) -> list[tuple[str, str]]:

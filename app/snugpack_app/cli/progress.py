@@ -51,7 +51,7 @@ def follow(snapshots: Iterable[Snapshot]) -> Snapshot | None:
                 bar.n = min(max(last.progress, 0.0), 1.0)
                 bar.set_description_str(_status(last))
                 continue
-            stage = (last.phase, last.best is None)
+            stage = (last.phase, last.best is None, last.job)
             if stage != logged or time.monotonic() - logged_at >= LOG_INTERVAL_SECONDS:
                 logged, logged_at = stage, time.monotonic()
                 show_notice(f"{last.progress:4.0%} {_status(last)}")
@@ -66,7 +66,7 @@ def _bar() -> tqdm:
 def _status(snapshot: Snapshot) -> str:
     if snapshot.phase != "searching":
         return "Compiling" if snapshot.phase == "compiling" else snapshot.message
-    words = ["Searching"]
+    words = [snapshot.message]
     if snapshot.seconds_left is not None:
         words.append(f"{snapshot.seconds_left:.0f} s left")
     if snapshot.best is not None:

@@ -44,5 +44,6 @@ def export_state(
             goals=goals,
             job=job,
             include=include,
+            reasons=state.reasons,
         )
     return notices

@@ -1,14 +1,16 @@
 """Runs as the window sees them: what one is asked to do, and what is kept of it for plots and replay."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
-from typing import Generic, NamedTuple, TypeVar
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
-from snugpack import InputError, Job, Layout, Result, Snapshot
-from snugpack.frontend import has_fixed_size
-from snugpack_app.document.part_edits import change_item, copy_names, remove_copies
+from snugpack import InputError, Job, Layout, Result, Settings, Snapshot
+from snugpack.frontend import has_fixed_size, without_split_ties
 from snugpack_app.document.progress import Score, score_of
 from snugpack_app.document.state import State
+
+if TYPE_CHECKING:
+    from snugpack import OverflowRun, Run
 
 _MOST_SAMPLES = 2_000
 _MOST_FRAMES = 400
@@ -19,64 +21,61 @@ _Kept = TypeVar("_Kept")
 
 @dataclass(frozen=True)
 class Plan:
-    """`outcome` gives the document's state for a layout that the run has found."""
+    """`outcome` gives the document's state for a result of the run."""
 
     label: str
     job: Job
-    outcome: Callable[[Layout], State]
+    outcome: Callable[[Result], State]
     start: Layout | None = None
-    container_index: int = 0
+    container_index: int = 0  # of the first that it packs; beyond 0, it goes on into further ones
     filled_item: int | None = None  # the item whose count the run is to find
+
+    def run(self, settings: Settings) -> "Run | OverflowRun":
+        from snugpack import OverflowRun, Run  # too slow to load before the window shows
+        from snugpack.frontend import FillingRun
+
+        if self.filled_item is not None:
+            return FillingRun(self.job, self.filled_item, settings)
+        return (OverflowRun if self.container_index else Run)(self.job, settings, self.start)
 
 
 def plan_packing(state: State, *, from_layout: bool = False) -> Plan:
     return Plan(
         "Continue" if from_layout else "Run",
         state.job,
-        lambda layout: State(state.job, state.settings, layout),
+        lambda result: State(state.job, state.settings, result.layout, reasons=result.reasons),
         start=state.layout if from_layout else None,
     )
 
 
 def plan_filling(state: State, index: int) -> Plan:
     """Fill the container with one item. In the outcome, its quantity is the number that went in."""
-    from snugpack import filling
-
     _require_fixed_size(state.job, "To count how many fit")
-    job = filling(state.job, index)
-    own = copy_names(job)[index]
-
-    def outcome(layout: Layout) -> State:
-        spare = set(own).intersection(layout.unplaced)
-        if len(spare) == len(own):
-            spare.remove(own[0])  # a part of which none fits stays in the list
-        counted = remove_copies(State(job, state.settings, layout), spare)
-        return change_item(counted, index, priority=state.job.items[index].priority)
-
-    return Plan("How many fit", job, outcome, filled_item=index)
+    return Plan(
+        "How many fit",
+        state.job,
+        lambda result: State(result.job or state.job, state.settings, result.layout, reasons=result.reasons),
+        filled_item=index,
+    )
 
 
 def plan_overflow(state: State) -> Plan | None:
-    """Pack what is left over into one more container. None if nothing is left."""
+    """Pack what is left over into further containers, with all that is tied to it. None if nothing is left."""
+    from snugpack import remainder
+
     _require_fixed_size(state.job, "To use further containers")
-    job = job_of_container(state, len(state.layouts))
-    if job is None:
+    if not state.containers:
+        return None
+    own_job, last = state.containers[-1]
+    layouts = *state.layouts[:-1], without_split_ties(own_job, last)
+    if (job := remainder(own_job, layouts[-1])) is None:
         return None
 
-    def outcome(layout: Layout) -> State:
-        return replace(state, overflow=(*state.overflow, layout)) if layout.placements else state
+    def outcome(result: Result) -> State:
+        further = [each.layout for each in (result, *result.overflow) if each.layout.placements]
+        return State(state.job, state.settings, layouts[0], (*layouts[1:], *further)) if further else state
 
-    return Plan(f"Container {len(state.layouts) + 1}", job, outcome, container_index=len(state.layouts))
-
-
-def job_of_container(state: State, index: int) -> Job | None:
-    """What the containers before `index` left over."""
-    job: Job | None = state.job
-    for layout in state.layouts[:index]:
-        from snugpack import remainder
-
-        job = job and remainder(job, layout)
-    return job
+    return Plan("Further containers", job, outcome, container_index=len(layouts))
 
 
 def _require_fixed_size(job: Job, purpose: str) -> None:
@@ -132,9 +131,9 @@ class RunRecord:
 
     @property
     def early_end(self) -> str:
-        """Why the run ended before its time, as a sentence, if it did."""
-        reason = self.latest.message.partition("Finished: ")[2]
-        return reason and f"{reason.capitalize()}."
+        """The proof by which the run has ended, as a sentence, if there is one."""
+        ending = self.best and self.best.ending
+        return f"{ending.value.capitalize()}." if ending and ending.is_proven else ""
 
     @property
     def count_text(self) -> str:
@@ -146,9 +145,10 @@ class RunRecord:
     def add(self, snapshot: Snapshot) -> None:
         ended, best = snapshot.phase in _ENDINGS, snapshot.best
         if ended or snapshot.phase == "searching":
-            score, goals = (score_of(self.plan.job, best), best.goals) if best else (None, {})
+            score, goals = (score_of(best.job or self.plan.job, best), best.goals) if best else (None, {})
             sample = Sample(snapshot.seconds, snapshot.loss, snapshot.perturbations, score, goals)
             self.samples.offer(sample, always=ended)
-            if layout := (best.layout if ended and best else snapshot.current):
+            layout = best.layout if ended and best else snapshot.current
+            if layout and (snapshot.job is self.plan.job or not self.plan.container_index):
                 self.frames.offer(Frame(snapshot.seconds, layout), always=ended)
         self.latest = snapshot

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from snugpack import Connection, Enclosure, Job, Layout, Placement, Route, Settings
+from snugpack import Connection, Enclosure, Job, Layout, Placement, Reason, Route, Settings
 from snugpack.frontend import (
     CONTAINER,
     Container,
@@ -35,6 +35,7 @@ class State:
     layout: Layout | None = None  # None until something is placed
     overflow: tuple[Layout, ...] = ()  # further containers, for what `layout` left over
     needs_routing: bool = False  # from an edit of a job with routes, until the router has been
+    reasons: tuple[Reason, ...] = ()  # from the run that left parts out of just this layout
 
     @property
     def layouts(self) -> tuple[Layout, ...]:
@@ -72,7 +73,7 @@ def with_job(state: State, job: Job) -> State:
     poses = state.poses
     pins_hold = all(name in poses and np.array_equal(poses[name], pose) for name, pose in job.fixed.items())
     if pins_hold and _geometry_of(job) == _geometry_of(state.job):
-        return replace(state, job=job)
+        return replace(state, job=job, reasons=())
     return with_poses(state, job, poses)
 
 

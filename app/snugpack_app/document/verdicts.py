@@ -5,7 +5,7 @@ The rules are slow to load too, so each function imports them when it runs.
 
 from dataclasses import replace
 
-from snugpack import Job, Layout, Report
+from snugpack import Fault, Job, Layout, Report
 from snugpack_app.document.state import State
 
 
@@ -32,6 +32,6 @@ def rerouted(state: State) -> tuple[State, Report]:
     found = router.layout()
     layout = replace(state.layout, routes=found.routes, container=found.container)
     report = checked(state.job, layout)
-    causes = {f"{name} has no route": router.blockage(name) for name in router.blocked}
-    faults = tuple(causes.get(fault.message, fault) for fault in report.faults)
+    causes: dict[tuple[str, ...], Fault] = {(name,): router.blockage(name) for name in router.blocked}
+    faults = tuple(causes.get(fault.routes, fault) for fault in report.faults)
     return replace(state, layout=layout, needs_routing=False), replace(report, faults=faults)

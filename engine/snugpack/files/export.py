@@ -21,6 +21,7 @@ from snugpack.model.layout import Layout, Placement
 from snugpack.model.names import name_list
 from snugpack.model.part import Part, brep_of, members_of
 from snugpack.model.report import Report
+from snugpack.model.result import Reason
 from snugpack.model.settings import Settings
 
 _PLACED_MESHES = ("3mf", "3mf-single", "stl", "stl-parts", "obj", "ply")
@@ -38,12 +39,13 @@ def export(
     goals: Mapping[str, float] | None = None,
     job: Job | None = None,
     include: Collection[str] = (),
+    reasons: Sequence[Reason] = (),
 ) -> tuple[str, ...]:
     """Write `layout`, valid or not, and return notices that are fit to show.
 
     `kind` names the format, and by default follows from the suffix. Neither the layout's mesh files nor
     `inputs` are ever overwritten. `picture` is a PNG that replaces the built-in drawing. `settings` gives
-    the number of spheres; it, `goals` and `report` (by default a new check) also go into the HTML report.
+    the number of spheres; it, `goals`, `reasons` and `report` (by default a new check) also go into the HTML report.
     With `job`, the layout is judged by all of that job's rules, and a notice says if it breaks one.
     `include` adds the "container" or the "reserved" spaces to a STEP assembly.
     """
@@ -81,7 +83,7 @@ def export(
         notices += tuple(written.notices)
     else:
         write_together(
-            [(path, _encode(layout, path.stem, chosen.kind, picture, settings, report, goals, job))]
+            [(path, _encode(layout, path.stem, chosen.kind, picture, settings, report, goals, job, reasons))]
         )
     return notices
 
@@ -144,6 +146,7 @@ def _encode(
     report: Report | None,
     goals: Mapping[str, float] | None,
     job: Job | None,
+    reasons: Sequence[Reason],
 ) -> bytes:
     # The imports are here since each loads a library that the other formats do without.
     if kind == "glb":
@@ -171,7 +174,7 @@ def _encode(
     from snugpack.files.writers.report import html_bytes
 
     assert report is not None
-    return html_bytes(layout, title, picture, report, settings, goals, job)
+    return html_bytes(layout, title, picture, report, settings, goals, job, reasons)
 
 
 def _export_meshes(layout: Layout, path: Path, kind: str) -> tuple[str, ...]:

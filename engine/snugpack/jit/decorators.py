@@ -1,6 +1,7 @@
 """Decorators for numba code: `kernel` is called from Python, `routine` and `inlined` from kernels."""
 
 import hashlib
+import pickle
 import re
 import shutil
 import sys
@@ -11,7 +12,12 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import CompileResultCacheImpl, FunctionCache, UserProvidedCacheLocator
+from numba.core.caching import (
+    CompileResultCacheImpl,
+    FunctionCache,
+    IndexDataCacheFile,
+    UserProvidedCacheLocator,
+)
 from numba.extending import register_jitable
 
 from snugpack.folders import cache_folder
@@ -62,7 +68,8 @@ class _ByContent(UserProvidedCacheLocator):
     def from_function(cls, function: Callable[..., Any], file: str) -> "_ByContent":
         locator = cls(function, file)
         locator._cache_path = str(_machine_code_folder(function.__module__))
-        locator.ensure_cache_path()
+        if not Path(locator._cache_path).is_dir():  # one that is there serves even if it is read-only
+            locator.ensure_cache_path()
         return locator
 
     def get_source_stamp(self) -> str:
@@ -73,10 +80,28 @@ class _ContentCacheImpl(CompileResultCacheImpl):
     _locator_classes = [_ByContent]  # noqa: RUF012
 
 
+class _CheckedFile(IndexDataCacheFile):
+    """Damaged machine code would unpickle well, and then crash the process."""
+
+    def _save_data(self, name: str, data: Any) -> None:
+        pickled = self._dump(data)
+        super()._save_data(name, (hashlib.sha256(pickled).digest(), pickled))
+
+    def _load_data(self, name: str) -> Any:
+        digest, pickled = super()._load_data(name)
+        if hashlib.sha256(pickled).digest() != digest:
+            raise ValueError(f"{name} is damaged")
+        return pickle.loads(pickled)
+
+
 class _ForgivingCache(FunctionCache):
     """A damaged entry is compiled again, and a full disk only costs time."""
 
     _impl_class = _ContentCacheImpl
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._cache_file = _CheckedFile(self._cache_path, self._impl.filename_base, "")
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:

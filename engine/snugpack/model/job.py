@@ -220,3 +220,10 @@ def renamed_copies(job: Job, items: Sequence[Item], names: Mapping[str, str]) ->
 def with_goals(job: Job, goals: Sequence[Goal]) -> Job:
     """In place of all its own."""
     return replace(job, balance=None, goals=goals)
+
+
+def with_item(job: Job, name: str, **changes: Any) -> Job:
+    """With these changes to the item of that copy, and so to all its copies."""
+    return replace(
+        job, items=[replace(each, **changes) if each is job.copies[name] else each for each in job.items]
+    )

@@ -12,6 +12,7 @@ from snugpack.geometry.mesh import Mesh, PosedMesh, is_sheet, rigid_matrix, tran
 from snugpack.model.containers import Container, has_fixed_size
 from snugpack.model.part import Part, as_part
 
+DIAMETERS = 0.01, 10_000.0  # mm, of a route
 CONTAINER = "container"  # where a copy's name could stand; theirs all end in a number
 
 
@@ -67,7 +68,7 @@ class Route:
     points: Floats
 
     def __post_init__(self) -> None:
-        require_number(f"The diameter of {self.name}", self.diameter, positive=True)
+        require_number(f"The diameter of {self.name}", self.diameter, positive=True, within=DIAMETERS)
         try:
             points = np.array(self.points, dtype=np.float64)
         except (TypeError, ValueError):

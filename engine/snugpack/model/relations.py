@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from snugpack.arrays import Matrix, Point
-from snugpack.errors import InputError, point_of, require_number
+from snugpack.errors import InputError, point_of, require_name, require_number
 from snugpack.geometry.mesh import rigid_matrix
-from snugpack.model.layout import KeepOut
+from snugpack.model.layout import DIAMETERS, KeepOut
 from snugpack.model.part import Part, as_part
 
 SURFACES = ("floor", "wall", "any")  # of the container, on which a part can be mounted
@@ -32,6 +32,7 @@ class Mount:
             raise InputError("A mount needs a list of at least one point.")
         object.__setattr__(self, "points", tuple(point_of("A mount's point", each) for each in self.points))
         object.__setattr__(self, "normal", point_of("A mount's normal", self.normal, is_direction=True))
+        require_name("A mount's on", self.on)
         require_number("A mount's standoff", self.standoff)
 
 
@@ -113,9 +114,10 @@ class Connection:
                 direction = point_of(f"The {end} direction of {self.name}", direction, is_direction=True)
                 object.__setattr__(self, f"{end}_direction", direction)
         if self.diameter is not None:
-            require_number(f"The diameter of {self.name}", self.diameter, positive=True)
+            require_name("The name of a routed connection", self.name)
+            require_number(f"The diameter of {self.name}", self.diameter, positive=True, within=DIAMETERS)
         if self.bend_radius is not None:
-            require_number(f"The bend radius of {self.name}", self.bend_radius)
+            require_number(f"The bend radius of {self.name}", self.bend_radius, within=(0.0, 1e5))
         if self.first == self.second and self.diameter is None:
             raise InputError(f"{self.name} joins {self.first} to itself. Choose two different parts.")
 

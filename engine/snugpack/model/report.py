@@ -9,6 +9,7 @@ class Fault:
     message: str
     rule: str = ""  # the name of the rule that is broken
     amount: float = 0.0  # by how much: in mm, in degrees for a turn, or as a count of parts
+    routes: tuple[str, ...] = ()  # the routes at fault
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,8 @@ from typing import NamedTuple, Protocol
 from snugpack.arrays import Flags, Floats, Integers
 from snugpack.proxy.scene import Arrangement, Forces, Overlaps
 
+DEVICE_FAILURES = (RuntimeError, MemoryError, OSError)  # how torch reports them
+
 
 class Effort(NamedTuple):
     """How one body's candidate poses are narrowed down."""
@@ -22,6 +24,7 @@ class Backend(Protocol):
     name: str  # fit to show
     batch_factor: int  # how many times the usual number of candidates it likes at once
     bodies_at_once: int  # in one call of `relocate`
+    failures: tuple[type[Exception], ...]  # by which its device says that it has failed
 
     def gradients(self, arrangement: Arrangement, forces: Forces, level: int) -> tuple[float, Floats, Floats]:
         """The energy, and its gradients: for each body's shift and turn, and for the size."""

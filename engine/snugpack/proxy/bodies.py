@@ -95,11 +95,14 @@ class Bodies:
         self.bulks = np.array(
             [np.ptp(part.outline @ part.stances[0].T, axis=0).prod() for part in self.prepared]
         )
-        self.priority_levels = np.unique([-item.priority for item in self.items], return_inverse=True)[1]
         self.joints = [joints_of(job, name) for name in self.names]
         self.touches = [touches_of(job, name) for name in self.names]
         self.overlaps = [overlaps_of(job, name) for name in self.names]
         self.holds = [hold_of(job, name) for name in self.names]
+        # Among equals, what is mounted or carries a mount comes before what is loose.
+        hosts = {hold.host for hold in self.holds if hold}
+        wants = [2 * item.priority + bool(item.mount or name in hosts) for name, item in job.copies.items()]
+        self.priority_levels = np.unique(np.negative(wants), return_inverse=True)[1]
         self.numbers = {name: body for body, name in enumerate(self.names)} | {CONTAINER: -1}
         self.roles = np.array([body_mesh.role for body_mesh in self.body_meshes])
         # These stand in for tubes, which the validator sees by themselves.

@@ -1,10 +1,12 @@
 """A job as the search sees it, and the way back from an arrangement to a layout in millimetres."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from functools import reduce
+from operator import or_
 
 import numpy as np
 
-from snugpack.arrays import Floats, Integers
+from snugpack.arrays import Flags, Floats, Integers
 from snugpack.geometry.section import Section
 from snugpack.model.containers import with_sizes
 from snugpack.model.goals.goal import moment_of
@@ -23,6 +25,7 @@ from snugpack.proxy.scene import (
 from snugpack.proxy.scene_builder import build_scene
 from snugpack.proxy.ties import carried_along, depths_of, facings, with_container
 from snugpack.rules.joint import nearest_turn
+from snugpack.rules.term_kinds import TermKind, kinds_by_copy
 
 _POINTS_AT_ONCE = 50_000  # of hulls; more would outgrow the processor's cache
 
@@ -42,11 +45,8 @@ class Proxy(Bodies):
         self.turning[: self.part_count][
             [joints[0].lean > 0 for joints in self.joints] & ~self.is_mounted[: self.part_count]
         ] = ANY_TURN
-        # A constructor may place these as it likes, so long as it keeps to their joints and to the floor.
-        self.is_plain = self.movable & ~self.is_mounted
-        self.is_plain[self.parents[self.parents >= 0]] = False
-        self.is_plain[scene.pair_rules["body"][scene.pair_rules["least"] > 0]] = False
-        self.is_plain[self.rule_limits.tethers["body"]] = False
+        kinds = kinds_by_copy(job)
+        self._kinds, self.term_kinds = [kinds[name] for name in self.names], reduce(or_, kinds.values())
         # What is bolted into a housing gains nothing from being piled low.
         is_installed = bool(np.isfinite(self.capacity) and (self.is_mounted.any() or self.chains.links))
         self.free_sides = (1.0, 1.0, 1.0) if self.is_smallest_box else (0.0, 0.0, float(not is_installed))
@@ -65,7 +65,21 @@ class Proxy(Bodies):
 
     @property
     def has_goals(self) -> bool:
-        return bool(self.scene.links["weight"].any() or len(self.scene.moments))
+        return TermKind.GOAL in self.term_kinds
+
+    def bound_only_by(self, kinds: TermKind) -> Flags:
+        """The movable bodies that have no other kind of term."""
+        is_honoured = np.zeros_like(self.movable)
+        is_honoured[: self.part_count] = [own in kinds for own in self._kinds]
+        return is_honoured & self.movable
+
+    def crate_insets(self, bodies: Sequence[int] = ()) -> Floats:
+        """(Near, far) × 3: from each wall to the room for these bodies' crates, which hold half the clearance."""
+        constants = self.scene.constants
+        insets = np.full((2, 3), constants.wall_clearance - constants.clearance / 2)
+        if self.is_held[list(bodies)].any():  # a crate sinks into the floor by its padding
+            insets[0, 2] = -constants.clearance / 2 - self.scene.bodies["clearance"][list(bodies)].min()
+        return insets
 
     def section(self, size: Floats) -> Section:
         return Section(size[:2], self.scene.constants.corner_radius)

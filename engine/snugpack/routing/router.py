@@ -97,8 +97,10 @@ class Router:
         spans = {name: math.dist(*tube.ports) for name, tube in self._tubes.items()}
         # Short routes have the least choice, and those that are still good should stay as they are.
         for name in sorted(self._links, key=lambda name: (name not in hints, spans[name])):
+            self._check()
             self._lay(name, self._best_attempt(name, hints.get(name), thorough))
         for name in self.blocked:
+            self._check()
             if (other := self._tube_name(self.attempts[name].blocker)) in self.attempts:
                 before = {each: self.attempts[each] for each in (name, other)}
                 self._laid[other] = self._stubs(other)
@@ -135,15 +137,24 @@ class Router:
     def blockage(self, name: str) -> Fault:
         """What blocks this connection. It names the copies that could move to free it."""
         blocker, link, copy = self.attempts[name].blocker, self._links[name], None
-        if blocker in (BENDS, ITSELF):
-            cause = f"there is no room for its bends of {bend_radius_of(link):g} mm radius"
+        if twin := self._at_the_same_port(name):
+            cause = f"it shares a port with {twin}, and two tubes cannot"
+        elif blocker in (BENDS, ITSELF):
+            cause = f"no room was found for its bends of {bend_radius_of(link):g} mm radius"
         elif (tube := self._tube_name(blocker)) is not None:
             cause = f"{tube} is in the way"
         else:
             obstacle = self._obstacles[max(blocker, WALLS)]
             cause, copy = f"{obstacle.name} is in the way", obstacle.copy
         copies = (each for each in (link.first, link.second, copy) if each not in (None, CONTAINER))
-        return Routes().fault(dict.fromkeys(map(str, copies)), f"{name} has no route: {cause}", 1)
+        return Routes().fault(dict.fromkeys(map(str, copies)), f"{name} has no route: {cause}", 1, name)
+
+    def _at_the_same_port(self, name: str) -> str | None:
+        own = self._tubes[name]
+        for other, tube in self._tubes.items():
+            if other != name and np.linalg.norm(own.ports[:, None] - tube.ports, axis=2).min() < own.radius:
+                return other
+        return None
 
     def _best_attempt(self, name: str, hint: Floats | None, thorough: bool) -> Attempt:
         field, tube = self._field_for(name), self._tubes[name]

@@ -1,7 +1,7 @@
 """No two parts overlap, and they keep their clearance."""
 
 import math
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache
 
@@ -9,9 +9,10 @@ import numpy as np
 
 from snugpack.geometry.gaps import signed_gap
 from snugpack.geometry.triangle_tree import tree_of
+from snugpack.model.job import Job, with_item
 from snugpack.model.layout import Placement, posed_mesh
 from snugpack.model.report import Fault
-from snugpack.rules.rule import Audit, Rule
+from snugpack.rules.rule import Audit, Relaxation, Rule, less_of
 from snugpack.rules.tolerance import tolerance_of
 
 _SAME_POSE = 0.005  # of the tolerance
@@ -50,6 +51,17 @@ class Clearance(Rule):
             if gap < needed - tolerance:
                 fault = self.gap_fault((first.name, second.name), second.name, gap, needed)
                 yield replace(fault, rule="overlap") if gap < 0 else fault
+
+    def relaxations(self, job: Job, name: str, faults: Sequence[Fault]) -> Iterator[Relaxation]:
+        def with_less(amount: float) -> tuple[str, Job]:
+            return f"with a clearance of its own of {own - amount:g} mm", with_item(
+                job, name, clearance=own - amount
+            )
+
+        if own := job.copies[name].clearance:
+            yield Relaxation(with_less, own)
+        if job.clearance:
+            yield less_of(job, "clearance")
 
 
 def _relative_pose(first: Placement, second: Placement, tolerance: float) -> Hashable:

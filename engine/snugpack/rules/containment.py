@@ -1,17 +1,29 @@
 """Every part is inside the container, by the wall clearance."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from snugpack.geometry.gaps import signed_gap
 from snugpack.geometry.mesh import PosedMesh, transform_points
 from snugpack.geometry.section import Section
-from snugpack.model.containers import Container, Enclosure, corner_radius, housing_of
+from snugpack.model.containers import Box, Container, Cylinder, Enclosure, corner_radius, housing_of
+from snugpack.model.job import Job
 from snugpack.model.layout import CONTAINER, Placement, posed_mesh
+from snugpack.model.relations import ports_of
 from snugpack.model.report import Fault
-from snugpack.rules.rule import Audit, Rule
-from snugpack.rules.tolerance import tolerance_of
+from snugpack.rules.rule import Audit, Relaxation, Rule, less_of
+from snugpack.rules.tolerance import LANDING, tolerance_of
+
+# Each with its axis, and the word for more of it. A bulkhead keeps its wall from moving.
+_SIDES: dict[type, list[tuple[str, int, str]]] = {
+    Box: [("z", 2, "higher"), ("x", 0, "wider"), ("y", 1, "deeper")],
+    Cylinder: [("height", 2, "higher"), ("diameter", 0, "wider")],
+}
 
 
 class Containment(Rule):
@@ -36,6 +48,26 @@ class Containment(Rule):
                 audit.smallest_wall_gap = min(audit.smallest_wall_gap, max(gap, 0.0))
             if gap < needed - tolerance:
                 yield self.gap_fault((placement.name,), "the container's wall", gap, needed)
+
+    def relaxations(self, job: Job, name: str, faults: Sequence[Fault]) -> Iterator[Relaxation]:
+        container, meshes = job.container, [item.part.mesh for item in job.items]
+        longest = max(float(np.linalg.norm(mesh.extents)) for mesh in meshes) + 2 * job.wall_clearance
+        longest += max((item.mount.standoff for item in job.items if item.mount), default=0.0)
+        crates = sum(item.count * (item.part.mesh.extents + job.clearance).prod() for item in job.items)
+        ports = [port.point for link in job.connections for port in ports_of(link) if port.owner == CONTAINER]
+        for side, axis, word in _SIDES.get(type(container), ()):
+            length = getattr(container, side)
+            if length is not None and not any(point[axis] > length - LANDING for point in ports):
+                most = math.ceil(longest + max(0.0, 1.3 * crates / container.volume - 1) * length)
+                yield Relaxation(partial(_grown, job, side, word), most, is_general=True)
+        if job.wall_clearance:
+            yield less_of(job, "wall_clearance")
+
+
+def _grown(job: Job, side: str, word: str, amount: float) -> tuple[str, Job]:
+    container: Any = job.container
+    grown = replace(container, **{side: getattr(container, side) + amount})
+    return f"if the {type(grown).__name__.lower()} is {amount:g} mm {word}", replace(job, container=grown)
 
 
 def wall_gap(container: Container, placement: Placement, bound: float, tolerance: float) -> float:

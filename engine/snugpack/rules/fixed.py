@@ -1,6 +1,7 @@
 """A fixed copy stays at its pose, whatever its other rules. It may touch the container."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from snugpack.model.job import Job
 from snugpack.model.layout import CONTAINER
 from snugpack.model.report import Fault
 from snugpack.rules.joint import NO_AXES, Joint
-from snugpack.rules.rule import Audit, Rule
+from snugpack.rules.rule import Audit, Relaxation, Rule
 from snugpack.rules.tolerance import tolerance_of
 
 
@@ -33,3 +34,8 @@ class Fixed(Rule):
 
     def restrict(self, job: Job, name: str, joints: list[Joint]) -> list[Joint]:
         return [Joint(job.fixed[name][:3, :3], NO_AXES, NO_AXES)] if name in job.fixed else joints
+
+    def relaxations(self, job: Job, name: str, faults: Sequence[Fault]) -> Iterator[Relaxation]:
+        for other in dict.fromkeys(each for fault in faults for each in fault.names if each in job.fixed):
+            pins = {each: pose for each, pose in job.fixed.items() if each != other}
+            yield Relaxation.to(f"if {other} may move", replace(job, fixed=pins))

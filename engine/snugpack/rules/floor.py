@@ -1,6 +1,6 @@
 """One layer, with every part on the floor. A part that may turn as it likes lies on a stable face."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +12,7 @@ from snugpack.model.layout import CONTAINER
 from snugpack.model.report import Fault
 from snugpack.rules.hold import Hold
 from snugpack.rules.joint import Joint
-from snugpack.rules.rule import Audit, Rule
+from snugpack.rules.rule import Audit, Relaxation, Rule
 from snugpack.rules.tolerance import LANDING
 
 _SWAY = 1e-3  # of a part's size: how far its centroid may lie outside what touches the floor
@@ -61,6 +61,15 @@ class OnTheFloor(Rule):
         for item in job.items if job.support else ():
             if item.mount and (item.mount.on not in ("floor", "any") or item.mount.standoff > 0):
                 yield f"every part must lie on the floor, but the mount of {item.part.name} holds it off"
+
+    def relaxations(self, job: Job, name: str, faults: Sequence[Fault]) -> Iterator[Relaxation]:
+        if job.support:
+            yield Relaxation.to(
+                "if parts may lie on each other",
+                replace(job, support=None),
+                is_general=True,
+                is_last_resort=True,
+            )
 
 
 def _rule_of(job: Job, name: str) -> str:

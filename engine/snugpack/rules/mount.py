@@ -1,7 +1,7 @@
 """A part's feet land on a flat face of the container or of another part, on which it slides and spins."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from weakref import WeakKeyDictionary
 
@@ -14,15 +14,15 @@ from snugpack.geometry.point_queries import distances_to_mesh
 from snugpack.geometry.triangle_tree import outward_faces, tree_of
 from snugpack.geometry.turns import UP, angle_of, turn_about
 from snugpack.geometry.vector_arrays import area_normals, unit_rows
-from snugpack.model.containers import Enclosure, housing_of, side_direction, walls_of, with_sizes
-from snugpack.model.job import Item, Job, host_of
+from snugpack.model.containers import Container, Enclosure, housing_of, side_direction, walls_of, with_sizes
+from snugpack.model.job import Item, Job, host_of, with_item
 from snugpack.model.layout import CONTAINER, poses_of
 from snugpack.model.relations import Mount
 from snugpack.model.report import Fault
 from snugpack.rules.hold import FAR_SIDE, Hold, container_faces
 from snugpack.rules.joint import ANGLE_TOLERANCE, NO_AXES, Joint
 from snugpack.rules.rotation import Turning
-from snugpack.rules.rule import Audit, Limit, Rule
+from snugpack.rules.rule import Audit, Limit, Relaxation, Rule
 from snugpack.rules.tolerance import LANDING, tolerance_of
 from snugpack.rules.upright import Upright
 
@@ -62,7 +62,13 @@ class Mounted(Rule):
             miss = _landing_miss(mesh, facing, feet)
             if host == CONTAINER and (housing := housing_of(audit.layout.container)):
                 miss = max(miss, _landing_miss(housing.mesh, -facing, feet))
-            if miss == math.inf:
+            if (
+                host == CONTAINER
+                and job.opening
+                and _is_lid(job, audit.layout.container, -normal, -feet[0] @ normal)
+            ):
+                yield self.fault(names, f"{name} is mounted on the lid, which comes off", 1)
+            elif miss == math.inf:
                 yield self.fault(names, f"The mount of {name} faces no flat face of {target}", 1)
             elif miss > LANDING:
                 yield self.fault(names, f"The mount of {name} is {miss:.3g} mm off {target}", miss)
@@ -85,7 +91,9 @@ class Mounted(Rule):
             hold = Hold(
                 host, faces, is_on_walls, unit_rows(np.array(item.mount.normal)), _feet_of(item.mount)
             )
-            known[item] = replace(hold, faces=[face for face in faces if _has_room(hold, face)])
+            faces = [face for face in faces if _is_large_enough(hold, face)]
+            # Drawing poses proves nothing, so if none lands anywhere, the search gets all these faces.
+            known[item] = replace(hold, faces=[face for face in faces if _has_room(hold, face)] or faces)
         return known[item]
 
     def restrict(self, job: Job, name: str, joints: list[Joint]) -> list[Joint]:
@@ -154,6 +162,25 @@ class Mounted(Rule):
             return [job.fixed.get(host, np.eye(4))]
         return [_pose(joint.turn) for joint in self._joints(job, host)]
 
+    def relaxations(self, job: Job, name: str, faults: Sequence[Fault]) -> Iterator[Relaxation]:
+        if (mount := job.copies[name].mount) is None:
+            return
+
+        def lowered(amount: float) -> tuple[str, Job]:
+            lower = replace(mount, standoff=round(mount.standoff - amount, 9))
+            return f"with a standoff of {lower.standoff:g} mm, not {mount.standoff:g}", with_item(
+                job, name, mount=lower
+            )
+
+        if mount.standoff:
+            yield Relaxation(lowered, mount.standoff)
+        if mount.on != "any":
+            anywhere = with_item(job, name, mount=replace(mount, on="any"))
+            yield Relaxation.to(
+                "if it may be mounted on any side of the container", anywhere, is_last_resort=True
+            )
+        yield Relaxation.to("without its mount", with_item(job, name, mount=None), is_last_resort=True)
+
 
 def _pose(turn: Floats) -> Matrix:
     pose = np.eye(4)
@@ -200,24 +227,24 @@ def _container_faces(job: Job, on: str) -> list[FlatFace]:
                 np.abs(corners[normals @ face.normal > 0.9999, 0] @ face.normal - face.offset) < LANDING
             ).any()
         ]
-    if job.opening is None:
-        return faces
-    outward, reach = side_direction(job.opening), with_sizes(job.container, [FAR_SIDE] * 3).bounds
-    return [
-        face
-        for face in faces
-        if face.normal @ outward > -0.999 or -face.offset < (reach @ outward).max() - LANDING
-    ]
+    container = with_sizes(job.container, [FAR_SIDE] * 3)
+    return [face for face in faces if not (job.opening and _is_lid(job, container, face.normal, face.offset))]
+
+
+def _is_lid(job: Job, container: Container, normal: Floats, offset: float) -> bool:
+    """Of a face that looks inward."""
+    outward = side_direction(str(job.opening))
+    return bool(normal @ outward < -0.999 and -offset > (container.bounds @ outward).max() - LANDING)
+
+
+def _is_large_enough(hold: Hold, face: FlatFace) -> bool:
+    assert hold.feet is not None
+    spread = np.linalg.norm(hold.feet - hold.feet[0], axis=1).max()
+    return bool(spread <= np.hypot(*np.ptp(face.sides[:, 0], axis=0)) + LANDING)
 
 
 def _has_room(hold: Hold, face: FlatFace) -> bool:
-    """Whether all feet can land on it, at some spin."""
-    assert hold.feet is not None
-    if (
-        np.linalg.norm(hold.feet - hold.feet[0], axis=1).max()
-        > np.hypot(*np.ptp(face.sides[:, 0], axis=0)) + LANDING
-    ):
-        return False
+    """Whether a pose is found in which all feet land on it."""
     seat = replace(hold, faces=[face]).seats([Joint()], np.eye(4))[0]
     random = np.random.default_rng(0)
     return any(len(hold.draw_poses(seat, np.eye(4), random, count, False)) for count in _DRAWS_TO_FIND_ROOM)

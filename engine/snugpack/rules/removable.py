@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,7 +19,7 @@ from snugpack.model.layout import Layout, posed_mesh
 from snugpack.model.names import stuck_text
 from snugpack.model.report import Fault, Report
 from snugpack.model.settings import SIDES
-from snugpack.rules.rule import Audit, Rule
+from snugpack.rules.rule import Audit, Relaxation, Rule
 from snugpack.rules.tolerance import tolerance_of
 
 _LID_DEPTH = 1e-4  # of the container's; a cavity's lid is flat only to rounding
@@ -54,6 +54,12 @@ class Removable(Rule):
     def conflicts(self, job: Job) -> Iterator[str]:
         if isinstance(job.container, Cylinder) and job.opening not in (None, "+z", "-z"):
             yield f"a cylinder opens at +z or -z, and not at {job.opening}"
+
+    def relaxations(self, job: Job, name: str, faults: Sequence[Fault]) -> Iterator[Relaxation]:
+        if job.removable:
+            yield Relaxation.to(
+                "if the layout need not come apart", replace(job, removable=False), is_general=True
+            )
 
 
 def removal_order(layout: Layout, fixed: Collection[str] = (), opening: str | None = None) -> Removal:

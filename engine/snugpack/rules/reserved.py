@@ -3,16 +3,16 @@
 They may overlap each other.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from snugpack.geometry.gaps import signed_gap
-from snugpack.model.job import Job
+from snugpack.model.job import Job, with_item
 from snugpack.model.layout import Layout, Placement, posed_mesh
 from snugpack.model.report import Fault
 from snugpack.rules.containment import wall_gap
-from snugpack.rules.rule import Attachment, Audit, Rule
+from snugpack.rules.rule import Attachment, Audit, Relaxation, Rule
 from snugpack.rules.tolerance import LANDING, tolerance_of
 
 
@@ -42,6 +42,13 @@ class ReservedRoom(Rule):
         for name, item in job.copies.items():
             for space in item.reserved:
                 yield Attachment(name, space.part.mesh, space.matrix, layer="")
+
+    def relaxations(self, job: Job, name: str, faults: Sequence[Fault]) -> Iterator[Relaxation]:
+        named = (each for fault in faults if fault.rule == self.name for each in fault.names)
+        for owner in dict.fromkeys([*named, name]):
+            for space in (spaces := job.copies[owner].reserved):
+                without = with_item(job, owner, reserved=[each for each in spaces if each is not space])
+                yield Relaxation.to(f"without the {space.name} of {owner}", without)
 
 
 def reserved_spaces(job: Job, layout: Layout) -> list[tuple[str, Placement]]:

@@ -1,7 +1,7 @@
 """A part turns only as its rotation rule allows, counted from the way it lies in its file."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -9,10 +9,10 @@ import numpy as np
 from snugpack.arrays import Point
 from snugpack.geometry.turns import QUARTER_TURNS, UP, angle_between, square_frame
 from snugpack.geometry.vector_arrays import unit_rows
-from snugpack.model.job import Item, Job
+from snugpack.model.job import Item, Job, with_item
 from snugpack.model.report import Fault
 from snugpack.rules.joint import ANGLE_TOLERANCE, NO_AXES, Joint, nearest_turn
-from snugpack.rules.rule import Audit, Rule
+from snugpack.rules.rule import Audit, Relaxation, Rule
 
 _JOINTS = {
     "free": [Joint()],
@@ -41,6 +41,10 @@ class Turning(Rule):
         """It comes first of the rules that narrow the joints."""
         item = job.copies[name]
         return _joints(_rule_of(job, item), tuple(item.up))
+
+    def relaxations(self, job: Job, name: str, faults: Sequence[Fault]) -> Iterator[Relaxation]:
+        if _rule_of(job, job.copies[name]) != "free":
+            yield Relaxation.to("if it may turn freely", with_item(job, name, rotation="free"))
 
 
 def _rule_of(job: Job, item: Item) -> str:

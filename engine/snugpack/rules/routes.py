@@ -1,8 +1,10 @@
 """A routed connection's tube leaves each port in its direction, bends gently, and crosses nothing."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from functools import lru_cache
+from dataclasses import replace
+from functools import lru_cache, partial
 from itertools import combinations
 from typing import NamedTuple
 
@@ -32,7 +34,7 @@ from snugpack.model.report import Fault
 from snugpack.rules.hold import FAR_SIDE
 from snugpack.rules.joint import ANGLE_TOLERANCE
 from snugpack.rules.reserved import reserved_spaces
-from snugpack.rules.rule import Attachment, Audit, Rule
+from snugpack.rules.rule import Attachment, Audit, Relaxation, Rule
 from snugpack.rules.tolerance import LANDING
 
 MOST_TURN = 10.0  # degrees, at one point of a centre line
@@ -56,8 +58,15 @@ class Routes(Rule):
             needed = (first.diameter + second.diameter) * (0.5 - _CUT_CORNERS)
             if (gap := gap_between_lines(first.points.copy(), second.points.copy())) < needed:
                 yield self.fault(
-                    [], f"{first.name} runs {needed - gap:.3g} mm into {second.name}", needed - gap
+                    [],
+                    f"{first.name} runs {needed - gap:.3g} mm into {second.name}",
+                    needed - gap,
+                    first.name,
+                    second.name,
                 )
+        for name, count in Counter(route.name for route in routes).items():
+            if count > 1:
+                yield self.fault([], f"{name} has {count} routes", count - 1, name)
         if audit.job is None and routes:  # a layout does not say whose ports they are
             obstacles = obstacles_of(None, audit.layout)
             for route in routes:
@@ -67,15 +76,17 @@ class Routes(Rule):
         poses, routes = poses_of(audit.layout), {route.name: route for route in audit.layout.routes}
         due = {link.name: link for link in routed(job) if link.first in poses and link.second in poses}
         for name in routes.keys() - due.keys():
-            yield self.fault([], f"{name} has a route, but is no routed connection between placed parts", 1)
+            yield self.fault(
+                [], f"{name} has a route, but is no routed connection between placed parts", 1, name
+            )
         obstacles = obstacles_of(job, audit.layout) if due else []
         for name, link in due.items() if audit.only is None else ():
             ends = [end for end in dict.fromkeys((link.first, link.second)) if end != CONTAINER]
             if name not in routes:
-                yield self.fault(ends, f"{name} has no route", 1)
+                yield self.fault(ends, f"{name} has no route", 1, name)
                 continue
-            for message, amount in _shape_faults(link, routes[name], poses):
-                yield self.fault(ends, message, amount)
+            for message, amount in _shape_faults(job, link, routes[name], poses):
+                yield self.fault(ends, message, amount, name)
             yield from self._collisions(routes[name], obstacles, link)
 
     def _collisions(
@@ -95,7 +106,7 @@ class Routes(Rule):
             if max(diameter / 2 - gap, depth) > _CUT_CORNERS * diameter:
                 depth += diameter / 2 - gap
                 yield self.fault(
-                    [copy] if copy else [], f"{route.name} runs {depth:.3g} mm into {name}", depth
+                    [copy] if copy else [], f"{route.name} runs {depth:.3g} mm into {name}", depth, route.name
                 )
 
     def attachments(self, job: Job) -> Iterator[Attachment]:
@@ -119,6 +130,27 @@ class Routes(Rule):
                     yield f"a port of {link.name} lies {depth:.3g} mm inside {owner}"
                 elif deepest_in(way, tree) > _CUT_CORNERS * diameter:
                     yield f"a port of {link.name} points into {owner}"
+
+    def relaxations(self, job: Job, name: str, faults: Sequence[Fault]) -> Iterator[Relaxation]:
+        blocked = {route for fault in faults for route in fault.routes}
+        for link in (each for each in routed(job) if name in (each.first, each.second)):
+            others, is_unbroken = (
+                [each for each in job.connections if each is not link],
+                link.name not in blocked,
+            )
+            if spare := bend_radius_of(link) - diameter_of(link) / 2:
+                yield Relaxation(partial(_with_tighter_bends, job, link), spare, is_last_resort=is_unbroken)
+            yield Relaxation.to(
+                f"without {link.name}", replace(job, connections=others), is_last_resort=is_unbroken
+            )
+
+
+def _with_tighter_bends(job: Job, link: Connection, amount: float) -> tuple[str, Job]:
+    tighter = replace(link, bend_radius=round(bend_radius_of(link) - amount, 9))
+    links = [tighter if each is link else each for each in job.connections]
+    return f"if {link.name} may bend with a radius of {tighter.bend_radius:g} mm", replace(
+        job, connections=links
+    )
 
 
 def diameter_of(link: Connection) -> float:
@@ -167,7 +199,9 @@ def _stub(diameter: float, bend_radius: float) -> Mesh:
     return tube_mesh(np.outer((diameter / 2, 1.15 * bend_radius + diameter / 2), UP), 1.05 * diameter, 12)
 
 
-def _shape_faults(link: Connection, route: Route, poses: Mapping[str, Matrix]) -> Iterator[tuple[str, float]]:
+def _shape_faults(
+    job: Job, link: Connection, route: Route, poses: Mapping[str, Matrix]
+) -> Iterator[tuple[str, float]]:
     name, points = link.name, without_repeats(route.points)
     if not math.isclose(route.diameter, diameter_of(link)):
         yield (
@@ -178,22 +212,19 @@ def _shape_faults(link: Connection, route: Route, poses: Mapping[str, Matrix]) -
         pose = poses[port.owner]
         if (miss := math.dist(transform_points(pose, np.array(port.point)), line[0])) > LANDING:
             yield f"{name} misses its port on {port.owner} by {miss:.3g} mm", miss
-        elif port.direction is not None and len(line) > 1:
+        elif len(line) > 1:
             angle = math.degrees(
-                angle_of(*unit_rows(np.array([pose[:3, :3] @ port.direction, line[1] - line[0]])))
+                angle_of(*unit_rows(np.array([pose[:3, :3] @ way_out(job, port), line[1] - line[0]])))
             )
             if angle > _PORT_ANGLE:
                 yield f"{name} leaves {port.owner} {angle:.3g}° askew", angle
     angles, along = turning_angles(points), distances_along(points)
     if (kink := math.degrees(angles.max(initial=0))) > MOST_TURN + ANGLE_TOLERANCE:
         yield f"{name} has a kink of {kink:.3g}°", kink - MOST_TURN
-    elif (
-        link.bend_radius
-        and (radius := _tightest_radius(angles, along)) < (1 - _CUT_CORNERS) * link.bend_radius
-    ):
+    elif (radius := _tightest_radius(angles, along)) < (1 - _CUT_CORNERS) * (needed := bend_radius_of(link)):
         yield (
-            f"{name} bends with a radius of {radius:.3g} mm, but needs {link.bend_radius:g} mm",
-            link.bend_radius - radius,
+            f"{name} bends with a radius of {radius:.3g} mm, but needs {needed:g} mm",
+            needed - radius,
         )
     # Only points that are a full turn's length apart along the tube can meet.
     loop = math.pi * route.diameter

@@ -1,10 +1,10 @@
 """What a rule is, and what it is given to judge."""
 
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from snugpack.arrays import Floats, Matrix
 from snugpack.geometry.mesh import Mesh
@@ -39,6 +39,21 @@ class Attachment(NamedTuple):
     # Attachments of one layer may overlap each other, and those of layer "" the keep-out zones too. Any other
     # layer is a routed connection's name: the attachment only stands in for its tube until that is found.
     layer: str
+
+
+class Relaxation(NamedTuple):
+    """A way to loosen a rule. For an amount in mm, `at` gives words that follow "fits", and the looser job."""
+
+    at: Callable[[float], tuple[str, Job]]
+    most: float = 0.0  # of that amount; 0 if it takes none
+    is_general: bool = False  # it is the same for every part
+    is_last_resort: bool = False
+
+    @classmethod
+    def to(
+        cls, text: str, job: Job, *, is_general: bool = False, is_last_resort: bool = False
+    ) -> "Relaxation":
+        return cls(lambda _: (text, job), 0.0, is_general, is_last_resort)
 
 
 @dataclass(eq=False)
@@ -116,11 +131,15 @@ class Rule:
         return ()
 
     def conflicts(self, job: Job) -> Iterable[str]:
-        """Why no layout can keep this rule, as far as that is known before a search."""
+        """Proofs that no layout can keep this rule."""
         return ()
 
-    def fault(self, names: Iterable[str], message: str, amount: float) -> Fault:
-        return Fault(tuple(names), message, self.name, float(amount))
+    def relaxations(self, job: Job, name: str, faults: Sequence[Fault]) -> Iterable[Relaxation]:
+        """What might let this copy in. It has these faults where it overlaps least."""
+        return ()
+
+    def fault(self, names: Iterable[str], message: str, amount: float, *routes: str) -> Fault:
+        return Fault(tuple(names), message, self.name, float(amount), routes)
 
     def gap_fault(self, names: tuple[str, ...], obstacle: str, gap: float, needed: float) -> Fault:
         """The first of the names is too near the obstacle, or in it."""
@@ -131,6 +150,16 @@ class Rule:
             f"{names[0]} is {digits_against(gap, needed)} mm from {obstacle}, but needs {needed:g} mm",
             needed - gap,
         )
+
+
+def less_of(job: Job, field: str) -> Relaxation:
+    """Of a length that the job states for all its parts."""
+
+    def at(amount: float) -> tuple[str, Job]:
+        changes: dict[str, Any] = {field: round(getattr(job, field) - amount, 9)}
+        return f"with a {field.replace('_', ' ')} of {changes[field]:g} mm", replace(job, **changes)
+
+    return Relaxation(at, getattr(job, field), is_general=True)
 
 
 def digits_against(length: float, limit: float) -> str:

@@ -1,7 +1,8 @@
 """Two copies are at least, or at most, so far apart."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import permutations
 
 import numpy as np
@@ -15,7 +16,7 @@ from snugpack.geometry.vector_arrays import unit_rows
 from snugpack.model.job import Job, host_of
 from snugpack.model.layout import posed_mesh
 from snugpack.model.report import Fault
-from snugpack.rules.rule import Audit, Limit, Rule, digits_against
+from snugpack.rules.rule import Audit, Limit, Relaxation, Rule, digits_against
 from snugpack.rules.tolerance import LANDING, tolerance_of
 
 _PROJECTIONS = 3  # from one surface to the other and back, towards their nearest points
@@ -81,3 +82,9 @@ class Spacings(Rule):
                 )
             if spacing.least > math.dist(*job.container.bounds):
                 yield f"{pair} cannot be {spacing.least:g} mm apart in this container"
+
+    def relaxations(self, job: Job, name: str, faults: Sequence[Fault]) -> Iterator[Relaxation]:
+        for spacing in (each for each in job.spacings if name in (each.first, each.second)):
+            other = spacing.first if name == spacing.second else spacing.second
+            others = [each for each in job.spacings if each is not spacing]
+            yield Relaxation.to(f"without the spacing to {other}", replace(job, spacings=others))

@@ -1,7 +1,7 @@
 """One of a part's `up` directions points along +Z, within its `tilt`."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,12 +9,12 @@ import numpy as np
 from snugpack.arrays import Floats, Matrix
 from snugpack.geometry.turns import UP, angle_of, turn_about
 from snugpack.geometry.vector_arrays import unit_rows
-from snugpack.model.job import Item, Job
+from snugpack.model.job import Item, Job, with_item
 from snugpack.model.layout import CONTAINER
 from snugpack.model.report import Fault
 from snugpack.rules.joint import ANGLE_TOLERANCE, Joint
 from snugpack.rules.rotation import Turning
-from snugpack.rules.rule import Audit, Limit, Rule
+from snugpack.rules.rule import Audit, Limit, Relaxation, Rule
 
 _LEANING_DRAWS = 8  # directions in which a part that may tilt is also tried leaning
 _LEANING_SHARE = 0.98  # of the tilt, for those
@@ -67,6 +67,10 @@ class Upright(Rule):
                     f"{item.part.name} may not turn, and as it lies in its file, none of its up "
                     "directions is up"
                 )
+
+    def relaxations(self, job: Job, name: str, faults: Sequence[Fault]) -> Iterator[Relaxation]:
+        if job.copies[name].up:
+            yield Relaxation.to("if it may lie any way up", with_item(job, name, up=()))
 
 
 def _nearest_up(item: Item, pose: Matrix) -> Floats:

@@ -9,8 +9,10 @@ import numpy as np
 
 from snugpack.arrays import Floats, Integers
 from snugpack.model.settings import Settings
+from snugpack.overlap.backend import DEVICE_FAILURES
 from snugpack.overlap.cpu.backend import CpuBackend
 from snugpack.proxy.scene import Arrangement
+from snugpack.rules.term_kinds import TermKind
 from snugpack.runtime import devices
 from snugpack.runtime.clock import Clock
 from snugpack.search.budget import Budget, Interrupted
@@ -32,8 +34,8 @@ class Assistant:
         self._sampler: SpectralSampler | None = None
         proxy = setup.proxy
         # Others have a seat, or room that moves with them, of which the FFT knows nothing.
-        self._is_free = (
-            np.isin(np.arange(len(proxy.movable)), setup.placeable) & proxy.is_plain & ~proxy.is_held
+        self._is_free = np.isin(np.arange(len(proxy.movable)), setup.placeable) & proxy.bound_only_by(
+            TermKind.NONE
         )
         self._has_work = PORTFOLIOS[settings.method].perturbs and bool(self._is_free.any())
         self.remark = ""  # what it chose, to follow the name of the run's other devices
@@ -52,7 +54,7 @@ class Assistant:
                 return
             try:
                 self._join(self._sampler_on(device))
-            except devices.DEVICE_FAILURES as error:
+            except DEVICE_FAILURES as error:
                 self._give_up(error)
 
     def join_if_it_pays(self) -> None:
@@ -82,7 +84,7 @@ class Assistant:
             return {}
         try:
             return sampler.candidates(arrangement, bodies, random) if self._sampler else {}
-        except devices.DEVICE_FAILURES as error:
+        except DEVICE_FAILURES as error:
             self._give_up(error)
             return {}
         finally:

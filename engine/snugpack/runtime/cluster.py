@@ -14,14 +14,14 @@ from dataclasses import replace
 from typing import Any
 
 import snugpack
-from snugpack.errors import InputError
+from snugpack.errors import InputError, cause_of
 from snugpack.model.settings import Settings
 from snugpack.runtime.clock import Clock
 from snugpack.runtime.cluster_round import Order, Reply, search_round, stop_rounds
-from snugpack.runtime.devices import cause_of
-from snugpack.search.construct.first_layout import SearchStart
+from snugpack.search.budget import Interrupted
 from snugpack.search.incumbent import Incumbent
 from snugpack.search.search import Setup
+from snugpack.search.start import SearchStart
 
 _ROUNDS = 6  # into which a search's allowance is cut, unless they would be too short or too long
 # These are all seconds.
@@ -42,7 +42,8 @@ class Cluster:
     def search(self, setup: Setup, start: SearchStart, clock: Clock, settings: Settings) -> None:
         """Returns when the allowance is used, the user stops, or the cluster fails."""
         try:
-            self._hand_out_rounds(setup, start, clock, settings)
+            with suppress(Interrupted):
+                self._hand_out_rounds(setup, start, clock, settings)
         except Exception as error:  # a worker may raise anything, and the searches here must go on
             self.searches = 0
             start.incumbent.notify(
@@ -79,20 +80,18 @@ class Cluster:
         self.iterations += reply.iterations
         self.perturbations += reply.perturbations
         if not incumbent.submit(reply.best.copy()):  # Dask's arrays may be read-only or unaligned
-            _notify_once(
-                incumbent, "A layout from the cluster failed the exact check here, and was left out."
-            )
+            incumbent.notify("A layout from the cluster failed the exact check here, and was left out.")
         elif incumbent.proven is not None:
             incumbent.claim_lead(incumbent.proven)
 
     def _count_searches(self, incumbent: Incumbent) -> None:
         before, self.searches = self.searches, sum(self._client.nthreads(callback_timeout=_PATIENCE).values())
         if self.searches == 0:
-            _notify_once(
-                incumbent, "The cluster has no workers. The run goes on with this computer until some join."
+            incumbent.notify(
+                "The cluster has no workers. The run goes on with this computer until some join."
             )
         elif self.searches < before:
-            _notify_once(incumbent, "The cluster lost a worker. The run goes on with the others.")
+            incumbent.notify("The cluster lost a worker. The run goes on with the others.")
 
     def _sent(self, setup: Setup) -> Any:
         """Workers pass it on to each other. It is sent again only if all that held it are lost."""
@@ -138,8 +137,3 @@ def _replies(running: set[Any]) -> Iterator[Reply]:
         running.remove(future)
         with suppress(CancelledError, KilledWorker, TimeoutError):
             yield future.result(_PATIENCE)
-
-
-def _notify_once(incumbent: Incumbent, notice: str) -> None:
-    if notice not in incumbent.notices:
-        incumbent.notify(notice)

@@ -14,6 +14,7 @@ from snugpack.runtime.clock import Clock
 from snugpack.runtime.kernel_groups import groups_for
 from snugpack.search.budget import Budget
 from snugpack.search.incumbent import Incumbent
+from snugpack.search.portfolio import PORTFOLIOS
 from snugpack.search.search import Search, Setup
 
 _running: dict[Clock, str] = {}  # this process's rounds, and whose they are
@@ -56,7 +57,9 @@ def _search(setup: Setup, order: Order, clock: Clock) -> Reply:
     if not incumbent.submit(order.best.copy()):
         raise RuntimeError("a worker's exact check disagrees with this computer's")
     start, random = incumbent.proven, np.random.default_rng([settings.seed, order.number, 1])
-    search = Search(setup, incumbent, settings.method, CpuBackend(setup.proxy.scene), budget, random)
+    search = Search(
+        setup, incumbent, PORTFOLIOS[settings.method], CpuBackend(setup.proxy.scene), budget, random
+    )
     search.run(None)
     assert incumbent.proven is not None
     is_exhausted = incumbent.proven is start and budget.progress < 0.5

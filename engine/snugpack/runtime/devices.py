@@ -10,14 +10,13 @@ from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
-from snugpack.errors import InputError
+from snugpack.errors import InputError, cause_of
 from snugpack.model.settings import Settings
 from snugpack.overlap.backend import Backend
 from snugpack.overlap.cpu.backend import CpuBackend
 from snugpack.proxy.scene import Scene
 
 BackendMaker = Callable[[Scene], Backend | None]  # None leaves that search out
-DEVICE_FAILURES = (RuntimeError, MemoryError, OSError)  # how torch reports them
 # Linux's limit on processor time, in versions 2 and 1 of its control groups.
 _CONTROL_GROUP = Path("/sys/fs/cgroup")
 _QUOTA_FILES = (("cpu.max",), ("cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"))
@@ -96,10 +95,6 @@ def cores() -> int:
             quota, period = map(int, " ".join((_CONTROL_GROUP / file).read_text() for file in files).split())
             count = min(count, math.ceil(quota / period)) if quota > 0 else count
     return count
-
-
-def cause_of(error: BaseException) -> str:
-    return str(error).strip().partition("\n")[0] or type(error).__name__
 
 
 def _torch_backend(scene: Scene, device: str) -> Backend:

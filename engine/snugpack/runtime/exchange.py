@@ -48,6 +48,7 @@ class Reply(NamedTuple):
     perturbations: int
     is_last: bool
     failure: str = ""
+    notices: tuple[str, ...] = ()
 
 
 class Exchange:

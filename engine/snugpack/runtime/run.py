@@ -6,35 +6,50 @@ from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import closing, suppress
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from snugpack.errors import InputError
 from snugpack.model.job import Job
 from snugpack.model.layout import Layout
-from snugpack.model.result import Phase, Result, Snapshot
+from snugpack.model.result import Ending, Phase, Result, Snapshot
 from snugpack.model.settings import Settings
+from snugpack.overlap.backend import DEVICE_FAILURES
 from snugpack.overlap.cpu.backend import CpuBackend
 from snugpack.overlap.tables.builder import build_tables
 from snugpack.proxy.build import build_proxy
+from snugpack.rules.catalogue import refuse_conflicts
+from snugpack.rules.removable import with_stuck_parts
+from snugpack.rules.validate import validate
 from snugpack.runtime import warm_up
 from snugpack.runtime.assistant import Assistant, failure_notice
 from snugpack.runtime.clock import Clock
 from snugpack.runtime.cluster import Cluster
-from snugpack.runtime.devices import DEVICE_FAILURES, BackendMaker, backend_makers
+from snugpack.runtime.devices import BackendMaker, backend_makers
+from snugpack.runtime.diagnosis import Diagnosis
 from snugpack.runtime.kernel_groups import USUAL_GROUPS, groups_for
 from snugpack.runtime.search_processes import SearchProcesses
 from snugpack.search.bounds import reason_to_end
-from snugpack.search.budget import Budget, Interrupted
-from snugpack.search.construct.first_layout import SearchStart, start_search
+from snugpack.search.budget import Budget, Interrupted, deadline_of
+from snugpack.search.failures import surviving
+from snugpack.search.portfolio import PORTFOLIOS
 from snugpack.search.search import Search, Setup
 from snugpack.search.separator import LiveState, Separator
+from snugpack.search.start import SearchStart, as_given, start_search
 from snugpack.search.tidy import tidy
 from snugpack.search.tuning import TIDY
 
 _SNAPSHOT_INTERVAL = 0.1  # seconds
 _STOP_GRACE = 0.4  # seconds; a search that is deep in a long step ends on its own after the run has
 _STALE_SECONDS = 1.5
+_EARLY = 0.6  # of the allowance; searches that end before this have given up
+_LATE, _FAST_GAIN = (
+    0.75,
+    0.02,
+)  # a run is still gaining if, after this share of it, a part or this much score came
+_EXPLAINING = "Looking for what would let the other parts in"
 _LIVE_LAYOUT_SHARE = 0.05  # of the time, at most: making one holds Python's lock, long for a large pile
 _COMPILING = "Compiling the packing kernels for this computer. This happens once and takes about a minute."
 _COMPILING_MORE = "Compiling a few more kernels, which no earlier job has needed."
@@ -44,6 +59,7 @@ class Run:
     """Iterate it, once, to do the work. `start` is a layout to continue from; it may overlap.
 
     `cluster` is the address of a Dask scheduler, whose workers then search beside this computer.
+    With `explain`, a run that leaves parts out then looks for the reasons.
     """
 
     def __init__(
@@ -53,6 +69,7 @@ class Run:
         start: Layout | None = None,
         *,
         cluster: str | None = None,
+        explain: bool = True,
     ) -> None:
         self._job, self._settings, self._start = job, settings or Settings(), start
         self._kernel_groups = groups_for(job, self._settings)
@@ -66,11 +83,15 @@ class Run:
         self._separators: dict[int, Separator] = {}
         self._live: Layout | None = None
         self._live_until = 0.0
+        self._explain = explain
+        self._diagnosis: Diagnosis | None = None
+        self._last: Result | None = None
+        self._seconds: float | None = None  # of the search, once it has ended
 
     @property
     def result(self) -> Result | None:
         """The best valid layout so far. None until the parts are prepared."""
-        return None if self._prepared is None else self._prepared[1].incumbent.result
+        return self._last or (None if self._prepared is None else self._prepared[1].incumbent.result)
 
     def stop(self) -> None:
         """Like `pause` and `resume`, this may be called from any thread or a signal handler."""
@@ -108,9 +129,9 @@ class Run:
                     yield self._snapshot("paused" if self._clock.paused else "searching")
             self._processes.close()
             if self._prepared is not None:
-                tidy(self._prepared[0].proxy, self._prepared[1].incumbent, self._budget_for_tidying())
-                self._prepared[1].incumbent.conclude()
-            yield self._snapshot("stopped" if self._clock.stopped else "finished")
+                yield from self._conclude(*self._prepared, pool)
+            is_finished = self._last is not None and self._last.ending is not Ending.STOPPED
+            yield self._snapshot("finished" if is_finished else "stopped")
         finally:
             self.stop()
             self._processes.close()
@@ -126,6 +147,41 @@ class Run:
                     if self._clock.stopped:
                         return
                     yield Snapshot(phase="compiling", message=message, progress=tick / (tick + 100))
+
+    def _conclude(self, setup: Setup, start: SearchStart, pool: ThreadPoolExecutor) -> Iterator[Snapshot]:
+        incumbent, ending = start.incumbent, self._ending(setup, start)
+        with surviving(incumbent.notify, "Squaring the parts up"):
+            tidy(setup.proxy, incumbent, self._budget_for_tidying())
+        assert incumbent.result is not None
+        self._last, self._seconds = replace(incumbent.result, ending=ending), self._clock.seconds
+        with surviving(incumbent.notify, "Looking for parts that are shut in"):
+            self._last = replace(
+                self._last, report=with_stuck_parts(self._last.report, self._last.layout, self._job)
+            )
+        if self._wants_reasons(self._last.layout):
+            with surviving(incumbent.notify, "Looking for reasons"):
+                self._diagnosis = Diagnosis(setup.proxy, start, self._clock, self._settings)
+                for _ in self._await([pool.submit(self._diagnosis.work)]):
+                    yield self._snapshot("explaining")
+            self._last = replace(self._last, reasons=self._diagnosis.reasons if self._diagnosis else ())
+
+    def _wants_reasons(self, layout: Layout) -> bool:
+        return self._explain and bool(layout.unplaced)
+
+    def _ending(self, setup: Setup, start: SearchStart) -> Ending:
+        if self._clock.stopped:
+            return Ending.STOPPED
+        if proof := reason_to_end(setup.proxy, setup.placeable, start.incumbent.best):
+            return proof if all(each.is_proven for each in start.misfits.values()) else Ending.NOT_FOUND
+        if max((each.budget.progress for each in self._separators.values()), default=0.0) < _EARLY:
+            return Ending.NOT_FOUND
+        earlier = [rank for seconds, rank in start.incumbent.history if seconds < _LATE * self._clock.seconds]
+        *rest, score = start.incumbent.history[-1][1]
+        return (
+            Ending.STILL_GAINING
+            if earlier and (*rest, score + _FAST_GAIN) < earlier[-1]
+            else Ending.OUT_OF_TIME
+        )
 
     def _budget_for_tidying(self) -> Budget:
         if self._settings.iterations and not self._clock.stopped:
@@ -152,6 +208,7 @@ class Run:
         with suppress(Interrupted):
             on_part("the kernels", 0.0)
             warm_up.load_kernels(self._kernel_groups)
+            self._refuse_conflicts()
             proxy = build_proxy(self._job, self._settings.spheres, on_part, threads)
             tables = None
             if "tables" in self._kernel_groups:
@@ -160,7 +217,8 @@ class Run:
                 tables = build_tables(proxy, seconds, on_pairs, threads)
             on_part("a first layout", 1.0)
             self._clock.restart()
-            start = start_search(proxy, self._clock, self._start)
+            start = start_search(proxy, self._clock, self._settings, self._start)
+            start.incumbent.deadline = deadline_of(self._settings)
             if not self._clock.stopped:  # the stack may have been cut short
                 setup = Setup(proxy, start.placeable, tables, start.stock, start.may_end_early)
                 self._assistant = Assistant(setup, start.incumbent, self._clock, self._settings)
@@ -168,15 +226,26 @@ class Run:
                 self._processes.hand_over(setup, start)
                 self._prepared = setup, start
 
+    def _refuse_conflicts(self) -> None:
+        """A valid layout outweighs any argument that there is none."""
+        try:
+            refuse_conflicts(self._job)
+        except InputError:
+            given = self._start and as_given(self._job, self._start)
+            if not given or given.unplaced or validate(self._job, given):
+                raise
+
     def _search(self, number: int, make_backend: BackendMaker) -> None:
         assert self._prepared is not None
-        try:
-            self._search_with(number, make_backend)
-        except DEVICE_FAILURES as error:
-            if make_backend is CpuBackend:
-                raise
-            self._prepared[1].incumbent.notify(failure_notice(error))
-            self._search_with(number, CpuBackend)
+        notify = self._prepared[1].incumbent.notify
+        with surviving(notify, "A search"):
+            try:
+                self._search_with(number, make_backend)
+            except DEVICE_FAILURES as error:
+                if make_backend is CpuBackend:
+                    raise
+                notify(failure_notice(error))
+                self._search_with(number, CpuBackend)
 
     def _search_with(self, number: int, make_backend: BackendMaker) -> None:
         assert self._prepared is not None
@@ -185,7 +254,7 @@ class Run:
         if backend is not None:
             random = np.random.default_rng([self._settings.seed, number])
             budget = Budget(self._clock, self._settings)
-            search = Search(setup, incumbent, self._settings.method, backend, budget, random)
+            search = Search(setup, incumbent, PORTFOLIOS[self._settings.method], backend, budget, random)
             search.separator.offers = self._assistant.offers if self._assistant else None
             self._separators[number] = search.separator
             search.run(start)
@@ -195,10 +264,11 @@ class Run:
             return Snapshot(phase=phase, message="Stopped before the first layout")
         incumbent = self._prepared[1].incumbent
         separators = [separator for _, separator in sorted(self._separators.copy().items())]
-        best, latest = incumbent.result, _live_state(separators)
+        best, latest = self.result, _live_state(separators)
         assert best is not None
-        ended, seconds = phase in ("finished", "stopped"), self._clock.seconds
+        ended, seconds = phase in ("explaining", "finished", "stopped"), self._seconds or self._clock.seconds
         progress = min((separator.budget.progress for separator in separators), default=0.0)
+        progress = self._diagnosis.budget.progress if self._diagnosis else progress
         devices = Counter(separator.backend.name for separator in separators)
         iterations = sum(separator.budget.rounds for separator in separators)
         perturbations = sum(separator.perturbations for separator in separators)
@@ -210,7 +280,7 @@ class Run:
         device = " + ".join(name if count == 1 else f"{name} × {count}" for name, count in devices.items())
         return Snapshot(
             phase=phase,
-            message=self._ending() if phase == "finished" else phase.capitalize(),
+            message=_message(phase, best.ending),
             progress=1.0 if phase == "finished" else progress,
             seconds=seconds,
             seconds_left=None
@@ -233,11 +303,11 @@ class Run:
             self._live_until = time.monotonic() + (time.thread_time() - began) / _LIVE_LAYOUT_SHARE
         return self._live
 
-    def _ending(self) -> str:
-        assert self._prepared is not None
-        setup, proven = self._prepared[0], self._prepared[1].incumbent.proven
-        reason = proven and reason_to_end(setup.proxy, setup.placeable, proven.arrangement)
-        return f"Finished: {reason}" if reason else "Finished"
+
+def _message(phase: Phase, ending: Ending | None) -> str:
+    if phase == "finished" and ending is not None and ending is not Ending.OUT_OF_TIME:
+        return f"Finished: {ending.value}"
+    return _EXPLAINING if phase == "explaining" else phase.capitalize()
 
 
 def _live_state(separators: list[Separator]) -> LiveState | None:

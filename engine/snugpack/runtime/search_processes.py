@@ -3,6 +3,8 @@
 import math
 import pickle
 import shutil
+import signal
+import subprocess
 import tempfile
 import threading
 from collections.abc import Callable
@@ -13,17 +15,17 @@ from pathlib import Path
 
 import numpy as np
 
+from snugpack.errors import cause_of
 from snugpack.model.job import Job
 from snugpack.model.settings import Settings
 from snugpack.runtime.child_process import start_module
 from snugpack.runtime.clock import Clock
-from snugpack.runtime.devices import cause_of
 from snugpack.runtime.exchange import Exchange, Order, Pipes, Poll, Reply
 from snugpack.runtime.shared_memory import share
-from snugpack.search.construct.first_layout import SearchStart
 from snugpack.search.incumbent import Incumbent
 from snugpack.search.portfolio import PORTFOLIOS
 from snugpack.search.search import Setup
+from snugpack.search.start import SearchStart
 
 OWN_SEARCHES = 2  # stay with the run: they begin at once, feed the live view, and have the GPU
 # A process takes about two seconds to start, which a shorter run does not earn back.
@@ -124,7 +126,8 @@ class SearchProcesses:
         pipes = Pipes(worker.process.stdout, worker.process.stdin)
         exchange = Exchange(job, incumbent, order.first, pipes)
         try:
-            exchange.send(order)
+            with suppress(OSError):  # one that has failed has left its cause in the other pipe
+                exchange.send(order)
             reply: Reply = exchange.receive()  # once it is ready, so that the clock's reading is fresh
             while not (reply.is_last or self._clock.stopped):
                 exchange.send(Poll(exchange.news(with_result=False), self._clock.seconds, self._clock.paused))
@@ -133,16 +136,29 @@ class SearchProcesses:
                     if self._closed.is_set():
                         return
                     exchange.take(reply.news)
+                for notice in reply.notices:
+                    incumbent.notify(notice)
                 worker.iterations, worker.perturbations = reply.iterations, reply.perturbations
                 self._closed.wait(0 if reply.is_last else _POLL_INTERVAL)
             if reply.failure:
                 self._give_up(worker, incumbent, reply.failure)
-        except _BROKEN_PIPE:
+        except _BROKEN_PIPE as error:
             if not self._closed.is_set():
-                self._give_up(worker, incumbent, "it may have run out of memory")
+                self._give_up(worker, incumbent, _fate_of(worker.process) or cause_of(error))
 
     def _give_up(self, worker: _Worker, incumbent: Incumbent, cause: str) -> None:
         worker.has_failed = True
-        notice = f"A search process ended early ({cause}). The run goes on with the other searches."
-        if notice not in incumbent.notices:
-            incumbent.notify(notice)
+        incumbent.notify(f"A search process ended early ({cause}). The run goes on with the other searches.")
+
+
+def _fate_of(process: "subprocess.Popen[bytes]") -> str | None:
+    """None if it still runs."""
+    with suppress(subprocess.TimeoutExpired):
+        if (status := process.wait(_POLL_INTERVAL * 5)) == -9:
+            return "it was killed, as happens when memory runs out"
+        return (
+            f"its exit status was {status}"
+            if status >= 0
+            else f"it got the signal {signal.strsignal(-status)}"
+        )
+    return None

@@ -7,14 +7,15 @@ from concurrent.futures import Future, ThreadPoolExecutor
 
 import numpy as np
 
+from snugpack.errors import cause_of
 from snugpack.overlap.cpu.backend import CpuBackend
 from snugpack.runtime import warm_up
 from snugpack.runtime.clock import Clock
-from snugpack.runtime.devices import cause_of
 from snugpack.runtime.exchange import Exchange, News, Order, Pipes, Poll, Reply
 from snugpack.runtime.kernel_groups import groups_for
-from snugpack.search.budget import Budget
+from snugpack.search.budget import Budget, deadline_of
 from snugpack.search.incumbent import Incumbent
+from snugpack.search.portfolio import PORTFOLIOS
 from snugpack.search.search import Search, Setup
 
 
@@ -26,11 +27,12 @@ def _serve(pipes: Pipes) -> None:
     warm_up.load_kernels(groups_for(setup.proxy.job, settings))
     incumbent = Incumbent(setup.proxy, clock)
     incumbent.adopt(order.first, None)
+    incumbent.deadline = deadline_of(settings)
     searches = [
         Search(
             setup,
             incumbent,
-            settings.method,
+            PORTFOLIOS[settings.method],
             CpuBackend(setup.proxy.scene),
             Budget(clock, settings),
             np.random.default_rng([settings.seed, number]),
@@ -60,6 +62,7 @@ def _serve(pipes: Pipes) -> None:
                 sum(search.separator.perturbations for search in searches),
                 is_last,
                 cause_of(errors[0]) if errors else "",
+                incumbent.notices,
             )
         )
 
@@ -69,5 +72,10 @@ if __name__ == "__main__":
     os.dup2(2, 1)  # whatever a library prints must stay out of that pipe
     try:
         _serve(Pipes(sys.stdin.buffer, replies))
+    except Exception as error:  # the run tells the user, since nobody sees what this process prints
+        pickle.dump(
+            Reply(News(None, None, None), 0, 0, True, f"{type(error).__name__}: {cause_of(error)}"), replies
+        )
+        replies.flush()
     finally:
         os._exit(0)  # without waiting for the searches

@@ -15,6 +15,7 @@ from snugpack.proxy.build import build_proxy
 from snugpack.proxy.proxy import Proxy
 from snugpack.proxy.scene import Arrangement
 from snugpack.routing.router import routed_exactly
+from snugpack.rules.catalogue import refuse_conflicts
 from snugpack.rules.joint import nearest_turn
 from snugpack.rules.removable import with_stuck_parts
 from snugpack.rules.routes import Routes
@@ -35,9 +36,10 @@ def settle(job: Job, layout: Layout) -> Result:
     Parts slide apart where they can. Only if they jam is one of them lifted to another place.
     """
     settings = Settings(time=_MOST_SECONDS)
+    refuse_conflicts(job)
     proxy = build_proxy(job, settings.spheres, lambda name, share: None)
     start = _with_room(proxy, proxy.arrangement_from(layout))
-    result = judged(proxy, proxy.tightened(start, shift=False), 0.0)
+    result = judged(proxy, proxy.tightened(start, shift=False), 0.0)[0]
     proxy.chains.unthread(start)
     budget, random = Budget(Clock(), settings), np.random.default_rng(0)
     try:
@@ -50,7 +52,7 @@ def settle(job: Job, layout: Layout) -> Result:
                 ):
                     eased = routed.arrangement
                 exact = next(iter(ExactStage(proxy, eased, budget, press=False)), None)
-                result = result if exact is None else judged(proxy, exact, 0.0)
+                result = result if exact is None else judged(proxy, exact, 0.0)[0]
     except Interrupted:
         pass
     if not result.report.valid:
@@ -59,7 +61,7 @@ def settle(job: Job, layout: Layout) -> Result:
             causes = [router.blockage(name) for name in router.blocked] or result.report.faults
             raise InputError(f"{'; '.join(fault.message for fault in causes)}. Move a part, or pack again.")
         raise InputError(
-            "The parts could not be settled: there is too little room. Move some, or pack again."
+            "The parts could not be settled: too little room was found. Move some, or pack again."
         )
     return replace(result, report=with_stuck_parts(result.report, result.layout, job))
 

@@ -1,5 +1,6 @@
 """How much of one search's allowance is used."""
 
+import math
 from collections.abc import Callable
 from typing import Protocol
 
@@ -9,12 +10,14 @@ from snugpack.model.settings import Settings
 class Timer(Protocol):
     """The run's clock, as a search sees it."""
 
-    stopped: bool
+    @property
+    def stopped(self) -> bool: ...
 
     @property
     def seconds(self) -> float: ...
 
-    def wait_while_paused(self) -> None: ...
+    @property
+    def wait_while_paused(self) -> Callable[[], None]: ...
 
 
 class Interrupted(Exception):
@@ -54,3 +57,8 @@ class Budget:
     def tick(self) -> None:
         self.check()
         self.rounds += 1
+
+
+def deadline_of(settings: Settings) -> float:
+    """On the run's clock. A proof that is under way at the end of the time gets a second more."""
+    return math.inf if settings.iterations else settings.time + 1.0

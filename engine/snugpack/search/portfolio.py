@@ -22,21 +22,9 @@ class Portfolio(NamedTuple):
     patience: float = math.inf  # attempts in a row without a gain, after which the search ends
 
 
+_PLACERS = RepeatPatterns, JoinFaces, JoinBoxes, LoadBlocks, PlaceShapes, Insert, LayRoutes
 PORTFOLIOS = {
-    "spgd": Portfolio(
-        (
-            RepeatPatterns,
-            JoinFaces,
-            JoinBoxes,
-            LoadBlocks,
-            PlaceShapes,
-            Insert,
-            LayRoutes,
-            PursueGoals,
-            Tables,
-            Restart,
-        ),
-        perturbs=True,
-    ),
+    "spgd": Portfolio((*_PLACERS, PursueGoals, Tables, Restart), perturbs=True),
     "gd": Portfolio((Insert, LayRoutes, Stride), perturbs=False, patience=6),
 }
+PLACING = Portfolio(_PLACERS, perturbs=True, patience=40)  # for a short search that only has to get parts in

@@ -11,15 +11,13 @@ from snugpack.exact.stage import ExactStage
 from snugpack.proxy.proxy import Proxy
 from snugpack.proxy.scene import Arrangement
 from snugpack.search.budget import Budget, Interrupted
-from snugpack.search.incumbent import Incumbent, Ranked
+from snugpack.search.incumbent import Incumbent, Ranked, least_wanted
 from snugpack.search.tuning import PROOF
 
 
 class Failure(NamedTuple):
-    """See the exact stage's properties of these names."""
-
-    culprits: Integers
-    crossing_bodies: Integers
+    culprits: Integers  # all bodies at fault
+    to_move: Integers  # of each pair that crosses, or of each fault, the one that is best moved
 
 
 class Prover:
@@ -62,7 +60,12 @@ class Prover:
         if verdict is None:
             return Failure(stage.culprits, stage.crossing_bodies)
         at_fault = [name for fault in verdict.faults for name in fault.names]
-        return Failure(np.flatnonzero(np.isin(self._proxy.names, at_fault)), np.zeros(0, dtype=np.int64))
+        unrouted = tuple(
+            fault for fault in verdict.faults if not fault.routes
+        )  # those have their own strategy
+        return Failure(
+            np.flatnonzero(np.isin(self._proxy.names, at_fault)), least_wanted(self._proxy, unrouted)
+        )
 
     def _first_worth_checking(self, stage: ExactStage, ranked: Ranked) -> Arrangement | None:
         """Opening one crossing can take up a whole gain. A large gain is then pressed for again."""

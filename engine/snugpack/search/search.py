@@ -1,6 +1,7 @@
 """One search: it keeps trying to better its arrangement, and has the gains proven by the exact stage."""
 
-from contextlib import suppress
+import math
+from contextlib import AbstractContextManager, suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -13,9 +14,10 @@ from snugpack.proxy.scene import Arrangement
 from snugpack.search.bounds import reason_to_end
 from snugpack.search.budget import Budget, Interrupted
 from snugpack.search.construct.blocks import Stock
+from snugpack.search.failures import surviving
 from snugpack.search.incumbent import Incumbent, Ranked
-from snugpack.search.portfolio import PORTFOLIOS
-from snugpack.search.prover import Prover
+from snugpack.search.portfolio import Portfolio
+from snugpack.search.prover import Failure, Prover
 from snugpack.search.release import release
 from snugpack.search.separator import Separator
 from snugpack.search.strategies.strategy import SearchState, Strategy
@@ -30,6 +32,7 @@ class Setup(NamedTuple):
     depth_tables: DepthTables | None = None
     stock: Stock | None = None  # what the constructors place
     may_end_early: bool = True  # once `reason_to_end` gives one
+    only_places: bool = False  # it ends once those bodies are in, however well
 
 
 class Search:
@@ -37,21 +40,24 @@ class Search:
         self,
         setup: Setup,
         incumbent: Incumbent,
-        method: str,
+        portfolio: Portfolio,
         backend: Backend,
         budget: Budget,
         random: np.random.Generator,
     ) -> None:
         self._proxy, self._incumbent, self._budget = setup.proxy, incumbent, budget
-        self._portfolio = PORTFOLIOS[method]
+        self._portfolio = portfolio
         self.separator = Separator(setup.proxy, backend, budget, random, self._portfolio.perturbs)
         self._state = SearchState(self.separator, incumbent, setup.placeable, setup.stock, setup.depth_tables)
-        self._strategies = [make(self._state) for make in self._portfolio.strategies]
+        self._strategies: list[Strategy] = []
+        for make in portfolio.strategies:
+            with self._surviving(make):
+                self._strategies.append(make(self._state))
         self._prover, self._failures = Prover(setup.proxy, incumbent, budget), 0
         incumbent.enlist()
         assert incumbent.proven is not None
         self._best = incumbent.proven
-        self._may_end_early = setup.may_end_early
+        self._setup = setup
         self._judged: tuple[Ranked | None, bool] = None, False  # a result, and whether it is unbeatable
         budget.is_needless = self._is_unbeatable
 
@@ -63,12 +69,14 @@ class Search:
                 self._go_on_from(start)
             while self._failures < self._portfolio.patience:
                 self._prover.keep_time_for_polishing()
-                self._attempt()
+                if not self._attempt():
+                    break
                 self._follow_leader()
                 if self._prover.is_due or self._would_end_the_run(self._best):
                     self._prove_leader()
         if (leader := self._incumbent.take_leader("polish")) is not None:
-            self._prover.polish(leader.arrangement)
+            with suppress(Interrupted):
+                self._prover.polish(leader.arrangement)
 
     def _is_unbeatable(self) -> bool:
         if (proven := self._incumbent.proven) is not self._judged[0]:
@@ -76,17 +84,34 @@ class Search:
         return self._judged[1]
 
     def _would_end_the_run(self, ranked: Ranked) -> bool:
-        placeable = self._state.placeable
-        return self._may_end_early and reason_to_end(self._proxy, placeable, ranked.arrangement) is not None
+        proxy, placeable, arrangement = self._proxy, self._setup.placeable, ranked.arrangement
+        if self._setup.only_places:
+            return bool(arrangement.present[placeable].all()) and not proxy.chains.count_missing(arrangement)
+        return self._setup.may_end_early and reason_to_end(proxy, placeable, arrangement) is not None
 
-    def _attempt(self) -> None:
+    def _surviving(self, strategy: type[Strategy]) -> AbstractContextManager[None]:
+        """A device's failure is left to the run, which has the CPU take over."""
+        return surviving(
+            self._incumbent.notify, f"The strategy {strategy.__name__}", self.separator.backend.failures
+        )
+
+    def _attempt(self) -> bool:
+        """False if no strategy wants a turn. One that fails is retired."""
         self._budget.check()
-        before, best = self._best
-        strategy = next(each for each in self._strategies if each.wants_turn(best))
-        found = strategy.step(best)
+        for strategy in list(self._strategies):
+            with self._surviving(type(strategy)):
+                if not strategy.wants_turn(self._best.arrangement):
+                    continue
+                self._take(strategy.step(self._best.arrangement), strategy)
+                return True
+            self._strategies.remove(strategy)
+        return False
+
+    def _take(self, found: Arrangement | None, finder: Strategy) -> None:
+        before = self._best.rank
         if found is not None and (rank := self._proxy.rank(found)) < before:
             self._best = Ranked(rank, found)
-            self._reset_strategies(but=strategy)
+            self._reset_strategies(but=finder)
         self._failures = 0 if self._best.rank < (*before[:-1], before[-1] - 1e-4) else self._failures + 1
 
     def _reset_strategies(self, but: Strategy | None = None) -> None:
@@ -113,27 +138,36 @@ class Search:
         separator.margin = min(separator.margin + PROOF.margin_per_failed_proof, PROOF.widest_margin)
         if self._portfolio.perturbs:
             self._reset_strategies()
-            mended = self._repair(leader.arrangement, failure.crossing_bodies)
+            mended = self._repair(leader.arrangement, failure)
             if mended is None:
                 mended, culprits = leader.arrangement.copy(), failure.culprits
                 movable = culprits[self._proxy.movable[culprits]]
                 separator.insert(mended, separator.random.permutation(movable)[::2])
             self._go_on_from(mended)
 
-    def _repair(self, arrangement: Arrangement, crossing_bodies: Integers) -> Arrangement | None:
-        """Move only these bodies, and prove it at once. In a large pile, each move risks a new crossing."""
-        proxy, proven = self._proxy, self._incumbent.proven
-        assert proven is not None
-        to_beat = proxy.score(proven.arrangement) - PROOF.worth_repairing
-        for _ in range(PROOF.repair_tries):
-            if len(crossing_bodies) == 0 or proxy.score(arrangement) >= to_beat:
+    def _repair(self, arrangement: Arrangement, failure: Failure) -> Arrangement | None:
+        """Move only the bodies at fault, and prove it at once. In a large pile, each move risks a new fault."""
+        proxy, proven = self._proxy, self._incumbent.proven_with_result()[0]
+        has_more = proxy.rank(arrangement)[:-1] < proven.rank[:-1]
+        to_beat = math.inf if has_more else proven.rank[-1] - PROOF.worth_repairing
+        fewest, tries = math.inf, 0
+        while len(failure.to_move) and proxy.score(arrangement) < to_beat:
+            fewest, tries = (
+                min(fewest, len(failure.to_move)),
+                0 if len(failure.to_move) < fewest else tries + 1,
+            )
+            if tries >= PROOF.repair_tries:
                 break
             moved = arrangement.copy()
-            self.separator.relocate_far(moved, crossing_bodies)
-            clear = release(self.separator, moved, to_beat)
-            if clear is None or (failure := self._prover.prove(Ranked(proxy.rank(clear), clear))) is None:
+            self.separator.relocate_far(moved, failure.to_move)
+            if has_more:  # pressing would shift the others too
+                outcome = self.separator.separate(moved, PROOF.mending_patience)
+                clear = outcome.arrangement if outcome.is_clear else None
+            else:
+                clear = release(self.separator, moved, to_beat)
+            if clear is None or (again := self._prover.prove(Ranked(proxy.rank(clear), clear))) is None:
                 return clear
-            arrangement, crossing_bodies = clear, failure.crossing_bodies
+            arrangement, failure = clear, again
         return None
 
     def _go_on_from(self, trial: Arrangement) -> None:

@@ -142,7 +142,7 @@ class Proving(NamedTuple):
     proofs_per_polishing: int = 2  # about what that takes, in the time of one proof
     mending_patience: int = 20  # rounds at each size
     mending_growths: tuple[float, ...] = (1.0, 1.02, 1.04, 1.08, *[1.15] * 6)  # factors on the size
-    repair_tries: int = 3  # each moves only the bodies that cross
+    repair_tries: int = 3  # without fewer bodies at fault; each moves only those
     worth_repairing: float = 0.02  # a gain in score
     worth_pressing_for: float = 0.015  # likewise; more than the exact stage's first gaps take
     # Added to every clearance, since the spheres have missed something.
@@ -176,6 +176,8 @@ class Stacking(NamedTuple):
     placements_to_try: int = 1_200  # over all footprints of a smallest box: a fraction of a second
     most_crates: int = 1_000  # with more, blocks of them are loaded, which is far quicker
     loading_steps: int = 10  # in which that must succeed
+    share_for_tied_parts: float = 0.15  # of the allowance, at most, before loose parts go in round them
+    fewest_rounds: int = 20  # for that, in a run that counts rounds
     most_crates_tried_twice: int = 300  # with more, only the flat stack is made
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QObject, Signal
 
-from snugpack import Box, InputError, Result
+from snugpack import Box, Ending, InputError, Result
 from snugpack.frontend import warnings_of
 from snugpack_app.document.runs import Plan, RunRecord, plan_filling, plan_overflow, plan_packing
 from snugpack_app.document.state import State
@@ -16,6 +16,7 @@ from snugpack_app.window.text import counted, first_lines
 
 MOST_RECORDS = 12
 _LIVE_CAPTION = "Searching: parts overlap here. The figures below are of the best valid layout."
+_STILL_GAINING = "The search was still gaining when its time was up: Continue goes on from here."
 _NO_HOUSING = (
     "No housing is set, so the free parts may end up outside the product. See Pack ▸ Set up the assembly."
 )
@@ -24,6 +25,7 @@ _NO_HOUSING = (
 class RunControl(QObject):
     changed = Signal()  # started, paused, resumed or ended
     progressed = Signal()  # paced
+    explained = Signal()  # a run has ended with reasons, which the document now holds
     counted = Signal(object)  # the record of a run that has found how many fit; the document is unchanged
 
     def __init__(self, bench: Workbench) -> None:
@@ -78,9 +80,7 @@ class RunControl(QObject):
     def restore(self, record: RunRecord, label: str = "") -> None:
         """Bring back an earlier run's job, settings and best layout."""
         if best := record.best:
-            self._bench.edit(
-                label or f"Restore run {record.name}", lambda _: record.plan.outcome(best.layout)
-            )
+            self._bench.edit(label or f"Restore run {record.name}", lambda _: record.plan.outcome(best))
 
     def shutdown(self) -> None:
         self._abandon()
@@ -127,7 +127,7 @@ class RunControl(QObject):
             layout = record.latest.current if self.show_search else None
             plan = record.plan
             preview = (
-                Preview(plan.job, layout, _LIVE_CAPTION)
+                Preview(record.latest.job or plan.job, layout, _LIVE_CAPTION)
                 if layout and plan.filled_item is None
                 else _count_preview(record)
             )
@@ -142,16 +142,15 @@ class RunControl(QObject):
         if snapshot.best is None or snapshot.best is self._adopted or record.plan.filled_item is not None:
             return
         self._adopted = best = snapshot.best
-        self._expected = state = record.plan.outcome(best.layout)
-        index = record.plan.container_index
-        if index < len(state.layouts):
-            bench.accept_report(state.job, state.layouts[index], best.report)
+        self._expected = state = record.plan.outcome(best)
+        for result in (best, *best.overflow):
+            bench.accept_report(state.job, result.layout, result.report)
         if self._has_step:
             bench.document.amend(state)
         else:
             bench.document.commit(record.plan.label, state)
         self._has_step = True
-        bench.show_container(index)
+        bench.show_container(record.plan.container_index + len(best.overflow))
 
     def _on_document_changed(self) -> None:
         if self._thread and self._bench.state is not self._expected:
@@ -189,22 +188,26 @@ class RunControl(QObject):
             self._bench.set_preview(_count_preview(thread.record))
             self.counted.emit(thread.record)
         elif thread.record.best:
-            self._conclude(thread.record, thread.record.best, thread.stopped)
+            self._conclude(thread.record, thread.record.best)
 
-    def _conclude(self, record: RunRecord, best: Result, was_stopped: bool) -> None:
-        plan, layout, left = record.plan, best.layout, len(best.layout.unplaced)
-        if plan.container_index and left and layout.placements and not was_stopped:
-            self.overflow()
-        elif left and not self._notices:
-            advice = f"{record.early_end} Choose" if record.early_end else "Search for longer, choose"
+    def _conclude(self, record: RunRecord, best: Result) -> None:
+        plan, left = record.plan, len((best, *best.overflow)[-1].layout.unplaced)
+        gaining = f" {_STILL_GAINING}" if best.ending is Ending.STILL_GAINING else ""
+        if self._bench.state.reasons:
+            self.explained.emit()
+        if left and not self._notices:
+            advice = (
+                "" if plan.container_index else " Findings says why. Pack ▸ Overflow uses further containers."
+            )
             self._bench.tell(
-                f"{counted(left, 'part')} did not fit. {advice} a larger container, "
-                "or use Pack ▸ Overflow into further containers."
+                f"{counted(left, 'part')} left out. {record.early_end}".strip() + gaining + advice
             )
         elif warnings := warnings_of(best.report):
             self._bench.complain(
                 f"{first_lines(warnings, 3)}\nTo rule that out, switch on “Must come apart”."
             )
+        elif gaining and not self._notices:
+            self._bench.tell(_STILL_GAINING)
         elif record.early_end and not plan.container_index and not self._notices:
             self._bench.tell(f"{record.early_end} Continue would go on to lower the pile.")
 
@@ -212,4 +215,6 @@ class RunControl(QObject):
 def _count_preview(record: RunRecord | None) -> Preview | None:
     if record is None or record.best is None or record.plan.filled_item is None:
         return None
-    return Preview(record.plan.job, record.best.layout, record.count_text, show_unplaced=False)
+    return Preview(
+        record.best.job or record.plan.job, record.best.layout, record.count_text, show_unplaced=False
+    )

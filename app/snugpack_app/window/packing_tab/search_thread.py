@@ -15,12 +15,10 @@ class SearchThread(QThread):
     """Writes snapshots into `record`, where the window reads the newest at its own pace."""
 
     def __init__(self, parent: QObject, record: RunRecord, settings: Settings, may_begin: Event) -> None:
-        from snugpack import Run  # too slow to load before the window shows
-
         super().__init__(parent)
         self.setStackSize(STACK_BYTES)
         self.record = record
-        self.search = Run(record.plan.job, settings, record.plan.start)
+        self.search = record.plan.run(settings)
         self.error: Exception | None = None
         self.stopped = False
         self._may_begin = may_begin

@@ -124,14 +124,16 @@ class StatusStrip(QFrame):
 def _verdict(bench: Workbench) -> tuple[str, str]:
     """Its text and its style."""
     layout, report = bench.layout, bench.report
-    if layout is None or not layout.placements:
+    if layout is None or not (layout.placements or bench.state.reasons):
         return "Not packed", "heading"
     if report is None:
         return "Routing…" if bench.state.needs_routing else "Checking…", "heading"
     if not report.valid:
         return f"✕ Not valid: {counted(len(report.faults), 'fault')}", "bad"
-    if bench.state.placed_count == len(bench.job.fixed) < len(bench.job.copies):
+    if bench.state.placed_count == len(bench.job.fixed) < len(bench.job.copies) and not bench.state.reasons:
         return "Not packed", "heading"  # only the fixed parts are in
+    if bench.state.placed_count < len(bench.job.copies):
+        return f"{bench.state.placed_count:,} of {len(bench.job.copies):,} placed", "incomplete"
     if report.stuck:
         return f"✓ Valid, but {counted(sum(map(len, report.stuck)), 'part')} stuck", "incomplete"
     return "✓ Valid", "good"

@@ -97,6 +97,7 @@ class PackingTab(QWidget):
         self.options.changed.connect(self.commands.refresh)
         self.options.menu_requested.connect(self.view_menu.offer)
         self.runs.counted.connect(self._offer_count, Qt.ConnectionType.QueuedConnection)
+        self.runs.explained.connect(lambda: self.results.setCurrentWidget(self.findings))
         self.findings.counted.connect(self._count_findings)
         if graphics is Graphics.NONE:
             bench.complain(_NO_OPENGL.replace("\n\n", " ").replace("\n", " "))

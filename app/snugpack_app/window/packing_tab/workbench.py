@@ -7,12 +7,11 @@ from weakref import WeakKeyDictionary
 
 from PySide6.QtCore import QObject, Signal
 
-from snugpack import InputError, Job, Layout, Report
+from snugpack import InputError, Job, Layout, Reason, Report
 from snugpack.frontend import Cancelled, Floats, Loading
 from snugpack_app.document.history import Document
 from snugpack_app.document.losses import lost_rules
 from snugpack_app.document.part_edits import copy_names
-from snugpack_app.document.runs import job_of_container
 from snugpack_app.document.state import State, differ_in_routes_alone
 from snugpack_app.document.verdicts import checked, rerouted
 from snugpack_app.window.lanes import Lane
@@ -77,7 +76,7 @@ class Workbench(QObject):
 
     @property
     def shown_job(self) -> Job:
-        return job_of_container(self.state, self.container_index) or self.job
+        return self.state.containers[self.container_index][0] if self.state.layouts else self.job
 
     @property
     def report(self) -> Report | None:
@@ -201,6 +200,10 @@ class Workbench(QObject):
         self.selection = tuple(name for name in self.selection if name in self.job.copies)
         self.changed.emit()
         self.judge()
+
+    def apply_remedy(self, reason: Reason) -> None:
+        if remedy := reason.remedy:
+            self.edit("Apply the change", lambda state: State(remedy.job, state.settings, remedy.layout))
 
     def judge(self) -> None:
         layout, report, job, own_job = self.layout, self.report, self.job, self.shown_job

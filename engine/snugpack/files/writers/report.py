@@ -2,7 +2,7 @@
 
 import base64
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from importlib.resources import files
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ from snugpack.model.job import Job
 from snugpack.model.layout import Layout, Placement, Route
 from snugpack.model.names import name_list
 from snugpack.model.report import Report
+from snugpack.model.result import Reason
 from snugpack.model.settings import Settings
 from snugpack.rules.assembly import assembly_steps, step_text
 from snugpack.rules.removable import removal_within
@@ -39,6 +40,7 @@ def html_bytes(
     settings: Settings | None,
     goals: Mapping[str, float] | None,
     job: Job | None,
+    reasons: Sequence[Reason] = (),
 ) -> bytes:
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
     template = environment.from_string(files(__package__).joinpath("report.html").read_text("utf-8"))
@@ -48,7 +50,8 @@ def html_bytes(
         title=one_line(title),
         picture=base64.b64encode(picture).decode(),
         faults=[fault.message for fault in report.faults],
-        facts=[fact for fact in layout_facts(layout, report, goals) if fact[0] != "Route"],
+        facts=[fact for fact in layout_facts(layout, report, goals) if fact[0] != "Route"]
+        + [("Why", each.text) for each in reasons],
         routes=[_route_facts(route, job) for route in layout.routes],
         **_assembly(layout, job, report),
         settings=_setting_facts(layout, settings),

@@ -25,6 +25,7 @@ class CpuBackend:
     name = "CPU"
     batch_factor = 1
     bodies_at_once = 1
+    failures: tuple[type[Exception], ...] = ()
 
     def __init__(self, scene: Scene) -> None:
         self._scene = scene

@@ -3,7 +3,7 @@
 import numpy as np
 
 from snugpack.arrays import Flags, Floats, Integers
-from snugpack.overlap.backend import Effort
+from snugpack.overlap.backend import DEVICE_FAILURES, Effort
 from snugpack.overlap.gpu.batch import Trial
 from snugpack.overlap.gpu.device import Device
 from snugpack.overlap.gpu.relocation import relocate
@@ -14,6 +14,8 @@ from snugpack.proxy.scene import Arrangement, Forces, Overlaps, Scene
 
 class TorchBackend:
     """For one thread at a time, on the coarse and the fine level. `device` is "cuda", "mps" or "cpu"."""
+
+    failures: tuple[type[Exception], ...] = DEVICE_FAILURES
 
     def __init__(self, scene: Scene, device: str) -> None:
         self.device = Device(device)

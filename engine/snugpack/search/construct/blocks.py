@@ -10,6 +10,8 @@ import numpy as np
 
 from snugpack.arrays import Floats, Integers
 from snugpack.proxy.proxy import Proxy
+from snugpack.proxy.scene import Arrangement
+from snugpack.rules.term_kinds import TermKind
 from snugpack.search.construct.crates import Crate, crate_of
 from snugpack.search.construct.spaces import ROUNDING
 from snugpack.search.tuning import BLOCKS
@@ -45,16 +47,23 @@ class Block(NamedTuple):
 
 
 class Stock:
-    """What the constructors place: the bodies in `turns`, each with the rotations to try."""
+    """What the constructors place: the bodies in `turns`, each with the rotations to try, round `base`."""
 
-    def __init__(self, proxy: Proxy, turns: Mapping[int, Floats]) -> None:
-        self.proxy, constants = proxy, proxy.scene.constants
+    HONOURS = TermKind.FLOOR
+
+    def __init__(self, proxy: Proxy, turns: Mapping[int, Floats], base: Arrangement | None = None) -> None:
+        self.proxy, self.turns, self._base = proxy, turns, base or proxy.empty_arrangement()
         groups = [list(bodies) for _, bodies in groupby(turns, lambda body: id(proxy.items[body]))]
         self.kinds = [_kind(proxy, bodies, turns[bodies[0]]) for bodies in groups]
         self.is_one_layer = bool(proxy.is_held[list(turns)].any())  # on the floor
         self.axes = [0, 1] if self.is_one_layer else [0, 1, 2]  # along which copies may follow each other
-        self.inset = constants.wall_clearance - constants.clearance / 2  # from a wall to the crates
-        self.room = proxy.limits - 2 * self.inset
+        self.near, self.far = proxy.crate_insets(list(turns))
+        self.margins = self.near + self.far
+        self.room = proxy.limits - self.margins
+
+    def base(self) -> Arrangement:
+        """A copy."""
+        return self._base.copy()
 
     def with_kinds(self, kinds: list[Kind]) -> "Stock":
         """The same bodies, grouped otherwise."""

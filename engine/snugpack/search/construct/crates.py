@@ -77,8 +77,8 @@ def crate_around(
 
 
 def _longest_nest(proxy: Proxy, body: int, turns: Mapping[int, Floats], pitch: Floats) -> int:
-    single, constants = crate_of(proxy, body, 1, turns[body], pitch), proxy.scene.constants
-    room = np.minimum(proxy.limits, 1e9) - 2 * constants.wall_clearance + constants.clearance
+    single = crate_of(proxy, body, 1, turns[body], pitch)
+    room = np.minimum(proxy.limits, 1e9) - proxy.crate_insets([body]).sum(axis=0)
     return max(
         1, 1 + int(((room - single.sizes + 1e-9) / np.maximum(abs(single.pitches), 1e-12)).min(axis=1).max())
     )

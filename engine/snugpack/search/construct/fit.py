@@ -1,6 +1,8 @@
 """Whether a part can go into an empty container at all, and how it must be turned to."""
 
+import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,29 +16,85 @@ from snugpack.rules.joint import Joint
 _ROUNDING = 1e-7  # share by which a part may exceed the container and still count as fitting
 
 
+class Misfit(NamedTuple):
+    text: str
+    is_proven: bool
+
+
 def fitting_turns(proxy: Proxy, body: int) -> Floats:
     """Allowed rotations in which the part fits: the square ones if any does, else one slanted, else none.
 
     An enclosure counts as its bounding box, and a cylinder as a prism of 48 sides.
     """
-    part, joints, gap = proxy.prepared[body], proxy.joints[body], proxy.scene.bodies["wall_gap"][body]
-    gap *= not proxy.is_held[body]  # it keeps none to the wall that it sits on
-    across, widths = proxy.section(proxy.limits).widths()
-    rooms = (np.append(widths, proxy.limits[2]) - 2 * gap) * proxy.unit
-    if rooms.min() <= 0:
+    part, joints, (directions, rooms) = proxy.prepared[body], _joints_of(proxy, body), _rooms(proxy, body)
+    if rooms.min() <= 0 or not joints:
         return np.empty((0, 3, 3))
-    directions = np.vstack([across, UP]) / rooms[:, None]
+    directions, hull = directions / rooms[:, None], proxy.hulls[body] * proxy.unit
 
     def tightness(turns: Floats, points: Floats) -> Floats:
         """The largest share of the room that the part needs."""
         return np.array([np.ptp(directions @ turn @ points.T, axis=1).max() for turn in turns])
 
     turns = np.concatenate([square_turns(part, joint) for joint in joints])
-    fits = tightness(turns, part.hull) <= 1 + _ROUNDING
+    fits = tightness(turns, hull) <= 1 + _ROUNDING
     if fits.any():
         return turns[fits]
-    slanted = (_slanted_turn(part, joint, tightness) for joint in joints if len(joint.turn_axes))
+    slanted = (_slanted_turn(part, hull, joint, tightness) for joint in joints if len(joint.turn_axes))
     return next((turn for turn in slanted if len(turn)), np.empty((0, 3, 3)))
+
+
+def misfit_of(proxy: Proxy, body: int) -> Misfit:
+    """For a part without a fitting turn. Among gradual turns, one may only have been missed."""
+    from scipy.spatial import ConvexHull
+
+    item, hull, (directions, rooms) = proxy.items[body], proxy.hulls[body] * proxy.unit, _rooms(proxy, body)
+    title = f"{item.part.name} ({' × '.join(f'{length:.4g}' for length in item.part.mesh.extents)} mm)"
+    excesses = (
+        [-math.inf] if (proxy.roles[proxy.carried_by(body)] == "part").any() else []
+    )  # a host's joints are only a choice
+    for joint in _joints_of(proxy, body):
+        # A length along the joint's one axis is the same in all its turns.
+        is_kept = np.abs(directions @ joint.turn_axes.T).min(axis=1, initial=1) > 1 - 1e-9
+        lengths = np.ptp(directions @ joint.turn @ hull.T, axis=1)
+        excesses.append((lengths - rooms)[is_kept & (not joint.lean)].max(initial=-math.inf))
+    if 0 < (excess := min(excesses, default=0.0)):
+        standoff = (
+            f", with its standoff of {item.mount.standoff:g} mm" if item.mount and item.mount.standoff else ""
+        )
+        return Misfit(
+            f"{title} does not fit the container in any allowed orientation: it is {excess:.3g} mm too large{standoff}.",
+            True,
+        )
+    # No turn makes it narrower than a ball within its hull.
+    narrowest = -2 * ConvexHull(hull, qhull_options="QJ").equations[:, 3].max() if len(hull) > 3 else 0.0
+    longest = np.linalg.norm(hull - hull[np.linalg.norm(hull, axis=1).argmax()], axis=1).max()
+    if (
+        rooms.min() < max(narrowest, 1e-300) * (1 - _ROUNDING)
+        or longest > math.hypot(*proxy.limits * proxy.unit)
+        or proxy.volumes[body] > proxy.capacity
+    ):
+        return Misfit(f"{title} does not fit the container in any allowed orientation.", True)
+    return Misfit(f"No allowed orientation was found in which {title} fits the container.", False)
+
+
+def _joints_of(proxy: Proxy, body: int) -> list[Joint]:
+    """A part that is mounted on the walls must face one of them."""
+    hold = proxy.holds[body]
+    if (
+        hold is None
+        or hold.feet is None
+        or not hold.is_on_walls
+        or any(each.lean for each in proxy.joints[body])
+    ):
+        return proxy.joints[body]
+    return [seat.joint for seat in hold.seats(proxy.joints[body], np.eye(4))]
+
+
+def _rooms(proxy: Proxy, body: int) -> tuple[Floats, Floats]:
+    """Directions that outline the container, and the room along each in mm."""
+    gap = proxy.scene.bodies["wall_gap"][body] * (not proxy.is_held[body])  # none to the wall that it sits on
+    across, widths = proxy.section(proxy.limits).widths()
+    return np.vstack([across, UP]), (np.append(widths, proxy.limits[2]) - 2 * gap) * proxy.unit
 
 
 def square_turns(part: PreparedPart, joint: Joint) -> Floats:
@@ -53,7 +111,9 @@ def square_turns(part: PreparedPart, joint: Joint) -> Floats:
     return np.array([turn_about(axis, quarters * np.pi / 2) @ first for quarters in range(4)])
 
 
-def _slanted_turn(part: PreparedPart, joint: Joint, tightness: Callable[[Floats, Floats], Floats]) -> Floats:
+def _slanted_turn(
+    part: PreparedPart, hull: Floats, joint: Joint, tightness: Callable[[Floats, Floats], Floats]
+) -> Floats:
     """One rotation that fits, or none."""
     from scipy.optimize import minimize
     from scipy.spatial.transform import Rotation
@@ -70,7 +130,7 @@ def _slanted_turn(part: PreparedPart, joint: Joint, tightness: Callable[[Floats,
 
         simplex = np.vstack([np.zeros(3), 0.1 * np.eye(3)])
         found = minimize(
-            lambda angles: tightness(turned(angles), part.hull)[0],
+            lambda angles: tightness(turned(angles), hull)[0],
             simplex[0],
             method="Nelder-Mead",
             options={"initial_simplex": simplex, "xatol": 1e-6, "fatol": 1e-8},

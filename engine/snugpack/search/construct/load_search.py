@@ -22,7 +22,7 @@ class LoadSearch:
     """`hints` are the sizes of blocks around which a container is worth trying."""
 
     def __init__(self, shipment: Shipment, random: np.random.Generator, hints: Sequence[Floats] = ()) -> None:
-        self._hints = [hint + 2 * shipment.inset for hint in hints]
+        self._hints = [hint + shipment.stock.margins for hint in hints]
         limits = shipment.proxy.limits.copy()
         if shipment.stock.is_one_layer:  # more height would hold no more
             limits[2] = min(limits[2], shipment.tallest)
@@ -42,7 +42,7 @@ class LoadSearch:
             placements += cost + BLOCKS.placements_per_call
             if loaded.is_complete:
                 found, self._value = loaded, math.inf
-                reach = loaded.boxes[:, 3:].max(axis=0) + self.shipment.inset
+                reach = loaded.boxes[:, 3:].max(axis=0) + self.shipment.stock.far
                 self._size = np.where(self._proxy.free_sides, reach, self._proxy.limits)
             elif loaded.value > self._value and self._is_bounded:
                 found, self._value = loaded, loaded.value
@@ -115,7 +115,10 @@ class LoadSearch:
                 size[kept] = self._size[kept]
         size[2] = volume / size[:2].prod()
         if least_share:
-            longest = max(kind.crate.sizes.max() for kind in self.shipment.kinds) + 2 * self.shipment.inset
+            longest = (
+                max(kind.crate.sizes.max() for kind in self.shipment.kinds)
+                + self.shipment.stock.margins.max()
+            )
             size = np.maximum(size, longest * least_share / 4)
         return np.minimum(size, self._limits)
 
@@ -128,5 +131,5 @@ class LoadSearch:
             ]
             side = max(float(sides[random.integers(len(sides))]), wanted / 1000)
             if length and length + side / 2 > wanted:
-                return max(length + 2 * self.shipment.inset, 1e-6)
+                return max(length + self.shipment.stock.margins[axis], 1e-6)
             length += side * max(1, int((wanted - length) / side * random.random() * 1.5))

@@ -39,10 +39,9 @@ def place_by_shape(
     on_part: Callable[[bool], None],
 ) -> Arrangement:
     """What finds no place stays absent. `on_part` hears whether each found one, and may raise to give up."""
-    proxy, corner, cell = stock.proxy, stock.inset, recipe.cell
-    arrangement = proxy.empty_arrangement()
-    arrangement.size[:] = recipe.size
-    grid = bit_grid(taken_cells(proxy, recipe.size, cell))
+    proxy, corner, cell = stock.proxy, stock.near, recipe.cell
+    arrangement = proxy.resized(stock.base(), recipe.size)
+    grid = bit_grid(taken_cells(proxy, arrangement, recipe.size, cell))
     for kind in _kinds_in_order(stock, recipe.disorder, random):
         families = list(_voxelised(proxy, kind.bodies[0], kind.turns, recipe, random))
         for body in kind.bodies:

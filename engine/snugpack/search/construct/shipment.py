@@ -11,8 +11,8 @@ from snugpack.proxy.ties import carried_along
 from snugpack.search.construct.beam import Loaded
 from snugpack.search.construct.blocks import Block, Kind, Stock, grid_blocks
 from snugpack.search.construct.loader import Cargo
-from snugpack.search.construct.spaces import ROUNDING, first_spaces
-from snugpack.search.construct.stack import around_obstacles
+from snugpack.search.construct.spaces import ROUNDING
+from snugpack.search.construct.stack import free_spaces
 from snugpack.search.tuning import BLOCKS
 
 
@@ -21,7 +21,7 @@ class Shipment:
 
     def __init__(self, stock: Stock, patterns: Sequence[Block] = ()) -> None:
         self.stock = stock
-        self.proxy, self.kinds, self.inset = proxy, kinds, _ = stock.proxy, stock.kinds, stock.inset
+        self.proxy, self.kinds = proxy, kinds = stock.proxy, stock.kinds
         blocks, firsts = [*grid_blocks(stock), *patterns], [kind.bodies[0] for kind in kinds]
         of_kind = np.array([block.kind for block in blocks], dtype=np.int64)
         counts = np.array([block.copies for block in blocks], dtype=np.int64)
@@ -42,10 +42,10 @@ class Shipment:
         values = weights * volumes
         self.total_value, self.least_volume = float(values @ copies), float(least @ copies)
         self._fullest = float((volumes / least).max())
-        self.tallest = float(sizes[:, 2].max(initial=0.0)) + 2 * self.inset
+        self.tallest = float(sizes[:, 2].max(initial=0.0)) + stock.margins[2]
         smallest = sizes.min(initial=np.inf) - ROUNDING
         footprint = np.minimum(proxy.limits[:2], 1e6)
-        spaces = around_obstacles(proxy, first_spaces(proxy, footprint, smallest), smallest).reshape(-1, 6)
+        spaces = free_spaces(stock, footprint, smallest).reshape(-1, 6)
         self._is_upright = bool((spaces[:, 2::3] == spaces[:1, 2::3]).all())  # no obstacle is under a space
         longest = np.minimum(stock.room, 4 * max(self.least_volume ** (1 / 3), sizes.max(initial=0.0))).max()
         step = float(min(longest, 1e6)) / BLOCKS.length_steps
@@ -66,19 +66,17 @@ class Shipment:
         """False if even a load without any gap would be no better."""
         proxy = self.proxy
         if all(best.present[kind.bodies].all() for kind in self.kinds):
-            return self.least_volume < (best.size - 2 * self.inset).prod() * (1 - BLOCKS.least_gain)
+            return self.least_volume < (best.size - self.stock.margins).prod() * (1 - BLOCKS.least_gain)
         if math.isinf(proxy.capacity):
             return True
         placed = proxy.volumes @ (best.present & proxy.movable)[: proxy.part_count]
-        return bool(
-            self._fullest * (proxy.limits - 2 * self.inset).prod() > placed or proxy.priority_levels.any()
-        )
+        return bool(self._fullest * self.stock.room.prod() > placed or proxy.priority_levels.any())
 
     def cargo(self, size: Floats) -> Cargo:
         """For a container of this size."""
         cargo, spaces = self._cargo, self._cargo.spaces.copy()
-        np.minimum(spaces[:, 3:], size - self.inset, out=spaces[:, 3:])
-        walls = np.concatenate([np.full(3, self.inset), size - self.inset])
+        np.minimum(spaces[:, 3:], size - self.stock.far, out=spaces[:, 3:])
+        walls = np.concatenate([self.stock.near, size - self.stock.far])
         if self.stock.is_one_layer:  # each block takes the whole height
             sizes, height = cargo.sizes.copy(), walls[5] - walls[2]
             sizes[:, 2] = np.maximum(sizes[:, 2], height)
@@ -86,8 +84,8 @@ class Shipment:
         return cargo._replace(spaces=spaces, walls=walls)
 
     def arrangement(self, loaded: Loaded) -> Arrangement:
-        arrangement, used = self.proxy.empty_arrangement(), [0] * len(self.kinds)
-        boxes = _lowered(loaded.boxes, self.inset) if self._is_upright else loaded.boxes
+        arrangement, used = self.stock.base(), [0] * len(self.kinds)
+        boxes = _lowered(loaded.boxes, self.stock.near[2]) if self._is_upright else loaded.boxes
         for number, low in zip(loaded.blocks, boxes[:, :3], strict=True):
             block = self._blocks[number]
             bodies = self.kinds[block.kind].bodies[used[block.kind] :][: block.copies]

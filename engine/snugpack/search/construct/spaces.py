@@ -18,20 +18,18 @@ ROUNDING = 1e-9
 _FAR = 1e9
 
 
-def first_spaces(proxy: Proxy, footprint: Floats, smallest: float) -> Floats:
-    """Those of the empty container. None is thinner than `smallest`."""
-    constants, container = proxy.scene.constants, proxy.job.container
-    inset = constants.wall_clearance - constants.clearance / 2
-    top = min(proxy.limits[2], _FAR) - inset
-    rectangles = proxy.section(footprint).inner_rectangles(inset)
-    spaces = np.concatenate([rectangles, np.tile([[inset], [top]], (len(rectangles), 1, 1))], axis=2)
+def first_spaces(proxy: Proxy, near: Floats, far: Floats, footprint: Floats, smallest: float) -> Floats:
+    """Those of the empty container, within these insets. None is thinner than `smallest`."""
+    container, top = proxy.job.container, min(proxy.limits[2], _FAR) - far[2]
+    rectangles = proxy.section(footprint).inner_rectangles(near[0])
+    spaces = np.concatenate([rectangles, np.tile([[near[2]], [top]], (len(rectangles), 1, 1))], axis=2)
     if not isinstance(container, Enclosure):
         return spaces
     tree, spaces = tree_of(container.part.mesh), np.array([[np.zeros(3), proxy.limits]])
     for low, high in (_wall_boxes(tree) - proxy.origin) / proxy.unit:
-        spaces = without(spaces, low, high, smallest + 2 * inset)
+        spaces = without(spaces, low, high, smallest + (near + far).min())
     spaces = spaces[are_in_solid(tree, spaces.mean(axis=1) * proxy.unit + proxy.origin)]
-    return spaces + np.array([[inset], [-inset]])
+    return spaces + [near, -far]
 
 
 def _wall_boxes(tree: TriangleTree) -> Floats:

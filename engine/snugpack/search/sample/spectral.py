@@ -49,7 +49,9 @@ class SpectralSampler:
         clouds = np.array([_cloud(proxy, body) for body in firsts], dtype=np.float32)
         room = np.where(np.isinf(proxy.limits), size, proxy.limits)
         self._obstacle_cell = max(cell / 2, float(room.prod() / SPECTRAL.most_cells) ** (1 / 3))
-        obstacles = taken_cells(proxy, room, self._obstacle_cell).astype(np.float32)
+        obstacles = taken_cells(proxy, proxy.empty_arrangement(), room, self._obstacle_cell).astype(
+            np.float32
+        )
         with device.working():
             self._clouds, self._shapes, self._obstacles = map(device.send, (clouds, shapes, obstacles))
             self._last = device.send(np.array(self.counts) - 1)

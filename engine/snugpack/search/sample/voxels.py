@@ -10,6 +10,7 @@ from snugpack.geometry.triangles import closest_on_triangle, scaled_normal, squa
 from snugpack.jit.decorators import kernel
 from snugpack.jit.vectors import along, dot, pose_of, posed, subtract, unit
 from snugpack.proxy.proxy import Proxy
+from snugpack.proxy.scene import Arrangement
 
 _ROUNDING = 1e-9  # cells
 
@@ -23,20 +24,20 @@ def padding_of(proxy: Proxy, body: int) -> float:
 
 def grid_corner(proxy: Proxy) -> float:
     """How near to each wall of the container a grown body may come. A grid of the container starts there."""
-    return proxy.scene.constants.wall_clearance - proxy.scene.constants.clearance / 2
+    return float(proxy.crate_insets()[1, 0])
 
 
-def taken_cells(proxy: Proxy, size: Floats, cell: float) -> Flags:
-    """Of an empty container: those taken by curved walls, the enclosure, keep-out zones and fixed parts."""
-    empty, corner = proxy.empty_arrangement(), grid_corner(proxy)
+def taken_cells(proxy: Proxy, base: Arrangement, size: Floats, cell: float) -> Flags:
+    """Those taken by curved walls, and by all that `base` holds."""
+    base, corner = base.copy(), grid_corner(proxy)
     counts = np.maximum(np.floor((size - 2 * corner) / cell + _ROUNDING).astype(np.int64), 1)
     taken = np.zeros(counts, dtype=np.bool_)
     nodes = corner + cell * np.moveaxis(np.indices((counts[0] + 1, counts[1] + 1, 1)), 0, -1)
     beyond = proxy.section(size).curved_wall(nodes)[1] < corner
     taken |= beyond[1:, 1:] | beyond[1:, :-1] | beyond[:-1, 1:] | beyond[:-1, :-1]
-    empty.poses[:, :, 3] -= corner
-    for body in np.flatnonzero(empty.present).tolist():
-        taken |= voxels_of(proxy, body, empty.poses[body], cell, counts)
+    base.poses[:, :, 3] -= corner
+    for body in np.flatnonzero(base.present).tolist():
+        taken |= voxels_of(proxy, body, base.poses[body], cell, counts)
     return taken
 
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from snugpack.proxy.scene import Arrangement
+from snugpack.rules.term_kinds import TermKind
 from snugpack.search.construct.blocks import Stock
 from snugpack.search.strategies.strategy import SearchState, Strategy
 from snugpack.search.tuning import CONSTRUCTORS
@@ -13,7 +14,8 @@ from snugpack.search.tuning import CONSTRUCTORS
 class Constructor(Strategy):
     """It has a trial period. Then it gets much of the time while it keeps up with the best, else little.
 
-    It knows the parts' joints and clearances, and leaves every other rule to the validator.
+    It places the stock, whose bodies have only the terms that it honours. Goals and routes concern the
+    whole layout, so with those it stands back.
     """
 
     trial_share = 0.0  # of the allowance
@@ -22,7 +24,9 @@ class Constructor(Strategy):
     def __init__(self, state: SearchState) -> None:
         super().__init__(state)
         self.stock = state.stock or Stock(self.proxy, {})
-        self.is_barred = self.proxy.has_goals or bool(self.proxy.chains.links) or not self.stock.kinds
+        self.is_barred = (
+            bool(self.proxy.term_kinds & (TermKind.GOAL | TermKind.ROUTE)) or not self.stock.kinds
+        )
         self._spent = self._spent_at_gain = 0.0
         self._refusals = 0
         self._own: Arrangement | None = None  # the best that it has built

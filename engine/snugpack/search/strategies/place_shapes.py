@@ -25,7 +25,9 @@ class PlaceShapes(Constructor):
         self._is_exact = True  # the last layout is as the grid has it
         copies = sum(len(kind.bodies) for kind in self.stock.kinds)
         self.trial_share = float(np.interp(copies, SHAPES.pile_sizes, SHAPES.trial_shares))
-        self.is_barred |= self.stock.is_one_layer or copies < len(state.placeable)
+        self.is_barred |= self.stock.is_one_layer or copies + self.stock.base().present[
+            state.placeable
+        ].sum() < len(state.placeable)
 
     def can_beat(self, best: Arrangement) -> bool:
         has_room = self._is_complete(best) or np.isfinite(self.proxy.limits).all()
@@ -73,7 +75,7 @@ class PlaceShapes(Constructor):
     def _recipe(self, best: Arrangement) -> Recipe | None:
         """None if the container is thinner than a cell can be."""
         size, is_first = self._size(best), self._built == 0
-        room = size - 2 * self.stock.inset
+        room = size - self.stock.margins
         if room.min() <= 0:
             return None
         per_part = SHAPES.cells_per_part[min(self._built, len(SHAPES.cells_per_part) - 1)]

@@ -3,16 +3,18 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtCore import QSize, Qt, QTimer, Signal
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
-from snugpack import Balance
+from snugpack import Balance, Reason
 from snugpack.frontend import as_designed_text, warnings_of
 from snugpack_app.document.part_edits import copy_names
 from snugpack_app.window.packing_tab.workbench import Workbench
 from snugpack_app.window.text import counted, listed
 from snugpack_app.window.theme import icon
 from snugpack_app.window.units import length_text
+from snugpack_app.window.widgets.buttons import push_button
+from snugpack_app.window.widgets.frames import button_row
 
 _MOST_FAULTS = 200
 _ICONS = {
@@ -27,6 +29,7 @@ class Line(NamedTuple):
     kind: str
     text: str
     names: Sequence[str] = ()  # of the copies that a click on it selects
+    reason: Reason | None = None  # whose remedy a button on it applies
 
 
 class LineList(QListWidget):
@@ -50,12 +53,32 @@ class LineList(QListWidget):
             self.blockSignals(False)
             self.lines = lines
             for line in lines:
-                self.addItem(QListWidgetItem(self._icons[line.kind], line.text))
+                self.addItem(item := QListWidgetItem(self._icons[line.kind], line.text))
+                item.setData(Qt.ItemDataRole.UserRole, list(line.names))
+                if line.reason and line.reason.remedy:
+                    self._add_button(line.reason)
+
+    def _add_button(self, reason: Reason) -> None:
+        assert reason.remedy is not None
+        text, tip = (
+            f"Apply: fit{'s' * (len(reason.names) == 1)} {reason.remedy.text}",
+            "Change the job so, and take the layout that was found",
+        )
+        button = push_button(
+            text.replace("&", "&&"),
+            lambda: QTimer.singleShot(0, self, lambda: self._bench.apply_remedy(reason)),
+            tip,
+        )
+        self.addItem(item := QListWidgetItem())
+        self.setItemWidget(item, holder := button_row(button))
+        item.setSizeHint(holder.sizeHint())
 
     def _select(self) -> None:
         if self._bench.container_index == 0:
             self._bench.select(
-                name for index in self.selectedIndexes() for name in self.lines[index.row()].names
+                name
+                for index in self.selectedIndexes()
+                for name in index.data(Qt.ItemDataRole.UserRole) or ()
             )
 
 
@@ -76,7 +99,10 @@ class Findings(LineList):
             lines += [
                 Line("warning", *each) for each in zip(warnings_of(report), report.stuck or (), strict=True)
             ]
-        if left := (bench.state.layouts[-1].unplaced if bench.state.layouts else ()):
+        lines += [Line("warning", each.text, each.names, each) for each in bench.state.reasons]
+        if not bench.state.reasons and (
+            left := bench.state.layouts[-1].unplaced if bench.state.layouts else ()
+        ):
             lines.append(Line("warning", f"Not placed: {listed(left)}.", left))
         for item, names in zip(bench.job.items, copy_names(bench.job), strict=True):
             if item.part.caveat:

@@ -18,7 +18,6 @@ from snugpack_app.document.faces import Spot, spot_on
 from snugpack_app.document.grip import Ray
 from snugpack_app.document.moves import pivot_of
 from snugpack_app.document.poses import middle_of
-from snugpack_app.document.runs import job_of_container
 from snugpack_app.document.scene import Scene, stage
 from snugpack_app.document.state import State
 from snugpack_app.window.opengl import Graphics
@@ -218,7 +217,7 @@ class LayoutView(QtInteractor):
     def picture(self, state: State, container_index: int | None) -> bytes:
         """A PNG of one of the state's containers, or for None of the view as it is."""
         if container_index is not None:
-            job = job_of_container(state, container_index) or state.job
+            job = state.containers[container_index][0]
             self._scene = stage(job, state.layouts[container_index], show_unplaced=False)
             self._build(self._scene, plain=True)
         image = self.grabFramebuffer()
@@ -277,9 +276,7 @@ class LayoutView(QtInteractor):
         self._parts.draw_spheres(scene, colours, count, self._plane)
         self._surroundings.draw(scene, theme, stands_out=bool(preview and preview.is_proposal))
         faults = bench.report.faults if bench.report and not (bench.preview or self.pointer.drag) else ()
-        blocked = [
-            name for name in scene.routes if any(fault.message.startswith(f"{name} ") for fault in faults)
-        ]
+        blocked = [name for fault in faults for name in fault.routes if name in scene.routes]
         self._fittings.draw_routes(scene, blocked, theme, self._plane)
         self._fittings.draw_rules(
             scene, selection, {CONTAINER, *colours} if options.show_rules else (), self._plane

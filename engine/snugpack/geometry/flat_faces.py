@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from snugpack.arrays import Floats
 from snugpack.geometry.hull import hull_vertices
+from snugpack.geometry.maximal_spaces import without
 from snugpack.geometry.mesh import Mesh
 from snugpack.geometry.outline import bounding_lines
 from snugpack.geometry.triangle_tree import outward_faces
@@ -16,6 +18,7 @@ from snugpack.geometry.vector_arrays import area_normals, unit_rows
 
 _MOST_PLANES = 64  # the widest are kept
 _COPLANAR = 4e-4  # mm; a mount must land within a micrometre
+_MOST_POCKET_SIDES, _NARROWEST_POCKET = 400, 0.01  # the second is a share of the face's length
 _MOST_RESTS = 12
 _FIRM = math.tan(math.radians(5))  # a part that a smaller tilt would topple lies there only if it must
 
@@ -36,6 +39,19 @@ class FlatFace:
     def normal(self) -> Floats:
         """Away from the material."""
         return self.frame[2]
+
+    @cached_property
+    def pockets(self) -> Floats:
+        """The maximal rectangles on it, as a low and a high corner in its frame. Only its longest sides bound them."""
+        longest = np.argsort(-np.linalg.norm(self.sides[:, 1] - self.sides[:, 0], axis=1))[
+            :_MOST_POCKET_SIDES
+        ]
+        boxes = np.sort(np.concatenate([self.sides, np.zeros_like(self.sides[..., :1])], axis=2), axis=1)
+        boxes[:, 1, 2] = thickness = np.ptp(self.sides)
+        spaces = np.array([[boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)]])
+        for low, high in boxes[longest]:
+            spaces = without(spaces, low, high, _NARROWEST_POCKET * thickness)
+        return spaces[self.depths(spaces[..., :2].mean(axis=1)) > 0, :, :2]
 
     def reversed(self) -> "FlatFace":
         """Looking the other way."""

@@ -38,6 +38,7 @@ _SHARE_FOR_CAUSES, _SHARE_FOR_OWN_RULES = 0.2, 0.45  # likewise, until which the
 _PRECISION = 0.05  # of an amount
 _MOST_FAULTS = 2  # in one cause
 _LONGER_SEARCH = "as the job is, with a longer search"
+_ROOM_LEFT = "Room is left, which a longer search may use"
 _NO_PLACE = "No place was found before the search ended"
 
 
@@ -109,7 +110,7 @@ class Diagnosis:
             self._bisect(until=1.0)
 
     def _waiting(self) -> list[_Case]:
-        return [case for case in self._cases if case.remedy is None]
+        return [case for case in self._cases if case.remedy is None and case.cause != _ROOM_LEFT]
 
     def _find_causes(self) -> None:
         proxy, random = self._proxy, np.random.default_rng(self._settings.seed)
@@ -134,7 +135,7 @@ class Diagnosis:
                 result, blocked = judged(proxy, trial, 0.0, self.budget.check)
                 blockages = list(blocked or result.report.faults)
                 if not blockages and len(case.names) == 1:
-                    case.remedy = Remedy(_LONGER_SEARCH, proxy.job, result.layout)
+                    case.cause = _ROOM_LEFT
             if body not in self._misfits and (faults := blockages or case.faults):
                 worst = sorted(faults, key=lambda fault: -fault.amount)[:_MOST_FAULTS]
                 case.cause = ("" if blockages else "At best, ") + "; ".join(fault.message for fault in worst)

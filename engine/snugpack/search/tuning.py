@@ -171,7 +171,6 @@ class Stacking(NamedTuple):
     nest_counts: tuple[int, ...] = (1, 2, 4, 6, 9, 16)  # into how many nests each kind of part is tried
     air: float = 1e-3  # share of a part's radius, round each part of a loose stack
     floor_per_crate: float = 1.5  # times its own area, in a smallest box of one layer
-    most_spaces: int = 600  # the smallest are dropped, to keep each placement quick
     most_wall_boxes: int = 600  # that cover an enclosure's surface
     placements_to_try: int = 1_200  # over all footprints of a smallest box: a fraction of a second
     most_crates: int = 1_000  # with more, blocks of them are loaded, which is far quicker

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from snugpack.arrays import Floats, Integers
+from snugpack.geometry.maximal_spaces import ROUNDING
 from snugpack.proxy.proxy import Proxy
 from snugpack.proxy.scene import Arrangement
 from snugpack.rules.term_kinds import TermKind
 from snugpack.search.construct.crates import Crate, crate_of
-from snugpack.search.construct.spaces import ROUNDING
 from snugpack.search.tuning import BLOCKS
 
 

@@ -11,12 +11,12 @@ import numpy as np
 
 from snugpack.arrays import Floats, Integers
 from snugpack.geometry.inset import inward_shifts
+from snugpack.geometry.maximal_spaces import ROUNDING
 from snugpack.geometry.slide import Slider
 from snugpack.geometry.triangle_tree import outward_faces, tree_of
 from snugpack.proxy.proxy import Proxy
 from snugpack.rules.tolerance import tolerance_of
 from snugpack.search.construct.cell_slide import FLIPS, Crated, slide_cells
-from snugpack.search.construct.spaces import ROUNDING
 from snugpack.search.tuning import PATTERNS
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from snugpack.arrays import Floats, Matrix
 from snugpack.geometry.gaps import signed_gap
 from snugpack.geometry.hull import stances_of
+from snugpack.geometry.maximal_spaces import ROUNDING
 from snugpack.geometry.mesh import PosedMesh
 from snugpack.geometry.turns import QUARTER_TURNS
 from snugpack.rules.joint import nearest_turn
@@ -15,7 +16,6 @@ from snugpack.rules.tolerance import tolerance_of
 from snugpack.search.construct.blocks import Followers, Kind, Stock
 from snugpack.search.construct.crates import crate_around
 from snugpack.search.construct.mates import Mate
-from snugpack.search.construct.spaces import ROUNDING
 from snugpack.search.tuning import MATES
 
 

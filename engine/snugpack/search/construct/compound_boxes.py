@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from snugpack.arrays import Flags, Floats, Integers
+from snugpack.geometry.maximal_spaces import ROUNDING
 from snugpack.geometry.turns import QUARTER_TURNS
 from snugpack.search.construct.blocks import Followers, Kind, Stock
 from snugpack.search.construct.crates import crate_around
-from snugpack.search.construct.spaces import ROUNDING
 from snugpack.search.tuning import MATES
 
 _CORNERS = np.indices((2, 2, 2)).reshape(3, -1).T

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from snugpack.arrays import Floats, Integers
+from snugpack.geometry.maximal_spaces import ROUNDING
 from snugpack.search.construct.blocks import Block, Stock
 from snugpack.search.construct.cell import Cell, CellBuilder
 from snugpack.search.construct.recipes import Recipe, RecipeDraws
-from snugpack.search.construct.spaces import ROUNDING
 from snugpack.search.tuning import PATTERNS
 
 

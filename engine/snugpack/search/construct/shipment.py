@@ -6,12 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from snugpack.arrays import Floats
+from snugpack.geometry.maximal_spaces import ROUNDING
 from snugpack.proxy.scene import Arrangement
 from snugpack.proxy.ties import carried_along
 from snugpack.search.construct.beam import Loaded
 from snugpack.search.construct.blocks import Block, Kind, Stock, grid_blocks
 from snugpack.search.construct.loader import Cargo
-from snugpack.search.construct.spaces import ROUNDING
 from snugpack.search.construct.stack import free_spaces
 from snugpack.search.tuning import BLOCKS
 

@@ -6,10 +6,11 @@ from itertools import product
 import numpy as np
 
 from snugpack.arrays import Floats
+from snugpack.geometry.maximal_spaces import ROUNDING, without
 from snugpack.proxy.scene import Arrangement
 from snugpack.search.construct.blocks import Stock
 from snugpack.search.construct.crates import Crate, ways_to_crate
-from snugpack.search.construct.spaces import ROUNDING, first_spaces, without
+from snugpack.search.construct.spaces import first_spaces
 from snugpack.search.sample.voxels import padding_of
 from snugpack.search.tuning import FIRST_LAYOUT
 

@@ -11,6 +11,7 @@ from snugpack.rules.hold import Hold, Seat, draw_spins
 
 _SEATS_PER_DRAW = 3
 _POSES_PER_SEAT = 32
+_SPINS_IN_POCKETS = 3
 _MOST_DRAWS = 40  # a face that only just holds the feet takes many
 _STOCKED_SETS = 60  # of candidates for one body, which are then used again
 _FRESH_SHARE = 0.1  # of the sets from then on, which replace an old one
@@ -62,7 +63,33 @@ class SeatSampler:
             if (draw >= _SEATS_PER_DRAW and found) or (seat := self._any_seat(body, hold, host_pose)) is None:
                 break
             found += list(hold.draw_poses(seat, host_pose, self._random, _POSES_PER_SEAT, square)[:, :3])
+            found[:0] = list(self._in_pockets(body, hold, seat, host_pose))
         return np.reshape(found, (-1, 3, 4))
+
+    def _in_pockets(self, body: int, hold: Hold, seat: Seat, host_pose: Floats) -> Floats:
+        """With its whole outline between the face's ribs and holes. The tightest fits come first, and so win ties."""
+        assert hold.feet is not None
+        proxy, face, random = self._proxy, seat.face, self._random
+        if len(face.pockets) < 2:
+            return np.empty((0, 3, 4))
+        to_face, turns = (
+            face.frame @ host_pose[:3, :3].T,
+            draw_spins(seat.joint, random, _SPINS_IN_POCKETS, True),
+        )
+        outlines = (to_face @ turns @ np.vstack([proxy.prepared[body].outline, hold.feet]).T).mT
+        slacks = np.ptp(face.pockets, axis=1) - np.ptp(outlines[:, None, :, :2], axis=2)
+        spins, pockets = np.nonzero((slacks >= 0).all(axis=2))
+        chosen = random.permutation(len(spins))[:_POSES_PER_SEAT]
+        chosen = chosen[np.argsort(np.ptp(face.pockets[pockets[chosen]], axis=1).prod(axis=1))]
+        spins, pockets = spins[chosen], pockets[chosen]
+        shares = random.uniform(-0.3, 1.3, (len(chosen), 2)).clip(0.1, 0.9)
+        places = (
+            face.pockets[pockets, 0] - outlines[spins, :, :2].min(axis=1) + shares * slacks[spins, pockets]
+        )
+        places = np.column_stack([places, face.offset - outlines[spins, -1, 2]]) @ to_face + host_pose[:3, 3]
+        poses = np.concatenate([turns[spins], places[..., None]], axis=2)
+        feet = outlines[spins, -len(hold.feet) :, :2] + ((places - host_pose[:3, 3]) @ to_face.T)[:, None, :2]
+        return poses[face.depths(feet).min(axis=1) >= 0]
 
     def _any_seat(self, body: int, hold: Hold, host_pose: Floats) -> Seat | None:
         """A large face is likelier, but a small shelf is not forgotten."""

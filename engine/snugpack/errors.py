@@ -5,7 +5,7 @@ from collections.abc import Collection
 from numbers import Integral, Real
 from typing import Any
 
-LARGEST = 1e12  # of any number that a user states
+LARGEST = 1e9  # of a length, a weight or a mass; beyond it, the search's single precision overflows
 
 
 class InputError(ValueError):

@@ -262,3 +262,57 @@ def test_every_rule_survives_saving(tmp_path):
     ]
     for (route,) in (loaded.layout.routes, load_layout(tmp_path / "layout.json").routes):
         assert (route.name, route.diameter, route.points.tolist()) == ("hose", 4, elbow_route(10).tolist())
+
+
+def test_nothing_is_mounted_on_the_lid():
+    upside_down = pose((40, 40, 100), (180, 0, 0))
+    for opening, messages in ((None, []), ("+z", ["base 1 is mounted on the lid, which comes off"])):
+        job = one(rules={"opening": opening}, mount=underside(BASE, "any"))
+        assert [fault.message for fault in validate(job, laid_out(job, upside_down))] == messages
+
+
+_ARC = np.radians(np.arange(0, 91, 9))
+_HAIRPIN = [
+    (10, 50, 50),
+    *np.column_stack([49 + np.sin(_ARC), 51 - np.cos(_ARC), 50 + 0 * _ARC]),
+    (50, 90, 50),
+]
+
+
+@pytest.mark.parametrize(
+    ("ends", "lines", "words"),
+    [
+        (((0, 20, 50), (100, 80, 50)), [[(0, 20, 50), (100, 80, 50)]], "31° askew"),
+        (((0, 50, 50), (50, 100, 50)), [[(0, 50, 50), *_HAIRPIN, (50, 100, 50)]], "but needs 2 mm"),
+        (
+            ((0, 50, 50), (100, 50, 50)),
+            [[(9, 9, 9), (90, 9, 9)], [(0, 50, 50), (100, 50, 50)]],
+            "has 2 routes",
+        ),
+    ],
+)
+def test_a_route_keeps_the_rules_that_its_connection_does_not_state(ends, lines, words):
+    job = one(
+        rules={"connections": [Connection("hose", "container", ends[0], "container", ends[1], diameter=4)]}
+    )
+    faults = validate(job, Layout(ROOM, (), routes=tuple(Route("hose", 4, line) for line in lines)))
+    assert faults
+    assert all(words in fault.message and fault.routes == ("hose",) for fault in faults)
+
+
+@pytest.mark.parametrize(
+    ("make", "words"),
+    [
+        (lambda: Connection("hose", "a", (0, 0, 0), "b", (0, 0, 0), diameter=1e-9), "from 0.01 to 10000"),
+        (lambda: Connection(" ", "a", (0, 0, 0), "b", (0, 0, 0), diameter=1), "must be a name"),
+        (
+            lambda: Connection("hose", "a", (1e300, 0, 0), "b", (0, 0, 0)),
+            "first point of hose must be within",
+        ),
+        (lambda: underside(BASE, ""), "must be a name"),
+        (lambda: Job([], wall_clearance=1e300), "wall clearance must be from 0"),
+    ],
+)
+def test_a_number_out_of_range_or_an_empty_name_is_refused(make, words):
+    with pytest.raises(InputError, match=words):
+        make()

@@ -143,7 +143,7 @@ def test_the_run_goes_on_without_a_process_that_has_died():
         if snapshot.notices and snapshot.iterations and snapshot.device == "CPU × 2":
             run.stop()
     assert snapshot.phase == "stopped"
-    assert "A search process ended early" in snapshot.notices[0]
+    assert "A search process ended early (it was killed" in snapshot.notices[0]
 
 
 def test_threads_stand_in_for_processes_that_cannot_start(monkeypatch):

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 import trimesh
+from PySide6.QtWidgets import QPushButton
 
 from snugpack import Box, Connection, Item, Mesh, Part
 from snugpack.files.layout_file import load_layout
@@ -138,6 +139,22 @@ def test_how_many_fit_answers_and_changes_the_job_only_on_request(app):
         assert app.asked[-1].startswith("3 × cube went in.")
     assert [(item.count, item.priority) for item in app.job.items] == [(3, 0), (1, 0)]
     assert (app.status("Placed"), app.status("Layout")) == ("4 of 4", "✓ Valid")
+
+
+def test_a_part_that_is_left_out_has_a_reason_and_one_click_lets_it_in(app):
+    app.show(cubes(3, Box(21, 11, 11)))
+    app.set_search(iterations=300, threads=1)
+    app.use(app.commands.run)
+    app.wait_for_run()
+    findings = app.tab.findings
+    assert (app.status("Layout"), findings.isVisible()) == ("2 of 3 placed", True)
+    (button,) = findings.findChildren(QPushButton)
+    assert button.text().startswith("Apply: fits if the box is ")
+    app.click(button)
+    app.wait_until(lambda: app.status("Layout") == "✓ Valid")
+    assert (app.status("Placed"), app.job.container.z >= 20) == ("3 of 3", True)
+    app.use(app.commands.undo)
+    assert app.job.container == Box(21, 11, 11)
 
 
 def test_overflow_fills_further_containers_with_one_export_each(app, tmp_path):

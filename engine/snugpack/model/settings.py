@@ -1,5 +1,6 @@
 """How a job is searched."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal, get_args
 
@@ -32,7 +33,7 @@ class Settings:
     def __post_init__(self) -> None:
         require_choice("method", self.method, METHODS)
         require_choice("device", self.device, DEVICES)
-        require_number("time", self.time, positive=True)
+        require_number("time", self.time, positive=True, within=(0.0, math.inf))
         require_integer("seed", self.seed, 0, 2**63 - 1)
         require_integer("spheres", self.spheres, FEWEST_SPHERES, MOST_SPHERES)
         if self.iterations is not None:

@@ -55,18 +55,34 @@ class Containment(Rule):
         longest += max((item.mount.standoff for item in job.items if item.mount), default=0.0)
         crates = sum(item.count * (item.part.mesh.extents + job.clearance).prod() for item in job.items)
         ports = [port.point for link in job.connections for port in ports_of(link) if port.owner == CONTAINER]
-        for side, axis, word in _SIDES.get(type(container), ()):
-            length = getattr(container, side)
-            if length is not None and not any(point[axis] > length - LANDING for point in ports):
-                most = math.ceil(longest + max(0.0, 1.3 * crates / container.volume - 1) * length)
-                yield Relaxation(partial(_grown, job, side, word), most, is_general=True)
+        sides = {
+            side: word
+            for side, axis, word in _SIDES.get(type(container), ())
+            if (length := getattr(container, side))
+            and not any(point[axis] > length - LANDING for point in ports)
+        }
+        mosts = {
+            side: longest + max(0.0, 1.3 * crates / container.volume - 1) * getattr(container, side)
+            for side in sides
+        }
+        offers = [
+            Relaxation(partial(_grown, job, [side], sides[side]), math.ceil(mosts[side]), True)
+            for side in sides
+        ]
+        if len(sides) == len(_SIDES.get(type(container), ())) > 0:
+            # A part that needs a place on a wall seldom gets one from a single side.
+            every = Relaxation(
+                partial(_grown, job, list(sides), "larger each way"), math.ceil(max(mosts.values()) / 3), True
+            )
+            offers.insert(0 if job.copies[name].mount or job.support else len(offers), every)
+        yield from offers
         if job.wall_clearance:
             yield less_of(job, "wall_clearance")
 
 
-def _grown(job: Job, side: str, word: str, amount: float) -> tuple[str, Job]:
+def _grown(job: Job, sides: Sequence[str], word: str, amount: float) -> tuple[str, Job]:
     container: Any = job.container
-    grown = replace(container, **{side: getattr(container, side) + amount})
+    grown = replace(container, **{side: getattr(container, side) + amount for side in sides})
     return f"if the {type(grown).__name__.lower()} is {amount:g} mm {word}", replace(job, container=grown)
 
 

@@ -29,12 +29,12 @@ from snugpack.search.budget import Budget, Interrupted, Timer
 from snugpack.search.incumbent import judged
 from snugpack.search.search import Setup
 from snugpack.search.separator import Separator
-from snugpack.search.start import SearchStart, as_given, place_all, start_search
+from snugpack.search.start import SearchStart, as_given, placing_search, start_search
 
 _TIME_SHARE, _LEAST_SECONDS = 0.2, 0.5  # of the run's allowance, and in addition to it
 _TRIAL_SHARE, _FEWEST_ROUNDS = 0.1, 6  # of that, for one short search
 _SHORTEST_TRIAL = 0.3  # seconds
-_SHARE_FOR_CAUSES, _SHARE_FOR_OWN_RULES = 0.2, 0.45  # likewise, until which these are looked for
+_SHARE_FOR_CAUSES, _SHARE_FOR_OWN_RULES = 0.2, 0.25  # likewise, until which these are looked for
 _PRECISION = 0.05  # of an amount
 _MOST_FAULTS = 2  # in one cause
 _LONGER_SEARCH = "as the job is, with a longer search"
@@ -138,21 +138,25 @@ class Diagnosis:
                     case.cause = _ROOM_LEFT
             if body not in self._misfits and (faults := blockages or case.faults):
                 worst = sorted(faults, key=lambda fault: -fault.amount)[:_MOST_FAULTS]
-                case.cause = ("" if blockages else "At best, ") + "; ".join(fault.message for fault in worst)
+                case.cause = ("" if blockages else "Where it fits best: ") + "; ".join(
+                    fault.message for fault in worst
+                )
             case.faults = [*blockages, *case.faults]
 
-    def _relaxations(self, case: _Case) -> list[Relaxation]:
+    def _relaxations(self, case: _Case, *, only_broken: bool = False) -> list[Relaxation]:
         """Those of the rules that it breaks come first, and then those that go by degrees."""
         broken, job = {fault.rule for fault in case.faults}, self._proxy.job
         offers = [
             (rule.name, each) for rule in RULES for each in rule.relaxations(job, case.names[0], case.faults)
         ]
         offers.sort(key=lambda offer: (offer[1].is_last_resort, offer[0] not in broken, not offer[1].most))
-        return [each for _, each in offers]
+        return [each for rule, each in offers if rule in broken or not only_broken]
 
     def _try_own_rules(self, until: float) -> None:
+        """Those that a part breaks; and for one that is too large by itself, all."""
         for case in self._waiting():
-            for each in self._relaxations(case):
+            is_misfit = self._proxy.numbers[case.names[0]] in self._misfits
+            for each in self._relaxations(case, only_broken=not is_misfit):
                 if not (each.is_general or each.is_last_resort) and self.budget.progress < until:
                     self._try([case], [each])
 
@@ -230,9 +234,12 @@ class Diagnosis:
         if len(start.placeable) + len(job.fixed) < len(wanted):
             return None
         budget = Budget(_Stopwatch(self._clock), settings)
-        start.incumbent.deadline = math.inf if budget.counts_rounds else clock.seconds + 2 * settings.time
-        setup = Setup(proxy, start.placeable, stock=start.stock)
-        place_all(setup, start.incumbent, budget, settings.seed)
+        left = self.budget.allowance - self.budget.now
+        start.incumbent.deadline = math.inf if budget.counts_rounds else clock.seconds + left
+        search = placing_search(
+            Setup(proxy, start.placeable, stock=start.stock), start.incumbent, budget, settings.seed
+        )
+        search.run_for_all(overtime=max(0.0, left - budget.allowance))
         self.budget.rounds += budget.rounds
         return start.incumbent.result.layout if start.incumbent.result else None
 

@@ -72,19 +72,27 @@ class Search:
                 if not self._attempt():
                     break
                 self._follow_leader()
-                if self._prover.is_due or self._would_end_the_run(self._best):
+                if self._prover.is_due or self._would_end_the_run(self._best.arrangement):
                     self._prove_leader()
         if (leader := self._incumbent.take_leader("polish")) is not None:
             with suppress(Interrupted):
                 self._prover.polish(leader.arrangement)
 
+    def run_for_all(self, overtime: float) -> None:
+        """All or nothing: only an arrangement that would end the run is proven, with this much more allowance."""
+        with suppress(Interrupted):
+            while self._attempt():
+                if self._would_end_the_run(self._incumbent.claim_lead(self._best).arrangement):
+                    self._budget.allowance, overtime = self._budget.allowance + overtime, 0.0
+                    self._prove_leader()
+
     def _is_unbeatable(self) -> bool:
         if (proven := self._incumbent.proven) is not self._judged[0]:
-            self._judged = proven, proven is not None and self._would_end_the_run(proven)
+            self._judged = proven, proven is not None and self._would_end_the_run(proven.arrangement)
         return self._judged[1]
 
-    def _would_end_the_run(self, ranked: Ranked) -> bool:
-        proxy, placeable, arrangement = self._proxy, self._setup.placeable, ranked.arrangement
+    def _would_end_the_run(self, arrangement: Arrangement) -> bool:
+        proxy, placeable = self._proxy, self._setup.placeable
         if self._setup.only_places:
             return bool(arrangement.present[placeable].all()) and not proxy.chains.count_missing(arrangement)
         return self._setup.may_end_early and reason_to_end(proxy, placeable, arrangement) is not None

@@ -87,12 +87,10 @@ def as_given(job: Job, layout: Layout) -> Layout:
     return replace(under_job(job, bare), unplaced=tuple(name for name in job.copies if name not in placed))
 
 
-def place_all(
-    setup: Setup, incumbent: Incumbent, budget: Budget, seed: int, start: Arrangement | None = None
-) -> None:
-    """A search on the CPU that ends as soon as the placeable bodies are in, with their routes."""
+def placing_search(setup: Setup, incumbent: Incumbent, budget: Budget, seed: int) -> Search:
+    """On the CPU. It ends as soon as the placeable bodies are in, with their routes."""
     backend, random = CpuBackend(setup.proxy.scene), np.random.default_rng(seed)
-    Search(setup._replace(only_places=True), incumbent, PLACING, backend, budget, random).run(start)
+    return Search(setup._replace(only_places=True), incumbent, PLACING, backend, budget, random)
 
 
 def _with_tied_parts(
@@ -104,7 +102,7 @@ def _with_tied_parts(
         return empty
     rounds = settings.iterations and max(FIRST_LAYOUT.fewest_rounds, int(share * settings.iterations))
     budget = Budget(clock, replace(settings, time=share * settings.time, iterations=rounds))
-    place_all(Setup(proxy, tied), own, budget, settings.seed)
+    placing_search(Setup(proxy, tied), own, budget, settings.seed).run(None)
     proven, result = own.proven_with_result()
     incumbent.adopt(proven, result)
     return proven.arrangement

@@ -39,6 +39,7 @@ from .model.report import Fault as Fault
 from .model.report import Report as Report
 from .model.result import Ending as Ending
 from .model.result import Reason as Reason
+from .model.result import Remedy as Remedy
 from .model.result import Result as Result
 from .model.result import Snapshot as Snapshot
 from .model.settings import Settings as Settings

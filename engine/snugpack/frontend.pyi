@@ -9,7 +9,6 @@ from .errors import require_number as require_number
 from .files.assemblies.groups import opened as opened
 from .files.assemblies.housing import unhoused as unhoused
 from .files.assemblies.names import Name as Name
-from .files.assemblies.names import key_of as key_of
 from .files.assemblies.names import resolved as resolved
 from .files.assemblies.opening import MOVED_NOTICE as MOVED_NOTICE
 from .files.assemblies.set_up import Choices as Choices
@@ -51,8 +50,6 @@ from .files.writers.colours import PART_COLOURS as PART_COLOURS
 from .files.writers.names import one_line as one_line
 from .folders import data_folder as data_folder
 from .geometry.edges import faces_across as faces_across
-from .geometry.edges import rim_edges as rim_edges
-from .geometry.flat_faces import flat_faces as flat_faces
 from .geometry.holes import FEWEST_CORNERS as FEWEST_CORNERS
 from .geometry.holes import ROUND as ROUND
 from .geometry.holes import circle_through as circle_through
@@ -64,7 +61,6 @@ from .geometry.mesh import PosedMesh as PosedMesh
 from .geometry.mesh import rigid_matrix as rigid_matrix
 from .geometry.mesh import transform_points as transform_points
 from .geometry.nearest import nearest_points as nearest_points
-from .geometry.tube import tube_mesh as tube_mesh
 from .geometry.turns import square_frame as square_frame
 from .geometry.turns import turn_about as turn_about
 from .geometry.vector_arrays import area_normals as area_normals
@@ -95,7 +91,6 @@ from .model.overflow import without_split_ties as without_split_ties
 from .model.part import Source as Source
 from .model.part import brep_of as brep_of
 from .model.part import members_of as members_of
-from .model.relations import SURFACES as SURFACES
 from .model.relations import ports_of as ports_of
 from .model.settings import DEVICES as DEVICES
 from .model.settings import FEWEST_SPHERES as FEWEST_SPHERES
@@ -111,11 +106,9 @@ from .routing.router import routed_exactly as routed_exactly
 from .rules.assembly import AssemblyStep as AssemblyStep
 from .rules.assembly import assembly_steps as assembly_steps
 from .rules.assembly import step_text as step_text
-from .rules.catalogue import hold_of as hold_of
 from .rules.catalogue import joints_of as joints_of
 from .rules.joint import nearest_turn as nearest_turn
 from .rules.removable import with_stuck_parts as with_stuck_parts
-from .rules.reserved import reserved_spaces as reserved_spaces
 from .rules.seating import seated as seated
 from .rules.travel import free_travel as free_travel
 from .rules.validate import report_on as report_on

@@ -13,10 +13,11 @@ import pytest
 import trimesh
 from click.testing import CliRunner
 
-from snugpack import InputError, Item, Job, Run, Settings, __version__, check, load_layout
-from snugpack.runtime import cluster, cluster_round, run
+from snugpack import InputError, Item, Job, Run, Settings, check, load_layout
+from snugpack.runtime import cluster, run
 from snugpack_app.cli import main
 from tests import shapes
+from tests.packing.planted import ROUTED_SEED, assert_sound, planted
 
 JOB = Job([Item(shapes.elbow(6), 3), Item(shapes.wedge(14), 3)])
 ENDLESS = Settings(time=1e6, spheres=300)
@@ -78,17 +79,12 @@ def _cluster_alone(monkeypatch):
 
 @pytest.mark.usefixtures("_cluster_alone")
 def test_losing_a_worker_loses_no_result(two_workers, address, monkeypatch):
-    (client, workers), pickling, orders = two_workers, Mock(wraps=pickle), []
+    (client, workers), pickling = two_workers, Mock(wraps=pickle)
     monkeypatch.setattr(cluster, "pickle", pickling)
-    monkeypatch.setattr(
-        cluster, "Order", lambda *fields: orders.append(cluster_round.Order(*fields)) or orders[-1]
-    )
-    monkeypatch.setattr(cluster, "_next_round", lambda *_: Settings(iterations=60))
     packing = Run(JOB, ENDLESS, cluster=address)
     snapshots = iter(packing)
     first = follow_until(snapshots, lambda now: now.best).best
-    before = follow_until(snapshots, lambda now: now.best is not first and len(orders) >= 4)
-    assert before.device == "cluster × 2"
+    before = follow_until(snapshots, lambda now: now.best is not first and now.device == "cluster × 2")
     assert before.best.layout.density > first.layout.density
     wait_until(lambda: any(len(holders) == 2 for holders in client.who_has().values()))
     workers[0].kill()
@@ -102,39 +98,43 @@ def test_losing_a_worker_loses_no_result(two_workers, address, monkeypatch):
     )
     assert last.best.layout.density >= before.best.layout.density
     assert check(last.best.layout).valid
-    assert orders[-1].best.size.prod() < orders[0].best.size.prod()
     assert pickling.dumps.call_count == 1
 
 
 @pytest.mark.usefixtures("_cluster_alone")
-def test_stop_ends_the_rounds_on_the_workers(two_workers, address):
-    def rounds():
-        return sum(two_workers[0].run(lambda: len(cluster_round._running)).values())
+def test_stop_ends_the_searches_on_the_workers(two_workers, address):
+    def threads_at_work(dask_worker):
+        return len(dask_worker.active_keys)
 
     packing = Run(JOB, ENDLESS, cluster=address)
     snapshots = iter(packing)
-    follow_until(snapshots, lambda now: "cluster" in now.device and rounds())
+    follow_until(snapshots, lambda now: "cluster" in now.device and now.iterations)
+    assert any(two_workers[0].run(threads_at_work).values())
     packing.stop()
     assert list(snapshots)[-1].phase == "stopped"
-    wait_until(lambda: rounds() == 0)
-
-
-def test_a_round_that_arrives_after_the_stop_does_not_begin():
-    cluster_round.stop_rounds("late")
-    order = cluster_round.Order(__version__, "late", 0, ENDLESS, "the best")
-    assert cluster_round.search_round(b"", order) == ("the best", False, 0, 0)
+    wait_until(lambda: not any(two_workers[0].run(threads_at_work).values()))
 
 
 @pytest.mark.usefixtures("_cluster_alone")
 def test_a_wrong_layout_from_a_worker_is_left_out(address, monkeypatch):
-    def crushed(running, replies=cluster._replies):
-        for reply in replies(running):
-            yield reply._replace(best=reply.best._replace(size=reply.best.size / 2))
+    def crushed(incumbent, news, checked=cluster._checked_here):
+        if news.proven:
+            wrong = news.proven.arrangement._replace(size=news.proven.arrangement.size / 2)
+            news = news._replace(proven=news.proven._replace(arrangement=wrong))
+        return checked(incumbent, news)
 
-    monkeypatch.setattr(cluster, "_replies", crushed)
-    *_, last = Run(JOB, Settings(iterations=6, spheres=300), cluster=address)
+    monkeypatch.setattr(cluster, "_checked_here", crushed)
+    *_, last = Run(JOB, Settings(iterations=30, spheres=300), cluster=address)
     assert last.notices == ("A layout from the cluster failed the exact check here, and was left out.",)
     assert check(last.best.layout).valid
+
+
+@pytest.mark.usefixtures("_cluster_alone")
+def test_a_worker_keeps_a_mix_of_rules(address):
+    job = planted(ROUTED_SEED)[0]
+    *_, last = Run(job, Settings(iterations=60, spheres=100), cluster=address)
+    assert_sound(job, last)
+    assert (len(last.best.layout.routes), last.best.layout.unplaced) == (len(job.connections), ())
 
 
 def test_another_version_on_the_workers_is_named_and_the_run_goes_on(address, monkeypatch):
@@ -170,15 +170,6 @@ def test_losing_the_scheduler_ends_only_the_clusters_part():
     *_, last = snapshots
     assert last.notices[-1].startswith("The cluster failed")
     assert check(last.best.layout).valid
-
-
-@pytest.mark.parametrize(
-    ("total", "elapsed", "length"),
-    [(120, 0, 20), (120, 100, 19), (120, 118.5, None), (4, 0, 3), (36_000, 0, 300)],
-)
-def test_rounds_end_before_the_run(total, elapsed, length):
-    planned = cluster._next_round(Settings(time=total), elapsed, 0, 2)
-    assert (planned and planned.time) == length
 
 
 def test_an_address_where_nothing_answers_is_one_message(monkeypatch):

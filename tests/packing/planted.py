@@ -14,6 +14,7 @@ from snugpack import (
     Connection,
     Cylinder,
     Enclosure,
+    Ending,
     Inertia,
     Item,
     Job,
@@ -24,10 +25,12 @@ from snugpack import (
     Reserved,
     Route,
     Spacing,
+    validate,
 )
 from tests.shapes import brick, pose
 
 PORT_HEIGHT, PORT_DEPTH = 4.0, 5.0
+ROUTED_SEED = 4  # its job has mounts and a route
 
 
 def planted(seed):
@@ -132,6 +135,19 @@ def planted(seed):
     return job, Layout(
         whole, placements, routes=tuple(Route(each.name, 3, each.points + shift) for each in routes)
     )
+
+
+def assert_sound(job, last):
+    result = last.best
+    assert validate(job, result.layout) == []
+    assert not any("does not fit" in notice or "failed" in notice for notice in last.notices)
+    assert result.ending is not Ending.NO_MORE_FIT
+    assert sorted(name for reason in result.reasons for name in reason.names) == sorted(
+        result.layout.unplaced
+    )
+    for reason in (each for each in result.reasons if each.remedy):
+        assert validate(reason.remedy.job, reason.remedy.layout) == []
+        assert set(reason.names) <= {each.name for each in reason.remedy.layout.placements}
 
 
 def _feet(size):

@@ -3,24 +3,11 @@
 import numpy as np
 import pytest
 
-from snugpack import Ending, Run, Settings, pack, validate
-from tests.packing.planted import planted
+from snugpack import Run, Settings, pack, validate
+from tests.packing.planted import assert_sound, planted
 
 QUICK = Settings(iterations=30, threads=1, device="cpu", spheres=100)
 SEEDS = range(24)
-
-
-def assert_sound(job, last):
-    result = last.best
-    assert validate(job, result.layout) == []
-    assert not any("does not fit" in notice or "failed" in notice for notice in last.notices)
-    assert result.ending is not Ending.NO_MORE_FIT
-    assert sorted(name for reason in result.reasons for name in reason.names) == sorted(
-        result.layout.unplaced
-    )
-    for reason in (each for each in result.reasons if each.remedy):
-        assert validate(reason.remedy.job, reason.remedy.layout) == []
-        assert set(reason.names) <= {each.name for each in reason.remedy.layout.placements}
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -2,6 +2,7 @@
 
 import io
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -15,6 +16,7 @@ from snugpack.runtime.shared_memory import share
 from snugpack.search.incumbent import Incumbent, Ranked
 from snugpack.search.start import start_search
 from tests.gpu.scenes import SPHERES, proxy_of
+from tests.packing.planted import ROUTED_SEED, assert_sound, planted
 from tests.shapes import elbow, ring, wedge
 
 JOB = Job([Item(wedge(), 3), Item(elbow(4), 3), Item(ring(4, 1), 2)], Box(15, 15))
@@ -131,7 +133,7 @@ def test_a_result_comes_from_a_process_that_pauses_and_stops_with_its_run(monkey
     assert layout.size[2] < first.layout.size[2]
     assert {placement.part for placement in layout.placements} == {item.part for item in JOB.items}
     assert validate(JOB, layout) == []
-    assert all(worker.process.poll() is not None for worker in run._processes._workers)
+    assert all(process.poll() is not None for process in run._processes._processes)
     assert not run._processes._folder.exists()
 
 
@@ -139,7 +141,7 @@ def test_the_run_goes_on_without_a_process_that_has_died():
     run = Run(JOB, Settings(time=120, threads=3, spheres=SPHERES))
     for snapshot in run:
         if snapshot.best:
-            run._processes._workers[0].process.kill()
+            run._processes._processes[0].kill()
         if snapshot.notices and snapshot.iterations and snapshot.device == "CPU × 2":
             run.stop()
     assert snapshot.phase == "stopped"
@@ -154,3 +156,23 @@ def test_threads_stand_in_for_processes_that_cannot_start(monkeypatch):
     monkeypatch.setattr(search_processes, "FEWEST_ITERATIONS", 1)
     *_, last = Run(JOB, Settings(iterations=3, threads=4, spheres=SPHERES))
     assert (last.device, last.notices) == ("CPU × 4", ())
+
+
+def test_a_process_that_fails_tells_its_cause(monkeypatch):
+    monkeypatch.setattr(
+        search_processes, "share", lambda *both: share(*both)._replace(file=Path("no such file"))
+    )
+    run = Run(JOB, Settings(time=120, threads=3, spheres=SPHERES))
+    for snapshot in run:
+        if snapshot.notices:
+            run.stop()
+    assert "ended early (FileNotFoundError" in snapshot.notices[0]
+
+
+def test_a_process_keeps_a_mix_of_rules(monkeypatch):
+    monkeypatch.setattr(Run, "_search", lambda *_: None)
+    monkeypatch.setattr(search_processes, "FEWEST_ITERATIONS", 1)
+    job = planted(ROUTED_SEED)[0]
+    *_, last = Run(job, Settings(iterations=60, threads=3, spheres=100))
+    assert_sound(job, last)
+    assert (len(last.best.layout.routes), last.best.layout.unplaced) == (len(job.connections), ())

@@ -1,104 +1,196 @@
-"""More searches on a Dask cluster: one for each worker thread, in rounds that start from the best layout.
+"""More searches on a Dask cluster: a task for each worker thread, which talks as a search process does.
 
-The best layout lives on this computer's incumbent, so a lost worker costs only the round that it was in.
+The best layout lives on this computer's incumbent, so a lost worker costs only its last second.
 """
 
-import math
 import pickle
+import threading
 import time
 import uuid
-from collections.abc import Iterator
-from concurrent.futures import CancelledError
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import snugpack
 from snugpack.errors import InputError, cause_of
 from snugpack.model.settings import Settings
 from snugpack.runtime.clock import Clock
-from snugpack.runtime.cluster_round import Order, Reply, search_round, stop_rounds
+from snugpack.runtime.exchange import News
+from snugpack.runtime.remote import Peer, RemoteSearches
+from snugpack.runtime.search_worker import serve
 from snugpack.search.budget import Interrupted
 from snugpack.search.incumbent import Incumbent
 from snugpack.search.search import Setup
 from snugpack.search.start import SearchStart
 
-_ROUNDS = 6  # into which a search's allowance is cut, unless they would be too short or too long
+_FIRST_NUMBER = 1_000  # of its searches; above those of this computer
 # These are all seconds.
-_SHORTEST_ROUND, _LONGEST_ROUND = 5.0, 300.0
-_WAY_BACK = 1.0  # the last round ends this much before the run
-_POLL_INTERVAL = 0.2
+_GLANCE = 0.2  # between two looks at the scheduler
 _PATIENCE, _PARTING_PATIENCE = 10, 1  # for the scheduler's answer
+_SILENCE = 120  # after which a task takes its run for gone
 
 
-class Cluster:
-    """One run's connection. `searches`, `iterations` and `perturbations` are there for whoever watches."""
+class _Queues:
+    """A channel through the scheduler, since this computer may not reach the workers. No bytes end it."""
 
-    def __init__(self, address: str) -> None:
-        self._client, self._run_id = _connect(address), uuid.uuid4().hex
-        self._setup_future: Any = None
-        self.searches = self.iterations = self.perturbations = 0
+    def __init__(self, incoming: Any, outgoing: Any, gives_up: Callable[[float, bool], bool]) -> None:
+        """`gives_up` hears the seconds of silence, and whether any message has come yet."""
+        self._has_heard = False
+        self._incoming, self._outgoing, self._gives_up = incoming, outgoing, gives_up
 
-    def search(self, setup: Setup, start: SearchStart, clock: Clock, settings: Settings) -> None:
+    def send(self, message: bytes) -> None:
+        self._outgoing.put(message)
+
+    def receive(self) -> bytes:
+        began = time.monotonic()
+        while not self._gives_up(time.monotonic() - began, self._has_heard):
+            with suppress(TimeoutError):
+                if message := self._incoming.get(timeout=1):
+                    self._has_heard = True
+                    return bytes(message)
+                break
+        raise EOFError
+
+
+def _has_gone(seconds: float, has_heard: bool) -> bool:
+    return seconds > (_SILENCE if has_heard else _PATIENCE)
+
+
+def _search_task(pickled_setup: bytes, version: str, lobby: str) -> None:
+    """Runs on a worker. The setup comes as bytes, since Dask may hand over arrays that kernels cannot take."""
+    from distributed import Queue, get_client, get_worker
+
+    def load_setup() -> Setup:
+        if version != snugpack.__version__:
+            raise RuntimeError(f"a worker has Snugpack {snugpack.__version__}, and this computer {version}")
+        setup: Setup = pickle.loads(pickled_setup)
+        return setup
+
+    # Dask begins a lost task again elsewhere, so each beginning has queues of its own.
+    name, queue = uuid.uuid4().hex, partial(Queue, client=get_client())
+    channel = _Queues(queue(f"{name} there"), queue(f"{name} back"), _has_gone)
+    queue(lobby).put([name, get_worker().address])
+    serve(channel, load_setup)
+
+
+class Cluster(RemoteSearches):
+    """One run's connection."""
+
+    poll_interval = 1.0
+
+    def __init__(self, address: str, settings: Settings, clock: Clock) -> None:
+        super().__init__(settings, clock)
+        self._client, self._lobby_name = _connect(address), uuid.uuid4().hex
+        self._workers: dict[Peer, str] = {}  # their addresses
+        self._talking: set[Peer] = set()
+        self._tasks: list[Any] = []
+
+    def search(self, setup: Setup, start: SearchStart) -> None:
         """Returns when the allowance is used, the user stops, or the cluster fails."""
         try:
-            with suppress(Interrupted):
-                self._hand_out_rounds(setup, start, clock, settings)
-        except Exception as error:  # a worker may raise anything, and the searches here must go on
-            self.searches = 0
-            start.incumbent.notify(
-                f"The cluster failed ({cause_of(error)}). The run goes on with this computer."
-            )
+            self._keep_workers_busy(setup, start)
+        except Exception as error:  # Dask may raise anything, and the searches here must go on
+            self._give_up(list(self._peers), start.incumbent, cause_of(error))
 
     def close(self) -> None:
-        """Ends the rounds that still run. The cluster itself stays up."""
+        """Ends the searches that still run. The cluster itself stays up."""
+        with self._lock:
+            self._closed.set()
         with suppress(Exception):  # it may be gone already
-            self._client.run(stop_rounds, self._run_id, on_error="ignore", callback_timeout=_PARTING_PATIENCE)
+            if self._client.status == "running":
+                self._client.cancel(self._tasks)  # or one that waits for a thread would now begin
+                for peer in self._peers:
+                    peer.channel.send(b"")
         with suppress(Exception):
             self._client.close(_PARTING_PATIENCE)
 
-    def _hand_out_rounds(self, setup: Setup, start: SearchStart, clock: Clock, settings: Settings) -> None:
-        incumbent, begun, is_exhausted = start.incumbent, 0, False
-        running: set[Any] = set()
-        while not clock.stopped and (settings.iterations or clock.seconds < settings.time):
-            for reply in _replies(running):
-                self._take(reply, incumbent)
-                is_exhausted = reply.is_exhausted
-            self._count_searches(incumbent)
-            allowance = None if is_exhausted else _next_round(settings, clock.seconds, begun, self.searches)
-            if allowance is None and not (running and self.searches):
+    def _keep_workers_busy(self, setup: Setup, start: SearchStart) -> None:
+        from distributed import Queue
+
+        lobby, sent, tasks = Queue(self._lobby_name, self._client), None, self._tasks
+        while not self._clock.stopped and (
+            self._settings.iterations or self._clock.seconds < self._settings.time
+        ):
+            threads = self._count_threads(start.incumbent)
+            while len(tasks) < threads:
+                # Workers pass it on to each other. It is sent again only if all that held it are lost.
+                if sent is None or sent.status != "finished":
+                    pickled = pickle.dumps(
+                        setup, protocol=5
+                    )  # the first protocol that keeps arrays read-only
+                    sent = self._client.scatter(pickled, hash=False, direct=False)
+                tasks.append(
+                    self._client.submit(
+                        _search_task, sent, snugpack.__version__, self._lobby_name, pure=False
+                    )
+                )
+            for name, worker in lobby.get(batch=True):
+                self._welcome(name, worker, setup, start)
+            for task in (each for each in tasks if each.status == "error" and not self._peers):
+                task.result()
+            tasks[:] = [task for task in tasks if task.status not in ("cancelled", "lost")]
+            if self._is_done() or (self._settings.iterations and not threads):
                 return
-            while allowance is not None and len(running) < self.searches and not clock.paused:
-                assert incumbent.proven is not None
-                best = incumbent.proven.arrangement
-                order = Order(snugpack.__version__, self._run_id, begun, allowance, best)
-                running.add(self._client.submit(search_round, self._sent(setup), order, pure=False))
-                begun += 1
-            time.sleep(_POLL_INTERVAL)
+            time.sleep(_GLANCE)
 
-    def _take(self, reply: Reply, incumbent: Incumbent) -> None:
-        self.iterations += reply.iterations
-        self.perturbations += reply.perturbations
-        if not incumbent.submit(reply.best.copy()):  # Dask's arrays may be read-only or unaligned
-            incumbent.notify("A layout from the cluster failed the exact check here, and was left out.")
-        elif incumbent.proven is not None:
-            incumbent.claim_lead(incumbent.proven)
+    def _is_done(self) -> bool:
+        """Tasks that wait for a thread count only if no search has come to its end."""
+        has_finished = not all(peer.has_failed for peer in self._peers)
+        return (
+            bool(self._peers)
+            and not self._talking
+            and (has_finished or all(task.done() for task in self._tasks))
+        )
 
-    def _count_searches(self, incumbent: Incumbent) -> None:
-        before, self.searches = self.searches, sum(self._client.nthreads(callback_timeout=_PATIENCE).values())
-        if self.searches == 0:
+    def _count_threads(self, incumbent: Incumbent) -> int:
+        threads = self._client.nthreads(callback_timeout=_PATIENCE)
+        for peer in [each for each in self._talking.copy() if self._workers[each] not in threads]:
+            peer.has_failed = True
+            incumbent.notify("The cluster lost a worker. The run goes on with the others.")
+        if not threads:
             incumbent.notify(
                 "The cluster has no workers. The run goes on with this computer until some join."
             )
-        elif self.searches < before:
-            incumbent.notify("The cluster lost a worker. The run goes on with the others.")
+        return int(sum(threads.values()))
 
-    def _sent(self, setup: Setup) -> Any:
-        """Workers pass it on to each other. It is sent again only if all that held it are lost."""
-        if self._setup_future is None or self._setup_future.status != "finished":
-            pickled = pickle.dumps(setup, protocol=5)  # the first protocol that keeps arrays read-only
-            self._setup_future = self._client.scatter(pickled, hash=False, direct=False)
-        return self._setup_future
+    def _welcome(self, name: str, worker: str, setup: Setup, start: SearchStart) -> None:
+        from distributed import Queue
+
+        incoming, outgoing = (Queue(f"{name} {way}", self._client) for way in ("back", "there"))
+        number = _FIRST_NUMBER + len(self._peers)
+        peer: Peer = Peer(
+            range(number, number + 1),
+            _Queues(incoming, outgoing, lambda *_: peer.has_failed or self._closed.is_set()),
+        )
+        self._peers.append(peer)
+        self._workers[peer] = worker
+        self._talking.add(peer)
+        threading.Thread(target=self._follow, args=(peer, setup, start), name="snugpack", daemon=True).start()
+
+    def _follow(self, peer: Peer, setup: Setup, start: SearchStart) -> None:
+        try:
+            failure = self._relay(peer, setup, start, partial(_checked_here, start.incumbent))
+        except (EOFError, Interrupted):
+            failure = ""
+        except Exception as error:  # as in `search`
+            failure = cause_of(error)
+        if failure:
+            self._give_up([peer], start.incumbent, failure)
+        self._talking.discard(peer)
+
+    def _give_up(self, peers: list[Peer], incumbent: Incumbent, cause: str) -> None:
+        if not self._closed.is_set():
+            for peer in peers:
+                peer.has_failed = True
+            incumbent.notify(f"The cluster failed ({cause}). The run goes on with this computer.")
+
+
+def _checked_here(incumbent: Incumbent, news: News) -> News:
+    """Another computer's verdict does not count."""
+    if news.proven is not None and not incumbent.submit(news.proven.arrangement):
+        incumbent.notify("A layout from the cluster failed the exact check here, and was left out.")
+    return News(news.leader, None, None)
 
 
 def _connect(address: str) -> Any:
@@ -117,23 +209,3 @@ def _connect(address: str) -> Any:
         raise InputError(
             f"No Dask scheduler answers at {address} ({cause_of(error)}). Give its address as tcp://HOST:PORT."
         ) from error
-
-
-def _next_round(settings: Settings, seconds: float, begun: int, searches: int) -> Settings | None:
-    """None if the allowance has no room for another."""
-    if settings.iterations is not None:
-        share = replace(settings, iterations=math.ceil(settings.iterations / _ROUNDS))
-        return share if begun < _ROUNDS * searches else None
-    left = settings.time - seconds - _WAY_BACK
-    length = min(max(settings.time / _ROUNDS, _SHORTEST_ROUND), _LONGEST_ROUND)
-    return replace(settings, time=left if left < 1.5 * length else length) if left > _WAY_BACK else None
-
-
-def _replies(running: set[Any]) -> Iterator[Reply]:
-    """Takes the ended rounds out of `running`. One that was lost with its worker has no reply."""
-    from distributed import KilledWorker
-
-    for future in [future for future in running if future.done()]:
-        running.remove(future)
-        with suppress(CancelledError, KilledWorker, TimeoutError):
-            yield future.result(_PATIENCE)

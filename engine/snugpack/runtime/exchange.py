@@ -1,25 +1,41 @@
-"""What a run and one of its search processes tell each other."""
+"""What a run and its searches elsewhere tell each other."""
 
+import io
 import pickle
-from typing import IO, Any, NamedTuple
+from contextlib import suppress
+from typing import IO, Any, NamedTuple, Protocol
 
 from snugpack.model.job import Job
 from snugpack.model.result import Result
 from snugpack.model.settings import Settings
 from snugpack.proxy.scene import Arrangement
-from snugpack.runtime.shared_memory import Shared
 from snugpack.search.incumbent import Incumbent, Ranked
+
+
+class Channel(Protocol):
+    """Carries whole messages. `receive` raises EOFError once the other end has gone."""
+
+    def send(self, message: bytes) -> None: ...
+
+    def receive(self) -> bytes: ...
 
 
 class Pipes(NamedTuple):
     incoming: IO[bytes]
     outgoing: IO[bytes]
 
+    def send(self, message: bytes) -> None:
+        with suppress(BrokenPipeError):  # a process that has failed has left its cause in the other pipe
+            pickle.dump(message, self.outgoing)
+            self.outgoing.flush()
+
+    def receive(self) -> bytes:
+        return bytes(pickle.load(self.incoming))
+
 
 class Order(NamedTuple):
-    """The run's first message."""
+    """The run's first message after the setup."""
 
-    setup: Shared
     settings: Settings
     numbers: range  # of the searches, which seed their random numbers
     first: Ranked  # the first valid layout
@@ -52,23 +68,23 @@ class Reply(NamedTuple):
 
 
 class Exchange:
-    """One end of the pipes. Both ends have the job, so its meshes are named by number and never sent."""
+    """One end of a channel. Both ends have the job, so its meshes are named by number and never sent."""
 
-    def __init__(self, job: Job, incumbent: Incumbent, first: Ranked, pipes: Pipes) -> None:
-        self._incumbent, self._pipes = incumbent, pipes
+    def __init__(self, job: Job, incumbent: Incumbent, first: Ranked, channel: Channel) -> None:
+        self._incumbent, self._channel = incumbent, channel
         parts = [item.part for item in job.items]
         self._common = [job.container, *job.keep_outs, *parts]
         self._numbers = {id(each): number for number, each in enumerate(self._common)}
         self._leader = self._proven = first  # the last that either end has told of
 
     def send(self, message: Order | Poll | Reply) -> None:
-        pickler = pickle.Pickler(self._pipes.outgoing, protocol=5)
+        pickler = pickle.Pickler(stream := io.BytesIO(), protocol=5)
         pickler.persistent_id = lambda value: self._numbers.get(id(value))  # type: ignore[method-assign]
         pickler.dump(message)
-        self._pipes.outgoing.flush()
+        self._channel.send(stream.getvalue())
 
     def receive(self) -> Any:
-        unpickler = pickle.Unpickler(self._pipes.incoming)
+        unpickler = pickle.Unpickler(io.BytesIO(self._channel.receive()))
         unpickler.persistent_load = self._common.__getitem__  # type: ignore[method-assign]
         return unpickler.load()
 

@@ -110,7 +110,7 @@ class Run:
             )
         makers = backend_makers(self._settings)
         if self._cluster_address is not None:
-            self._cluster = Cluster(self._cluster_address)
+            self._cluster = Cluster(self._cluster_address, self._settings, self._clock)
         pool = ThreadPoolExecutor(len(makers) + 2, "snugpack")
         try:
             yield from self._compile()
@@ -122,22 +122,25 @@ class Run:
                 work = [pool.submit(self._search, *numbered) for numbered in enumerate(makers[:own_count])]
                 relays = [pool.submit(relay) for relay in self._processes.relays]
                 if self._cluster is not None:
-                    work += [pool.submit(self._cluster.search, *self._prepared, self._clock, self._settings)]
+                    work += [pool.submit(self._cluster.search, *self._prepared)]
                 if self._assistant is not None and self._assistant.wants_trial:
                     work += [pool.submit(self._assistant.join_if_it_pays)]
                 for _ in self._await(work + relays if self._settings.iterations else work):
                     yield self._snapshot("paused" if self._clock.paused else "searching")
-            self._processes.close()
+            self._close_remotes()
             if self._prepared is not None:
                 yield from self._conclude(*self._prepared, pool)
             is_finished = self._last is not None and self._last.ending is not Ending.STOPPED
             yield self._snapshot("finished" if is_finished else "stopped")
         finally:
             self.stop()
-            self._processes.close()
+            self._close_remotes()
             pool.shutdown(wait=False)
-            if self._cluster is not None:
-                self._cluster.close()
+
+    def _close_remotes(self) -> None:
+        self._processes.close()
+        if self._cluster is not None:
+            self._cluster.close()
 
     def _compile(self) -> Iterator[Snapshot]:
         if warm_up.needs_compiling(self._kernel_groups):

@@ -6,7 +6,6 @@ import shutil
 import signal
 import subprocess
 import tempfile
-import threading
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -16,12 +15,12 @@ from pathlib import Path
 import numpy as np
 
 from snugpack.errors import cause_of
-from snugpack.model.job import Job
 from snugpack.model.settings import Settings
 from snugpack.runtime.child_process import start_module
 from snugpack.runtime.clock import Clock
-from snugpack.runtime.exchange import Exchange, Order, Pipes, Poll, Reply
-from snugpack.runtime.shared_memory import share
+from snugpack.runtime.exchange import Pipes
+from snugpack.runtime.remote import Peer, RemoteSearches
+from snugpack.runtime.shared_memory import Shared, share
 from snugpack.search.incumbent import Incumbent
 from snugpack.search.portfolio import PORTFOLIOS
 from snugpack.search.search import Setup
@@ -32,7 +31,7 @@ OWN_SEARCHES = 2  # stay with the run: they begin at once, feed the live view, a
 SHORTEST_RUN, FEWEST_ITERATIONS = 10.0, 1000
 _BYTES_PER_PROCESS = 300e6  # Python, numba and the kernels
 _MEMORY_SHARE = 0.5  # of what is free
-_POLL_INTERVAL = 0.1  # seconds
+_SECONDS_TO_END = 0.5  # for a process whose pipe has broken
 _BROKEN_PIPE = (OSError, EOFError, ValueError, pickle.UnpicklingError)
 
 
@@ -50,34 +49,12 @@ def _is_long(settings: Settings) -> bool:
     return settings.iterations >= FEWEST_ITERATIONS if settings.iterations else settings.time >= SHORTEST_RUN
 
 
-class _Worker:
-    def __init__(self, numbers: range) -> None:
-        self.numbers, self.process = numbers, start_module("snugpack.runtime.search_worker", talks=True)
-        self.iterations = self.perturbations = 0
-        self.has_failed = False
-
-
-class SearchProcesses:
-    """One run's. `searches`, `iterations` and `perturbations` are there for whoever watches."""
-
+class SearchProcesses(RemoteSearches):
     def __init__(self, settings: Settings, clock: Clock) -> None:
-        self._settings, self._clock = settings, clock
-        self._workers: list[_Worker] = []
+        super().__init__(settings, clock)
+        self._processes: list[subprocess.Popen[bytes]] = []
         self._folder: Path | None = None
-        self._closed, self._lock = threading.Event(), threading.Lock()
         self.relays: list[Callable[[], None]] = []  # each needs a thread, and ends with its process
-
-    @property
-    def searches(self) -> int:
-        return sum(len(worker.numbers) for worker in self._workers if not worker.has_failed)
-
-    @property
-    def iterations(self) -> int:
-        return sum(worker.iterations for worker in self._workers)
-
-    @property
-    def perturbations(self) -> int:
-        return sum(worker.perturbations for worker in self._workers)
 
     def start(self, searches: int) -> int:
         """They load the kernels while the run prepares. Gives how many searches are left to the run."""
@@ -87,74 +64,61 @@ class SearchProcesses:
             with suppress(OSError):  # the rest are then threads
                 self._folder = Path(tempfile.mkdtemp(prefix="snugpack-"))
                 for numbers in deal_searches(searches, psutil.virtual_memory().available)[:0:-1]:
-                    self._workers.append(_Worker(numbers))
+                    process = start_module("snugpack.runtime.search_worker", talks=True)
+                    assert process.stdin is not None
+                    assert process.stdout is not None
+                    self._processes.append(process)
+                    self._peers.append(Peer(numbers, Pipes(process.stdout, process.stdin)))
         return searches - self.searches
 
     def hand_over(self, setup: Setup, start: SearchStart) -> None:
         """Before any search has the setup, since that fills its caches."""
-        incumbent = start.incumbent
-        assert incumbent.proven is not None
         with self._lock:
             if self._folder is None or self._closed.is_set():
                 return
             try:
                 shared = share(setup, self._folder / "setup")
             except OSError as error:
-                for worker in self._workers:
-                    self._give_up(worker, incumbent, cause_of(error))
+                for peer in self._peers:
+                    _give_up(peer, start.incumbent, cause_of(error))
                 return
-        for worker in self._workers:
-            order = Order(shared, self._settings, worker.numbers, incumbent.proven, start.start)
-            self.relays.append(partial(self._relay, worker, order, setup.proxy.job, incumbent))
-            for _ in worker.numbers:
-                incumbent.enlist()  # so that the run's proofs and its polishing use every core
+        for peer, process in zip(self._peers, self._processes, strict=True):
+            self.relays.append(partial(self._follow, peer, process, shared, setup, start))
+            for _ in peer.numbers:
+                start.incumbent.enlist()  # so that the run's proofs and its polishing use every core
 
     def close(self) -> None:
         with self._lock:
             self._closed.set()
-            for worker in self._workers:
-                worker.process.kill()
-            for worker in self._workers:
-                with suppress(OSError), worker.process:  # closes its pipes, and waits for it
+            for process in self._processes:
+                process.kill()
+            for process in self._processes:
+                with suppress(OSError), process:  # closes its pipes, and waits for it
                     pass
             if self._folder is not None:
                 shutil.rmtree(self._folder, ignore_errors=True)
 
-    def _relay(self, worker: _Worker, order: Order, job: Job, incumbent: Incumbent) -> None:
-        assert worker.process.stdin is not None
-        assert worker.process.stdout is not None
-        pipes = Pipes(worker.process.stdout, worker.process.stdin)
-        exchange = Exchange(job, incumbent, order.first, pipes)
+    def _follow(
+        self, peer: Peer, process: "subprocess.Popen[bytes]", shared: Shared, setup: Setup, start: SearchStart
+    ) -> None:
         try:
-            with suppress(OSError):  # one that has failed has left its cause in the other pipe
-                exchange.send(order)
-            reply: Reply = exchange.receive()  # once it is ready, so that the clock's reading is fresh
-            while not (reply.is_last or self._clock.stopped):
-                exchange.send(Poll(exchange.news(with_result=False), self._clock.seconds, self._clock.paused))
-                reply = exchange.receive()
-                with self._lock:  # the run's result must not change once it has ended
-                    if self._closed.is_set():
-                        return
-                    exchange.take(reply.news)
-                for notice in reply.notices:
-                    incumbent.notify(notice)
-                worker.iterations, worker.perturbations = reply.iterations, reply.perturbations
-                self._closed.wait(0 if reply.is_last else _POLL_INTERVAL)
-            if reply.failure:
-                self._give_up(worker, incumbent, reply.failure)
+            peer.channel.send(pickle.dumps(shared))
+            failure = self._relay(peer, setup, start)
         except _BROKEN_PIPE as error:
-            if not self._closed.is_set():
-                self._give_up(worker, incumbent, _fate_of(worker.process) or cause_of(error))
+            failure = "" if self._closed.is_set() else _fate_of(process) or cause_of(error)
+        if failure:
+            _give_up(peer, start.incumbent, failure)
 
-    def _give_up(self, worker: _Worker, incumbent: Incumbent, cause: str) -> None:
-        worker.has_failed = True
-        incumbent.notify(f"A search process ended early ({cause}). The run goes on with the other searches.")
+
+def _give_up(peer: Peer, incumbent: Incumbent, cause: str) -> None:
+    peer.has_failed = True
+    incumbent.notify(f"A search process ended early ({cause}). The run goes on with the other searches.")
 
 
 def _fate_of(process: "subprocess.Popen[bytes]") -> str | None:
     """None if it still runs."""
     with suppress(subprocess.TimeoutExpired):
-        if (status := process.wait(_POLL_INTERVAL * 5)) == -9:
+        if (status := process.wait(_SECONDS_TO_END)) == -9:
             return "it was killed, as happens when memory runs out"
         return (
             f"its exit status was {status}"

@@ -1,9 +1,11 @@
-"""A process that `search_processes` has started. It searches, and answers polls until its input closes."""
+"""The far end of `remote`: it searches, and answers polls until its channel closes."""
 
 import os
 import pickle
 import sys
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
+from typing import cast
 
 import numpy as np
 
@@ -11,7 +13,7 @@ from snugpack.errors import cause_of
 from snugpack.overlap.cpu.backend import CpuBackend
 from snugpack.runtime import warm_up
 from snugpack.runtime.clock import Clock
-from snugpack.runtime.exchange import Exchange, News, Order, Pipes, Poll, Reply
+from snugpack.runtime.exchange import Channel, Exchange, News, Order, Pipes, Poll, Reply
 from snugpack.runtime.kernel_groups import groups_for
 from snugpack.search.budget import Budget, deadline_of
 from snugpack.search.incumbent import Incumbent
@@ -19,11 +21,22 @@ from snugpack.search.portfolio import PORTFOLIOS
 from snugpack.search.search import Search, Setup
 
 
-def _serve(pipes: Pipes) -> None:
-    warm_up.load_kernels(["search"])  # the first takes longest, and the run is still preparing
-    order: Order = pickle.load(pipes.incoming)
-    setup: Setup = order.setup.load()
-    settings, clock = order.settings, Clock()
+def serve(channel: Channel, load_setup: Callable[[], Setup]) -> None:
+    clock = Clock()
+    try:
+        _search_and_answer(channel, load_setup(), clock)
+    except EOFError:
+        pass
+    except Exception as error:  # the run tells the user, since nobody sees what is printed here
+        failure = f"{type(error).__name__}: {cause_of(error)}"
+        channel.send(pickle.dumps(Reply(News(None, None, None), 0, 0, True, failure)))
+    finally:
+        clock.stopped = True
+
+
+def _search_and_answer(channel: Channel, setup: Setup, clock: Clock) -> None:
+    order: Order = pickle.loads(channel.receive())
+    settings = order.settings
     warm_up.load_kernels(groups_for(setup.proxy.job, settings))
     incumbent = Incumbent(setup.proxy, clock)
     incumbent.adopt(order.first, None)
@@ -40,7 +53,7 @@ def _serve(pipes: Pipes) -> None:
         for number in order.numbers
     ]
     exchange, pool = (
-        Exchange(setup.proxy.job, incumbent, order.first, pipes),
+        Exchange(setup.proxy.job, incumbent, order.first, channel),
         ThreadPoolExecutor(len(searches)),
     )
     exchange.send(Reply(News(None, None, None), 0, 0, is_last=False))
@@ -70,12 +83,13 @@ def _serve(pipes: Pipes) -> None:
 if __name__ == "__main__":
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a library prints must stay out of that pipe
+    pipes = Pipes(sys.stdin.buffer, replies)
+
+    def load_shared() -> Setup:
+        warm_up.load_kernels(["search"])  # the first takes longest, and the run is still preparing
+        return cast(Setup, pickle.loads(pipes.receive()).load())
+
     try:
-        _serve(Pipes(sys.stdin.buffer, replies))
-    except Exception as error:  # the run tells the user, since nobody sees what this process prints
-        pickle.dump(
-            Reply(News(None, None, None), 0, 0, True, f"{type(error).__name__}: {cause_of(error)}"), replies
-        )
-        replies.flush()
+        serve(pipes, load_shared)
     finally:
         os._exit(0)  # without waiting for the searches

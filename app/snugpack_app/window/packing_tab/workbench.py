@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 
 from PySide6.QtCore import QObject, Signal
 
-from snugpack import InputError, Job, Layout, Reason, Report
+from snugpack import InputError, Job, Layout, Remedy, Report
 from snugpack.frontend import Cancelled, Floats, Loading
 from snugpack_app.document.history import Document
 from snugpack_app.document.losses import lost_rules
@@ -201,9 +201,8 @@ class Workbench(QObject):
         self.changed.emit()
         self.judge()
 
-    def apply_remedy(self, reason: Reason) -> None:
-        if remedy := reason.remedy:
-            self.edit("Apply the change", lambda state: State(remedy.job, state.settings, remedy.layout))
+    def apply_remedy(self, remedy: Remedy) -> None:
+        self.edit("Apply the change", lambda state: State(remedy.job, state.settings, remedy.layout))
 
     def judge(self) -> None:
         layout, report, job, own_job = self.layout, self.report, self.job, self.shown_job

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from PySide6.QtCore import QSize, Qt, QTimer, Signal
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
-from snugpack import Balance, Reason
+from snugpack import Balance, Reason, Remedy
 from snugpack.frontend import as_designed_text, warnings_of
 from snugpack_app.document.part_edits import copy_names
 from snugpack_app.window.packing_tab.workbench import Workbench
@@ -29,7 +29,7 @@ class Line(NamedTuple):
     kind: str
     text: str
     names: Sequence[str] = ()  # of the copies that a click on it selects
-    reason: Reason | None = None  # whose remedy a button on it applies
+    remedy: Remedy | None = None  # that a button under it applies
 
 
 class LineList(QListWidget):
@@ -55,19 +55,17 @@ class LineList(QListWidget):
             for line in lines:
                 self.addItem(item := QListWidgetItem(self._icons[line.kind], line.text))
                 item.setData(Qt.ItemDataRole.UserRole, list(line.names))
-                if line.reason and line.reason.remedy:
-                    self._add_button(line.reason)
+                if line.remedy:
+                    self._add_button(line.remedy)
 
-    def _add_button(self, reason: Reason) -> None:
-        assert reason.remedy is not None
+    def _add_button(self, remedy: Remedy) -> None:
         text, tip = (
-            f"Apply: fit{'s' * (len(reason.names) == 1)} {reason.remedy.text}",
+            f"Apply: fits {remedy.text}".replace("&", "&&"),
             "Change the job so, and take the layout that was found",
         )
+        # Later, since the change removes this button.
         button = push_button(
-            text.replace("&", "&&"),
-            lambda: QTimer.singleShot(0, self, lambda: self._bench.apply_remedy(reason)),
-            tip,
+            text, lambda: QTimer.singleShot(0, self, lambda: self._bench.apply_remedy(remedy)), tip
         )
         self.addItem(item := QListWidgetItem())
         self.setItemWidget(item, holder := button_row(button))
@@ -99,7 +97,7 @@ class Findings(LineList):
             lines += [
                 Line("warning", *each) for each in zip(warnings_of(report), report.stuck or (), strict=True)
             ]
-        lines += [Line("warning", each.text, each.names, each) for each in bench.state.reasons]
+        lines += _reason_lines(bench.state.reasons)
         if not bench.state.reasons and (
             left := bench.state.layouts[-1].unplaced if bench.state.layouts else ()
         ):
@@ -126,3 +124,12 @@ class Findings(LineList):
             title = "Centre of mass, from its target" if name == Balance.name else name
             facts.append(f"{title}: {length_text(length)}")
         return facts
+
+
+def _reason_lines(reasons: Sequence[Reason]) -> list[Line]:
+    """Those that share a remedy have one button, under the last."""
+    last = {each.remedy: each for each in reasons}
+    return [
+        Line("warning", each.text, each.names, each.remedy if last[each.remedy] is each else None)
+        for each in reasons
+    ]

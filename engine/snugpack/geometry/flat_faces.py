@@ -47,7 +47,7 @@ class FlatFace:
             :_MOST_POCKET_SIDES
         ]
         boxes = np.sort(np.concatenate([self.sides, np.zeros_like(self.sides[..., :1])], axis=2), axis=1)
-        boxes[:, 1, 2] = thickness = np.ptp(self.sides)
+        boxes[:, 1, 2] = thickness = float(np.ptp(self.sides))
         spaces = np.array([[boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)]])
         for low, high in boxes[longest]:
             spaces = without(spaces, low, high, _NARROWEST_POCKET * thickness)

@@ -17,11 +17,10 @@ from snugpack.proxy.scene import Arrangement
 from snugpack.rules.validate import under_job
 from snugpack.search.bounds import reason_to_end
 from snugpack.search.budget import Budget, Timer
-from snugpack.search.construct.blocks import Stock
+from snugpack.search.construct.blocks import Stock, nest_blocks
 from snugpack.search.construct.fit import Misfit, fitting_turns, misfit_of
 from snugpack.search.construct.load_search import LoadSearch
 from snugpack.search.construct.shipment import Shipment
-from snugpack.search.construct.stack import stack_crates
 from snugpack.search.failures import surviving
 from snugpack.search.incumbent import Incumbent, Ranked, result_of
 from snugpack.search.portfolio import PLACING
@@ -75,7 +74,7 @@ def start_search(
         with surviving(incumbent.notify, "Placing the mounted parts"):
             stock = Stock(proxy, free, _with_tied_parts(proxy, incumbent, clock, settings, tied))
     with surviving(incumbent.notify, "The first layout"):
-        _stack(stock, incumbent, clock)
+        _load(stock, incumbent, clock)
     return SearchStart(incumbent, placeable, resumed, stock, may_end_early, misfits)
 
 
@@ -108,23 +107,21 @@ def _with_tied_parts(
     return proven.arrangement
 
 
-def _stack(stock: Stock, incumbent: Incumbent, clock: Timer) -> None:
-    proxy = stock.proxy
-    if len(stock.turns) <= FIRST_LAYOUT.most_crates or not _submit_a_load(stock, incumbent):
-        for stack in sorted(stack_crates(stock, lambda: clock.stopped), key=proxy.rank):
-            incumbent.submit(stack)
-    if np.isinf(proxy.capacity) and not incumbent.best.present[list(stock.turns)].all():
-        # An open side has room for all, so a stack that was refused is tried again without nests or contact.
-        for stack in stack_crates(stock, lambda: clock.stopped, loose=True):
-            incumbent.submit(stack)
+def _load(stock: Stock, incumbent: Incumbent, clock: Timer) -> None:
+    """Crates may touch, so exact fits come out exact. If that is refused, they get air, and no nests."""
+    if stock.kinds and not _submit_a_load(Shipment(stock, list(nest_blocks(stock))), incumbent, clock):
+        _submit_a_load(
+            Shipment(Stock(stock.proxy, stock.turns, stock.base(), FIRST_LAYOUT.air)), incumbent, clock
+        )
 
 
-def _submit_a_load(stock: Stock, incumbent: Incumbent) -> bool:
-    loading = LoadSearch(Shipment(stock), np.random.default_rng(0))
-    for _ in range(FIRST_LAYOUT.loading_steps):
-        if (found := loading.step()) is not None:
+def _submit_a_load(shipment: Shipment, incumbent: Incumbent, clock: Timer) -> bool:
+    """False if the validator refuses it."""
+    loading = LoadSearch(shipment, np.random.default_rng(0))
+    for _ in range(FIRST_LAYOUT.loading_steps if np.isinf(shipment.proxy.capacity) else 1):
+        if not clock.stopped and (found := loading.step()) is not None:
             return bool(incumbent.submit(found))
-    return False
+    return True
 
 
 def _turns_that_fit(

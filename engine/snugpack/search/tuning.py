@@ -164,20 +164,16 @@ class Tidying(NamedTuple):
     rounds: int = 200  # in a run that counts rounds
 
 
-class Stacking(NamedTuple):
+class FirstLayout(NamedTuple):
     """The first layout."""
 
     longest_pitch: float = 0.6  # of a part's length; copies that go no further into each other do not nest
     nest_counts: tuple[int, ...] = (1, 2, 4, 6, 9, 16)  # into how many nests each kind of part is tried
-    air: float = 1e-3  # share of a part's radius, round each part of a loose stack
-    floor_per_crate: float = 1.5  # times its own area, in a smallest box of one layer
+    air: float = 1e-3  # share of a part's radius, round each part if a tight load is refused
     most_wall_boxes: int = 600  # that cover an enclosure's surface
-    placements_to_try: int = 1_200  # over all footprints of a smallest box: a fraction of a second
-    most_crates: int = 1_000  # with more, blocks of them are loaded, which is far quicker
-    loading_steps: int = 10  # in which that must succeed
+    loading_steps: int = 10  # in which a load must hold every part, if a side is open
     share_for_tied_parts: float = 0.15  # of the allowance, at most, before loose parts go in round them
     fewest_rounds: int = 20  # for that, in a run that counts rounds
-    most_crates_tried_twice: int = 300  # with more, only the flat stack is made
 
 
 class Constructing(NamedTuple):
@@ -330,7 +326,7 @@ ROUTES = Routing()
 TABLES = TableSearch()
 PROOF = Proving()
 TIDY = Tidying()
-FIRST_LAYOUT = Stacking()
+FIRST_LAYOUT = FirstLayout()
 CONSTRUCTORS = Constructing()
 PATTERNS = Patterns()
 MATES = Mating()

@@ -13,8 +13,8 @@ from snugpack.geometry.maximal_spaces import ROUNDING
 from snugpack.proxy.proxy import Proxy
 from snugpack.proxy.scene import Arrangement
 from snugpack.rules.term_kinds import TermKind
-from snugpack.search.construct.crates import Crate, crate_of
-from snugpack.search.tuning import BLOCKS
+from snugpack.search.construct.crates import Crate, crate_of, nesting_pitch
+from snugpack.search.tuning import BLOCKS, FIRST_LAYOUT
 
 
 class Followers(NamedTuple):
@@ -51,10 +51,12 @@ class Stock:
 
     HONOURS = TermKind.FLOOR
 
-    def __init__(self, proxy: Proxy, turns: Mapping[int, Floats], base: Arrangement | None = None) -> None:
+    def __init__(
+        self, proxy: Proxy, turns: Mapping[int, Floats], base: Arrangement | None = None, air: float = 0.0
+    ) -> None:
         self.proxy, self.turns, self._base = proxy, turns, base or proxy.empty_arrangement()
         groups = [list(bodies) for _, bodies in groupby(turns, lambda body: id(proxy.items[body]))]
-        self.kinds = [_kind(proxy, bodies, turns[bodies[0]]) for bodies in groups]
+        self.kinds = [_kind(proxy, bodies, turns[bodies[0]], air) for bodies in groups]
         self.is_one_layer = bool(proxy.is_held[list(turns)].any())  # on the floor
         self.axes = [0, 1] if self.is_one_layer else [0, 1, 2]  # along which copies may follow each other
         self.near, self.far = proxy.crate_insets(list(turns))
@@ -72,12 +74,12 @@ class Stock:
         return regrouped
 
 
-def _kind(proxy: Proxy, bodies: list[int], turns: Floats) -> Kind:
+def _kind(proxy: Proxy, bodies: list[int], turns: Floats, air: float) -> Kind:
     box = np.ptp(turns @ proxy.hulls[bodies[0]].T, axis=2).prod(axis=1).min()
     fullness = min(1.0, proxy.volumes[bodies[0]] / max(box, 1e-300))
     return Kind(
         np.array(bodies),
-        crate_of(proxy, bodies[0], 1, turns, np.zeros(3)),
+        crate_of(proxy, bodies[0], turns, air=air),
         turns,
         float(proxy.volumes[bodies[0]]),
         float(fullness),
@@ -96,6 +98,31 @@ def grid_blocks(stock: Stock) -> Iterator[Block]:
             for counts in _grids(most, copies, allowance):
                 poses = partial(_grid_poses, turn, origin, size, counts)
                 yield Block(number, counts[0] * counts[1] * counts[2], tuple(size * counts), poses)
+
+
+def nest_blocks(stock: Stock) -> Iterator[Block]:
+    """Copies that go into each other like cups, in nests of several lengths."""
+    for number, kind in enumerate(stock.kinds):
+        body, copies = kind.bodies[0], len(kind.bodies)
+        if copies == 1 or (pitch := nesting_pitch(stock.proxy, body, kind.turns[0])) is None:
+            continue
+        steps = np.maximum(np.abs(kind.crate.turns @ pitch), ROUNDING)
+        longest = 1 + (np.minimum(stock.room - kind.crate.sizes + ROUNDING, 1e6) / steps).min(axis=1).max()
+        lengths = {min(-(-copies // nests), int(longest)) for nests in FIRST_LAYOUT.nest_counts}
+        for count in sorted(
+            {each for length in lengths if length > 1 for each in (length, copies % length) if each > 1}
+        ):
+            for turn, size, origin, step in zip(
+                *crate_of(stock.proxy, body, kind.turns, count, pitch), strict=True
+            ):
+                if not (stock.is_one_layer and abs(step[2]) > ROUNDING):
+                    yield Block(number, count, tuple(size), partial(_nest_poses, turn, origin, step, count))
+
+
+def _nest_poses(turn: Floats, origin: Floats, step: Floats, count: int) -> Floats:
+    poses = np.tile(np.column_stack([turn, origin]), (count, 1, 1))
+    poses[:, :, 3] += np.arange(count)[:, None] * step
+    return poses
 
 
 def _grids(most: Integers, stock: int, allowance: int) -> list[tuple[int, ...]]:

@@ -12,7 +12,7 @@ from snugpack.proxy.ties import carried_along
 from snugpack.search.construct.beam import Loaded
 from snugpack.search.construct.blocks import Block, Kind, Stock, grid_blocks
 from snugpack.search.construct.loader import Cargo
-from snugpack.search.construct.stack import free_spaces
+from snugpack.search.construct.spaces import free_spaces
 from snugpack.search.tuning import BLOCKS
 
 

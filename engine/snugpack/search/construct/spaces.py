@@ -13,12 +13,25 @@ from snugpack.geometry.point_queries import are_in_solid
 from snugpack.geometry.triangle_tree import TriangleTree, tree_of
 from snugpack.model.containers import Enclosure
 from snugpack.proxy.proxy import Proxy
+from snugpack.search.construct.blocks import Stock
+from snugpack.search.sample.voxels import padding_of
 from snugpack.search.tuning import FIRST_LAYOUT
 
 _FAR = 1e9
 
 
-def first_spaces(proxy: Proxy, near: Floats, far: Floats, footprint: Floats, smallest: float) -> Floats:
+def free_spaces(stock: Stock, footprint: Floats, smallest: float) -> Floats:
+    """Round the boxes of all that the stock's base holds."""
+    proxy, arrangement = stock.proxy, stock.base()
+    spaces = _first_spaces(proxy, stock.near, stock.far, footprint, smallest)
+    for body in np.flatnonzero(arrangement.present).tolist():
+        if not proxy.body_meshes[body].hollow:
+            low, high = proxy.bounds(arrangement, body) + np.array([[-1], [1]]) * padding_of(proxy, body)
+            spaces = without(spaces, low, high, smallest)
+    return spaces
+
+
+def _first_spaces(proxy: Proxy, near: Floats, far: Floats, footprint: Floats, smallest: float) -> Floats:
     """Those of the empty container, within these insets. None is thinner than `smallest`."""
     container, top = proxy.job.container, min(proxy.limits[2], _FAR) - far[2]
     rectangles = proxy.section(footprint).inner_rectangles(near[0])

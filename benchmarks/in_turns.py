@@ -1,0 +1,59 @@
+"""This checkout against another, run by run in turns, so that the machine's moods hit both alike.
+
+python benchmarks/in_turns.py OTHER_CHECKOUT [JOB...]
+"""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+from packing_table import everyday_jobs, jobs
+
+from snugpack import Run, Settings, load_project
+
+# Each with its seconds, its number of seeds and its method.
+JOBS = {
+    "chess": (lambda: jobs.CHESS.job, 6, 5, "spgd"),
+    "chess by GD": (lambda: jobs.CHESS.job, 3, 2, "gd"),
+    "chess box": (lambda: jobs.in_smallest_box(jobs.CHESS.job), 6, 3, "spgd"),
+    "voron": (everyday_jobs.printer_build, 10, 2, "spgd"),
+    "control-box": (
+        lambda: load_project(jobs.INSTANCES.parent / "jobs/rules/control-box.snugpack").job,
+        5,
+        4,
+        "spgd",
+    ),
+    "cups": (lambda: jobs.cups(40), 2, 1, "spgd"),
+    "thousand": (jobs.thousand_parts, 5, 1, "spgd"),
+}
+
+
+def one_run(name: str, seed: int) -> str:
+    make, seconds, _, method = JOBS[name]
+    run, first = Run(make(), Settings(time=seconds, seed=seed, method=method)), None
+    for snapshot in run:
+        if first is None and snapshot.best and not snapshot.best.layout.unplaced:
+            first = snapshot.best.seconds
+    layout, cable = run.result.layout, sum(route.length for route in run.result.layout.routes)
+    return f"{layout.size[2]:.1f} mm, {layout.density:.1%}, {cable:.0f} mm of routes, complete after {first or 0:.2f} s"
+
+
+def main() -> None:
+    if sys.argv[1:2] == ["--one"]:
+        print(one_run(sys.argv[2], int(sys.argv[3])))
+        return
+    if not sys.argv[1:]:
+        sys.exit(__doc__)
+    for name in sys.argv[2:] or JOBS:
+        for seed in range(JOBS[name][2]):
+            for label, root in (("other", Path(sys.argv[1])), ("this", jobs.ROOT)):
+                print(f"{name}, seed {seed}, {label}: ", end="", flush=True)
+                environment = os.environ | {"PYTHONPATH": str(root / "engine")}
+                subprocess.run(
+                    [sys.executable, __file__, "--one", name, str(seed)], env=environment, check=True
+                )
+
+
+if __name__ == "__main__":
+    main()

@@ -19,7 +19,7 @@ JOBS = {
     "chess box": (lambda: jobs.in_smallest_box(jobs.CHESS.job), 6, 3, "spgd"),
     "voron": (everyday_jobs.printer_build, 10, 2, "spgd"),
     "control-box": (
-        lambda: load_project(jobs.INSTANCES.parent / "jobs/rules/control-box.snugpack").job,
+        lambda: load_project(jobs.JOBS / "rules/control-box.snugpack").job,
         5,
         4,
         "spgd",

@@ -118,8 +118,8 @@ def _load(stock: Stock, incumbent: Incumbent, clock: Timer) -> None:
 def _submit_a_load(shipment: Shipment, incumbent: Incumbent, clock: Timer) -> bool:
     """False if the validator refuses it."""
     loading = LoadSearch(shipment, np.random.default_rng(0))
-    for _ in range(FIRST_LAYOUT.loading_steps if np.isinf(shipment.proxy.capacity) else 1):
-        if not clock.stopped and (found := loading.step()) is not None:
+    for _ in range(FIRST_LAYOUT.most_loads if np.isinf(shipment.proxy.capacity) else 1):
+        if not clock.stopped and (found := loading.step(work=1)) is not None:
             return bool(incumbent.submit(found))
     return True
 

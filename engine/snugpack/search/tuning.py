@@ -171,7 +171,7 @@ class FirstLayout(NamedTuple):
     nest_counts: tuple[int, ...] = (1, 2, 4, 6, 9, 16)  # into how many nests each kind of part is tried
     air: float = 1e-3  # share of a part's radius, round each part if a tight load is refused
     most_wall_boxes: int = 600  # that cover an enclosure's surface
-    loading_steps: int = 10  # in which a load must hold every part, if a side is open
+    most_loads: int = 60  # greedy ones in ever more room, until one holds every part, if a side is open
     share_for_tied_parts: float = 0.15  # of the allowance, at most, before loose parts go in round them
     fewest_rounds: int = 20  # for that, in a run that counts rounds
 

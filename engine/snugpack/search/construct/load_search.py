@@ -34,10 +34,10 @@ class LoadSearch:
         volumes = np.array([kind.crate_volume**2 * len(kind.bodies) for kind in shipment.kinds]) + 1e-300
         self._odds = (volumes / volumes.sum()).cumsum()
 
-    def step(self) -> Arrangement | None:
-        """A short piece of work. Gives its best load, if that beats the earlier ones."""
+    def step(self, work: int = BLOCKS.placements_per_step) -> Arrangement | None:
+        """About so many placements. Gives its best load, if that beats the earlier ones."""
         found, placements = None, 0
-        while placements < BLOCKS.placements_per_step:
+        while placements < work:
             loaded, cost = next(self._work)
             placements += cost + BLOCKS.placements_per_call
             if loaded.is_complete:

@@ -6,14 +6,16 @@ python benchmarks/in_turns.py OTHER_CHECKOUT [JOB...]
 import os
 import subprocess
 import sys
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from packing_table import everyday_jobs, jobs
 
-from snugpack import Run, Settings, load_project
+from snugpack import Job, Run, Settings, load_project
 
 # Each with its seconds, its number of seeds and its method.
-JOBS = {
+JOBS: dict[str, tuple[Callable[[], Job], float, int, Any]] = {
     "chess": (lambda: jobs.CHESS.job, 6, 5, "spgd"),
     "chess by GD": (lambda: jobs.CHESS.job, 3, 2, "gd"),
     "chess box": (lambda: jobs.in_smallest_box(jobs.CHESS.job), 6, 3, "spgd"),
@@ -35,8 +37,11 @@ def one_run(name: str, seed: int) -> str:
     for snapshot in run:
         if first is None and snapshot.best and not snapshot.best.layout.unplaced:
             first = snapshot.best.seconds
-    layout, cable = run.result.layout, sum(route.length for route in run.result.layout.routes)
-    return f"{layout.size[2]:.1f} mm, {layout.density:.1%}, {cable:.0f} mm of routes, complete after {first or 0:.2f} s"
+    assert run.result is not None
+    layout = run.result.layout
+    routes = f"{sum(route.length for route in layout.routes):.0f} mm of routes"
+    complete = "incomplete" if first is None else f"complete after {first:.2f} s"
+    return f"{layout.size[2]:.1f} mm, {layout.density:.1%}, {routes}, {complete}"
 
 
 def main() -> None:

@@ -86,7 +86,7 @@ def jumble(kind, seed=0):
     """A proxy, an arrangement and forces."""
     proxy, forces, absent = _prepared(kind)
     random, arrangement = np.random.default_rng(seed), proxy.empty_arrangement()
-    arrangement.size[:] = np.where(np.isinf(proxy.limits), 18 / proxy.unit, proxy.limits)
+    arrangement.size[:] = np.where(np.isinf(proxy.max_size), 18 / proxy.unit, proxy.max_size)
     for body in np.flatnonzero(proxy.movable):
         arrangement.poses[body] = any_pose(proxy, arrangement, body, random)
     arrangement.present[:] = True

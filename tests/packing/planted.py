@@ -108,7 +108,7 @@ def planted(seed):
             Spacing(first, second, 0.9 * gap) if chance(0.5) else Spacing(first, second, most=1.1 * gap)
         )
     zones = [KeepOut.box("hatch", (0, reach[1], 0), (15, 5, 15))] * chance(0.2)
-    size = (reach + [0, 5 * len(zones), 0]) * random.choice([1.0, 1.02, 1.2])
+    size = np.add(reach, (0, 5 * len(zones), 0)) * random.choice([1.0, 1.02, 1.2])
     shift = np.zeros(3)
     if kind == "cylinder":
         diameter = math.hypot(*size[:2])

@@ -18,7 +18,7 @@ from tests.gpu.scenes import BRICK, MIXED, RING, RULED, WEDGE, proxy_of
 def placed(job, cell_mm, seed=0):
     proxy = proxy_of(job)
     turns = {body: fitting_turns(proxy, body) for body in np.flatnonzero(proxy.movable).tolist()}
-    recipe = Recipe(np.minimum(proxy.limits, 80 / proxy.unit), cell_mm / proxy.unit)
+    recipe = Recipe(np.minimum(proxy.max_size, 80 / proxy.unit), cell_mm / proxy.unit)
     return proxy.layout(
         place_by_shape(Stock(proxy, turns), recipe, np.random.default_rng(seed), lambda _: None)
     )

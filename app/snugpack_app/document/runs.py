@@ -60,7 +60,7 @@ def plan_filling(state: State, index: int) -> Plan:
 
 
 def plan_overflow(state: State) -> Plan | None:
-    """Pack what is left over into further containers, with all that is tied to it. None if nothing is left."""
+    """What is left over, and all that is tied to it, into further containers. None if nothing is left."""
     from snugpack import remainder
 
     _require_fixed_size(state.job, "To use further containers")

@@ -19,14 +19,14 @@ def wall_contacts(
     """
     pose, size, clearance = arrangement.poses[body], arrangement.size, proxy.scene.bodies["wall_gap"][body]
     near, section = clearance + reach, proxy.section(size)
-    to_flat_walls = min(bounds[0].min(), (np.minimum(size, proxy.limits) - bounds[1]).min())
+    to_flat_walls = min(bounds[0].min(), (np.minimum(size, proxy.max_size) - bounds[1]).min())
     if to_flat_walls > near + section.corner_radius:
         return np.zeros(0, dtype=CONTACT), reach
     places = proxy.hulls[body] @ pose[:, :3].T + pose[:, 3]
     # Each: the inward normals, the vertices' distances, and the side that moves it.
     walls = [(*section.curved_wall(places), -1)]
     for axis, inward in enumerate(np.eye(3)):
-        walls += [(inward, places[:, axis], -1), (-inward, proxy.limits[axis] - places[:, axis], -1)]
+        walls += [(inward, places[:, axis], -1), (-inward, proxy.max_size[axis] - places[:, axis], -1)]
         if proxy.free_sides[axis]:
             walls.append((-inward, size[axis] - places[:, axis], axis))
     tables, slack = [np.zeros(0, dtype=CONTACT)], reach

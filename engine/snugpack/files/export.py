@@ -45,7 +45,7 @@ def export(
 
     `kind` names the format, and by default follows from the suffix. Neither the layout's mesh files nor
     `inputs` are ever overwritten. `picture` is a PNG that replaces the built-in drawing. `settings` gives
-    the number of spheres; it, `goals`, `reasons` and `report` (by default a new check) also go into the HTML report.
+    the number of spheres; it, `goals`, `reasons` and `report` (by default a new check) go into the HTML.
     With `job`, the layout is judged by all of that job's rules, and a notice says if it breaks one.
     `include` adds the "container" or the "reserved" spaces to a STEP assembly.
     """

@@ -42,7 +42,7 @@ class FlatFace:
 
     @cached_property
     def pockets(self) -> Floats:
-        """The maximal rectangles on it, as a low and a high corner in its frame. Only its longest sides bound them."""
+        """The maximal rectangles between its longest sides, as a low and a high corner in its frame."""
         longest = np.argsort(-np.linalg.norm(self.sides[:, 1] - self.sides[:, 0], axis=1))[
             :_MOST_POCKET_SIDES
         ]

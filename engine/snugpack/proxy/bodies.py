@@ -79,7 +79,9 @@ class Bodies:
         extents = np.array([body_mesh.mesh.extents for body_mesh in self.body_meshes[: self.part_count]])
         self.unit = float(np.linalg.norm(extents, axis=1).mean()) / 2  # mm
         self.origin = job.container.bounds[0]
-        self.limits = (job.container.bounds[1] - self.origin) / self.unit  # infinite where the search chooses
+        self.max_size = (
+            job.container.bounds[1] - self.origin
+        ) / self.unit  # infinite where the search chooses
         self.capacity = job.container.volume / self.unit**3
         self.volumes = np.maximum([item.part.mesh.volume / self.unit**3 for item in self.items], 1e-8)
         # The side of a cube that the parts would fill to a third: soft goals are lengths over this.

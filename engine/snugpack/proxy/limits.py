@@ -16,14 +16,14 @@ from snugpack.rules.rule import Limit
 class LimitTables:
     def __init__(self, model: Bodies) -> None:
         self._model = model
-        self.tethers = self._table(limit for rule in RULES for limit in rule.tethers(model.job))
+        self.global_limits = self._table(limit for rule in RULES for limit in rule.global_limits(model.job))
         poses = dict.fromkeys(model.numbers, np.eye(4))
         self._rules = [rule for rule in RULES if next(iter(rule.limits(model.job, poses)), None) is not None]
 
     def near(self, arrangement: Arrangement) -> Records:
         """Those that hold the bodies to their rules near these poses."""
         if not self._rules:
-            return self.tethers
+            return self.global_limits
         model = self._model
         placed = zip(model.names, model.matrices(arrangement), arrangement.present, strict=False)
         poses = {name: matrix for name, matrix, is_present in placed if is_present} | {CONTAINER: np.eye(4)}

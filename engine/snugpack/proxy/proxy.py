@@ -14,7 +14,7 @@ from snugpack.model.job import Job
 from snugpack.model.layout import CONTAINER, Layout, Placement
 from snugpack.proxy.bodies import Bodies
 from snugpack.proxy.chains import Chains
-from snugpack.proxy.limits import LimitTables
+from snugpack.proxy.max_size import LimitTables
 from snugpack.proxy.prepared import PreparedPart
 from snugpack.proxy.scene import (
     ANY_TURN,
@@ -61,7 +61,7 @@ class Proxy(Bodies):
 
     @property
     def is_smallest_box(self) -> bool:
-        return bool(np.isinf(self.limits[0]))
+        return bool(np.isinf(self.max_size[0]))
 
     @property
     def has_goals(self) -> bool:
@@ -74,7 +74,7 @@ class Proxy(Bodies):
         return is_honoured & self.movable
 
     def crate_insets(self, bodies: Sequence[int] = ()) -> Floats:
-        """(Near, far) × 3: from each wall to the room for these bodies' crates, which hold half the clearance."""
+        """(Near, far) × 3: from each wall to the room for these bodies' crates."""
         constants = self.scene.constants
         insets = np.full((2, 3), constants.wall_clearance - constants.clearance / 2)
         if self.is_held[list(bodies)].any():  # a crate sinks into the floor by its padding
@@ -91,7 +91,7 @@ class Proxy(Bodies):
         for body in np.flatnonzero(~scene.bodies["movable"]):
             poses[body] = self.pose_from(body, self.body_meshes[body].matrix)
         empty = Arrangement(
-            poses, np.where(np.isinf(self.limits), 1.0, self.limits), ~scene.bodies["movable"]
+            poses, np.where(np.isinf(self.max_size), 1.0, self.max_size), ~scene.bodies["movable"]
         )
         self.attach(empty)
         return empty
@@ -133,7 +133,7 @@ class Proxy(Bodies):
         """The placements that the job knows by name, moved to obey their joints. Fixed copies stay put."""
         arrangement, poses = self.empty_arrangement(), {CONTAINER: np.eye(4), **self.job.fixed}
         known = [each for each in layout.placements if each.name in self.job.copies]
-        arrangement.size[:] = np.where(np.isinf(self.limits), layout.size / self.unit, self.limits)
+        arrangement.size[:] = np.where(np.isinf(self.max_size), layout.size / self.unit, self.max_size)
         bounds = self.origin + np.outer((0, 1), arrangement.size * self.unit)
         for placement in sorted(known, key=lambda each: self.depths[self.numbers[each.name]]):
             body, matrix = self.numbers[placement.name], placement.matrix
@@ -238,7 +238,7 @@ class Proxy(Bodies):
         Parts keep their share of each side. `sides` has a 1 for each to change, if not all the free ones.
         """
         free_sides = np.array(self.free_sides) if sides is None else sides
-        size = np.minimum(arrangement.size * factor ** (free_sides / max(free_sides.sum(), 1)), self.limits)
+        size = np.minimum(arrangement.size * factor ** (free_sides / max(free_sides.sum(), 1)), self.max_size)
         changed = arrangement._replace(size=size).copy()
         changed.poses[self.scene.bodies["movable"] & (self.parents < 0), :, 3] *= size / arrangement.size
         for body in np.flatnonzero(self.parents >= 0)[np.argsort(self.depths[self.parents >= 0])]:

@@ -42,7 +42,7 @@ class Attachment(NamedTuple):
 
 
 class Relaxation(NamedTuple):
-    """A way to loosen a rule. For an amount in mm, `at` gives words that follow "fits", and the looser job."""
+    """A way to loosen a rule. For an amount in mm, `at` gives the words after "fits", and the job."""
 
     at: Callable[[float], tuple[str, Job]]
     most: float = 0.0  # of that amount; 0 if it takes none
@@ -126,7 +126,7 @@ class Rule:
         """What holds the copies to this rule near these poses. The search asks again as they move."""
         return ()
 
-    def tethers(self, job: Job) -> Iterable[Limit]:
+    def global_limits(self, job: Job) -> Iterable[Limit]:
         """Looser limits that hold in every pose, and so can guide a copy that is moved far."""
         return ()
 

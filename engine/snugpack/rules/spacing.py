@@ -60,7 +60,7 @@ class Spacings(Rule):
             towards = unit_rows(on_other - transform_points(there, on_own))[0]
             yield Limit(first, on_own[0], second, towards, float(towards @ on_other[0]) - most)
 
-    def tethers(self, job: Job) -> Iterator[Limit]:
+    def global_limits(self, job: Job) -> Iterator[Limit]:
         """Each one's centroid stays in a box round the other."""
         for spacing in (each for each in job.spacings if each.most is not None):
             for name, other in permutations((spacing.first, spacing.second)):

@@ -22,7 +22,7 @@ class TermKind(Flag):
     HOST = auto()  # it carries a copy that has such a hold
     ROOM = auto()  # an attachment
     GAP = auto()  # more than its clearance to some copy
-    TETHER = auto()
+    GLOBAL_LIMIT = auto()
     ROUTE = auto()
     GOAL = auto()
 
@@ -39,8 +39,8 @@ def kinds_by_copy(job: Job) -> dict[str, TermKind]:
             kinds[attachment.owner] |= TermKind.ROUTE if attachment.layer else TermKind.ROOM
         for name in (name for pair in rule.gaps(job) for name in pair[:2]):
             kinds[name] |= TermKind.GAP
-        for limit in rule.tethers(job):
-            kinds[limit.name] |= TermKind.TETHER
+        for limit in rule.global_limits(job):
+            kinds[limit.name] |= TermKind.GLOBAL_LIMIT
     if any(term.connection.weight if isinstance(term, Span) else term.weight for term in goal_terms(job)):
         kinds[CONTAINER] |= TermKind.GOAL
     return kinds

@@ -116,7 +116,7 @@ class Assistant:
         count = max(1, min(GPU_TRIAL.most_bodies, round(GPU_TRIAL.body_share * self._is_free.sum())))
         bodies = random.permutation(np.flatnonzero(self._is_free))[:count]
         pile.present[bodies] = False
-        before = separator.ease(pile)
+        before = separator.descend(pile)
         offers(before.arrangement, bodies, random)  # a device's first batch loads its code
         costs = []
         for separator.offers in (None, offers):
@@ -124,7 +124,7 @@ class Assistant:
             for _ in range(GPU_TRIAL.repeats):
                 trial = before.arrangement.copy()
                 separator.insert(trial, bodies)
-                added += max(0.0, separator.ease(trial).loss - before.loss)
+                added += max(0.0, separator.descend(trial).loss - before.loss)
             costs.append(added * max(self._clock.seconds - began, 1e-9))
         return costs[0] / costs[1]
 

@@ -58,7 +58,7 @@ def _has_gone(seconds: float, has_heard: bool) -> bool:
 
 
 def _search_task(pickled_setup: bytes, version: str, lobby: str) -> None:
-    """Runs on a worker. The setup comes as bytes, since Dask may hand over arrays that kernels cannot take."""
+    """On a worker. The setup comes as bytes, since Dask may hand over arrays that kernels cannot take."""
     from distributed import Queue, get_client, get_worker
 
     def load_setup() -> Setup:

@@ -123,7 +123,7 @@ class Diagnosis:
             name = case.names[0]
             body = proxy.numbers[name]
             trial = proxy.resized(
-                self._best, np.minimum(self._best.size + 4 * proxy.radii[body], proxy.limits)
+                self._best, np.minimum(self._best.size + 4 * proxy.radii[body], proxy.max_size)
             )
             separator.insert(trial, np.array([body]))
             if not trial.present[body]:

@@ -33,8 +33,8 @@ from snugpack.search.construct import bit_grid, cell_slide, loader
 from snugpack.search.construct.beam import beam_search
 from snugpack.search.construct.blocks import Stock
 from snugpack.search.construct.cell import CellBuilder, Doubling
+from snugpack.search.construct.loading_problem import LoadingProblem
 from snugpack.search.construct.shape_placement import Recipe, place_by_shape
-from snugpack.search.construct.shipment import Shipment
 from snugpack.search.portfolio import PORTFOLIOS
 from snugpack.search.sample import candidates, turn_draws, voxels
 from snugpack.search.strategies.tables import Tables
@@ -110,7 +110,7 @@ def _search() -> None:
 def _construct() -> None:
     proxy, turns, random = _toy_proxy(), {0: np.eye(3)[None]}, np.random.default_rng(0)
     stock, too_small = Stock(proxy, turns), np.full(3, 0.5)
-    list(beam_search(Shipment(stock).cargo(too_small), 2, random))
+    list(beam_search(LoadingProblem(stock).arrays(too_small), 2, random))
     builder = CellBuilder(proxy, 0, stock.room)
     builder.doubled(builder.single(np.eye(3)), Doubling(0, 0, (0.0, 0.0, 0.0), None))
     place_by_shape(stock, Recipe(too_small, 0.5), random, lambda _: None)

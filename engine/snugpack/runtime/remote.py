@@ -47,7 +47,7 @@ class RemoteSearches:
     def _relay(
         self, peer: Peer, setup: Setup, start: SearchStart, vetted: Callable[[News], News] = lambda news: news
     ) -> str:
-        """Keeps the peer's incumbent in step with the run's, until either ends. Gives the peer's failure, if any."""
+        """Keeps the two incumbents in step until either end is done. Gives the peer's failure, if any."""
         incumbent = start.incumbent
         order = Order(self._settings, peer.numbers, incumbent.proven_with_result()[0], start.start)
         exchange = Exchange(setup.proxy.job, incumbent, order.first, peer.channel)

@@ -46,12 +46,12 @@ def settle(job: Job, layout: Layout) -> Result:
         for perturb, patience in ((False, _DESCENT_PATIENCE), (True, _PERTURBING_PATIENCE)):
             if not result.report.valid:
                 separator = Separator(proxy, CpuBackend(proxy.scene), budget, random, perturb)
-                eased = _drawn_back(separator, start, separator.separate(start, patience).arrangement)
+                descended = _drawn_back(separator, start, separator.separate(start, patience).arrangement)
                 if proxy.chains.links and (
-                    routed := with_routes(separator, eased, layout.routes, thorough=True)
+                    routed := with_routes(separator, descended, layout.routes, thorough=True)
                 ):
-                    eased = routed.arrangement
-                exact = next(iter(ExactStage(proxy, eased, budget, press=False)), None)
+                    descended = routed.arrangement
+                exact = next(iter(ExactStage(proxy, descended, budget, press=False)), None)
                 result = result if exact is None else judged(proxy, exact, 0.0)[0]
     except Interrupted:
         pass
@@ -66,14 +66,14 @@ def settle(job: Job, layout: Layout) -> Result:
     return replace(result, report=with_stuck_parts(result.report, result.layout, job))
 
 
-def _drawn_back(separator: Separator, start: Arrangement, eased: Arrangement) -> Arrangement:
+def _drawn_back(separator: Separator, start: Arrangement, descended: Arrangement) -> Arrangement:
     """A descent overshoots. This takes back as much of the way as leaves the parts apart."""
     too_far_back, far_enough = 0.0, 1.0
-    nearest = eased
+    nearest = descended
     for _ in range(_HALVINGS):
         share, trial = (too_far_back + far_enough) / 2, start.copy()
         for body in np.flatnonzero(separator.proxy.movable & start.present):
-            trial.poses[body] += share * (eased.poses[body] - start.poses[body])
+            trial.poses[body] += share * (descended.poses[body] - start.poses[body])
             trial.poses[body, :, :3] = nearest_turn(separator.proxy.joints[body], trial.poses[body, :, :3])
         if separator.proxy.is_held.any() or len(separator.proxy.scene.carried):
             trial = separator.proxy.arrangement_from(separator.proxy.layout(trial))
@@ -89,5 +89,5 @@ def _with_room(proxy: Proxy, arrangement: Arrangement) -> Arrangement:
     if proxy.is_mounted.any():  # its walls carry parts
         return arrangement
     far = proxy.tightened(arrangement, shift=False).size + 4 * proxy.radii[: proxy.part_count].max()
-    arrangement.size[:] = np.where(np.isinf(proxy.limits), far, proxy.limits)
+    arrangement.size[:] = np.where(np.isinf(proxy.max_size), far, proxy.max_size)
     return arrangement

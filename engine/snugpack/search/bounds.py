@@ -54,7 +54,7 @@ def _room_for_bricks(proxy: Proxy, bodies: Integers) -> float:
         return math.inf
     gap = constants.clearance + 2 * proxy.scene.bodies["clearance"][body]
     # A part that lies on the floor is valid against any wall.
-    rooms = (proxy.limits + gap - 2 * proxy.scene.bodies["wall_gap"][body] * (not proxy.is_held[body])) * (
+    rooms = (proxy.max_size + gap - 2 * proxy.scene.bodies["wall_gap"][body] * (not proxy.is_held[body])) * (
         1 + 2 * _ROUNDING
     )
     crates = sizes + gap

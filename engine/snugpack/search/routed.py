@@ -40,6 +40,6 @@ def with_routes(
             break
         proxy.chains.thread(trial, lines)
         trial, separator.chain_slacks[:] = proxy.tightened(trial), ROUTES.chain_slacks[1]
-        separator.relax(trial, SEPARATION.steps_to_ease, 0.0)
+        separator.compress(trial, SEPARATION.descent_steps, 0.0)
         trial, hints, thorough = proxy.stretched(trial, 1.0), proxy.chains.routes(trial), False
     return best

@@ -14,11 +14,11 @@ from snugpack.proxy.scene import Arrangement
 from snugpack.search.bounds import reason_to_end
 from snugpack.search.budget import Budget, Interrupted
 from snugpack.search.construct.blocks import Stock
+from snugpack.search.decompress import decompressed
 from snugpack.search.failures import surviving
 from snugpack.search.incumbent import Incumbent, Ranked
 from snugpack.search.portfolio import Portfolio
 from snugpack.search.prover import Failure, Prover
-from snugpack.search.release import release
 from snugpack.search.separator import Separator
 from snugpack.search.strategies.strategy import SearchState, Strategy
 from snugpack.search.tuning import PROOF
@@ -79,7 +79,7 @@ class Search:
                 self._prover.polish(leader.arrangement)
 
     def run_for_all(self, overtime: float) -> None:
-        """All or nothing: only an arrangement that would end the run is proven, with this much more allowance."""
+        """Only an arrangement that would end the run is proven, with this much more allowance."""
         with suppress(Interrupted):
             while self._attempt():
                 if self._would_end_the_run(self._incumbent.claim_lead(self._best).arrangement):
@@ -154,7 +154,7 @@ class Search:
             self._go_on_from(mended)
 
     def _repair(self, arrangement: Arrangement, failure: Failure) -> Arrangement | None:
-        """Move only the bodies at fault, and prove it at once. In a large pile, each move risks a new fault."""
+        """Move only the bodies at fault, and prove it at once. In a large pile, each move risks another."""
         proxy, proven = self._proxy, self._incumbent.proven_with_result()[0]
         has_more = proxy.rank(arrangement)[:-1] < proven.rank[:-1]
         to_beat = math.inf if has_more else proven.rank[-1] - PROOF.worth_repairing
@@ -172,7 +172,7 @@ class Search:
                 outcome = self.separator.separate(moved, PROOF.mending_patience)
                 clear = outcome.arrangement if outcome.is_clear else None
             else:
-                clear = release(self.separator, moved, to_beat)
+                clear = decompressed(self.separator, moved, to_beat)
             if clear is None or (again := self._prover.prove(Ranked(proxy.rank(clear), clear))) is None:
                 return clear
             arrangement, failure = clear, again

@@ -77,7 +77,7 @@ class Separator:
         best, idle_rounds = None, 0
         while True:
             current = Outcome(
-                trial, self._descend(trial, forces, self._pace.steps_per_round, SEPARATION.least_gain)
+                trial, self._run_descent(trial, forces, self._pace.steps_per_round, SEPARATION.least_gain)
             )
             idle_rounds = 0 if best is None or current.loss < 0.95 * best.loss else idle_rounds + 1
             if best is None or current.loss < best.loss or current.is_clear:
@@ -87,26 +87,26 @@ class Separator:
             if self.perturb:
                 self.perturbations += self._perturb(trial, forces, current.overlaps)
 
-    def ease(self, arrangement: Arrangement, *, reshape: bool = False) -> Outcome:
+    def descend(self, arrangement: Arrangement, *, reshape: bool = False) -> Outcome:
         """Plain descent."""
-        eased = arrangement.copy()
+        descended = arrangement.copy()
         return Outcome(
-            eased,
-            self._descend(
-                eased, self._fresh_forces(reshape), SEPARATION.steps_to_ease, SEPARATION.least_gain
+            descended,
+            self._run_descent(
+                descended, self._fresh_forces(reshape), SEPARATION.descent_steps, SEPARATION.least_gain
             ),
         )
 
-    def shake(self, start: Outcome, *, reshape: bool = False) -> Outcome:
+    def hop(self, start: Outcome, *, reshape: bool = False) -> Outcome:
         """Some rounds of perturbation and descent. Returns where they lead, unless `start` is better."""
-        shaken, moved = self.stir(start, self._pace.rounds_per_shake, reshape=reshape)
+        hopped, moved = self.random_walk(start, self._pace.rounds_per_hop, reshape=reshape)
         tolerated = start.overlaps.energy * (1 + SEPARATION.tolerated_rise * self.random.exponential())
-        if not shaken.is_clear and shaken.overlaps.energy >= tolerated:
+        if not hopped.is_clear and hopped.overlaps.energy >= tolerated:
             return start
         self.perturbations += moved
-        return shaken
+        return hopped
 
-    def stir(self, start: Outcome, rounds: int, *, reshape: bool = False) -> tuple[Outcome, int]:
+    def random_walk(self, start: Outcome, rounds: int, *, reshape: bool = False) -> tuple[Outcome, int]:
         """Where these rounds lead, better or not, and how many perturbations they accepted."""
         trial, overlaps, forces, moved = (
             start.arrangement.copy(),
@@ -118,16 +118,16 @@ class Separator:
             if overlaps.deepest <= SEPARATION.harmless_depth:
                 break
             moved += self._perturb(trial, forces, overlaps)
-            overlaps = self._descend(trial, forces, self._pace.steps_per_round, SEPARATION.least_gain)
-        return self.ease(trial, reshape=reshape), moved
+            overlaps = self._run_descent(trial, forces, self._pace.steps_per_round, SEPARATION.least_gain)
+        return self.descend(trial, reshape=reshape), moved
 
-    def relax(self, arrangement: Arrangement, steps: int, firmness: float) -> Overlaps:
+    def compress(self, arrangement: Arrangement, steps: int, firmness: float) -> Overlaps:
         """Let the free sides come to rest under pressure, which may be beyond the container's limits."""
         pressure = float(
             firmness * SEPARATION.pressure_per_part * arrangement.present[: self.proxy.part_count].sum()
         )
         forces = self._fresh_forces()._replace(pressure=pressure, free_sides=self.proxy.free_sides)
-        return self._descend(arrangement, forces, steps, 0.0)
+        return self._run_descent(arrangement, forces, steps, 0.0)
 
     def insert(self, arrangement: Arrangement, bodies: Integers, firmness: float = 0.0) -> None:
         """Put these bodies wherever they overlap least. `firmness` is the pull of the soft goals."""
@@ -149,7 +149,7 @@ class Separator:
                 distances >= np.minimum(self.proxy.radii[body], distances.max(initial=0)), axis=1
             )
             arrangement.present[body] = False
-            self.backend.relocate(arrangement, self._tethered(self._fresh_forces()), body, far, _EFFORT)
+            self.backend.relocate(arrangement, self._far_moving(self._fresh_forces()), body, far, _EFFORT)
 
     def is_clear(self, arrangement: Arrangement) -> bool:
         forces = self._fresh_forces()._replace(limits=self.proxy.rule_limits.near(arrangement))
@@ -162,7 +162,9 @@ class Separator:
         self._weights.forget()
         return Forces(self._weights, self.margin, 0.0, (float(reshape),) * 3, reshape, turning=self.turning)
 
-    def _descend(self, arrangement: Arrangement, forces: Forces, steps: int, least_gain: float) -> Overlaps:
+    def _run_descent(
+        self, arrangement: Arrangement, forces: Forces, steps: int, least_gain: float
+    ) -> Overlaps:
         per_call = max(self._pace.steps_per_round, SEPARATION.body_steps_per_call // len(arrangement.present))
         self.proxy.attach(arrangement)
         chains = self.proxy.chains.limits(arrangement, self.chain_slacks) if self.proxy.chains.links else None
@@ -181,7 +183,7 @@ class Separator:
         return self._relocate(arrangement, forces, self._worst_placed(overlaps))
 
     def _relocate(self, arrangement: Arrangement, forces: Forces, bodies: Integers) -> int:
-        proxy, accepted, forces = self.proxy, 0, self._tethered(forces)
+        proxy, accepted, forces = self.proxy, 0, self._far_moving(forces)
         proxy.attach(arrangement)
         if proxy.chains.links:
             proxy.chains.unthread(arrangement)
@@ -196,10 +198,10 @@ class Separator:
                 accepted += int(self.backend.relocate(arrangement, forces, batch, candidates, _EFFORT).sum())
         return accepted
 
-    def _tethered(self, forces: Forces) -> Forces:
+    def _far_moving(self, forces: Forces) -> Forces:
         """For a move to another place, where only those limits hold. So nothing leans on the way."""
         return forces._replace(
-            limits=self.proxy.rule_limits.tethers, turning=np.minimum(self.turning, JOINT_TURN)
+            limits=self.proxy.rule_limits.global_limits, turning=np.minimum(self.turning, JOINT_TURN)
         )
 
     def _candidates(self, arrangement: Arrangement, bodies: Integers) -> Floats:
@@ -220,7 +222,9 @@ class Separator:
         first, second = overlaps.pairs.T
         severity = np.sqrt(overlaps.losses / overlaps.losses.max())
         gained = self._weights.of(first, second) * np.interp(severity, (0, 1), SEPARATION.weight_gains)
-        gained *= np.clip(SEPARATION.price_of_a_move / (gained * overlaps.losses).max(), 1, SEPARATION.haste)
+        gained *= np.clip(
+            SEPARATION.price_of_a_move / (gained * overlaps.losses).max(), 1, SEPARATION.most_weight_boost
+        )
         self._weights.learn(first, second, np.minimum(gained, SEPARATION.heaviest_weight))
 
     def _worst_placed(self, overlaps: Overlaps) -> Integers:

@@ -20,7 +20,7 @@ from snugpack.search.budget import Budget, Timer
 from snugpack.search.construct.blocks import Stock, nest_blocks
 from snugpack.search.construct.fit import Misfit, fitting_turns, misfit_of
 from snugpack.search.construct.load_search import LoadSearch
-from snugpack.search.construct.shipment import Shipment
+from snugpack.search.construct.loading_problem import LoadingProblem
 from snugpack.search.failures import surviving
 from snugpack.search.incumbent import Incumbent, Ranked, result_of
 from snugpack.search.portfolio import PLACING
@@ -62,7 +62,7 @@ def start_search(
         for body in np.setdiff1d(np.flatnonzero(proxy.movable), placeable):
             proxy.take_out(resumed, body)
         resumed = proxy.tightened(resumed)
-        np.minimum(resumed.size, proxy.limits, out=resumed.size)
+        np.minimum(resumed.size, proxy.max_size, out=resumed.size)
         incumbent.submit(resumed)
         may_end_early = reason_to_end(proxy, placeable, resumed) is None
         resumed = resumed if resumed.present[placeable].any() else None
@@ -109,16 +109,16 @@ def _with_tied_parts(
 
 def _load(stock: Stock, incumbent: Incumbent, clock: Timer) -> None:
     """Crates may touch, so exact fits come out exact. If that is refused, they get air, and no nests."""
-    if stock.kinds and not _submit_a_load(Shipment(stock, list(nest_blocks(stock))), incumbent, clock):
+    if stock.kinds and not _submit_a_load(LoadingProblem(stock, list(nest_blocks(stock))), incumbent, clock):
         _submit_a_load(
-            Shipment(Stock(stock.proxy, stock.turns, stock.base(), FIRST_LAYOUT.air)), incumbent, clock
+            LoadingProblem(Stock(stock.proxy, stock.turns, stock.base(), FIRST_LAYOUT.air)), incumbent, clock
         )
 
 
-def _submit_a_load(shipment: Shipment, incumbent: Incumbent, clock: Timer) -> bool:
+def _submit_a_load(problem: LoadingProblem, incumbent: Incumbent, clock: Timer) -> bool:
     """False if the validator refuses it."""
-    loading = LoadSearch(shipment, np.random.default_rng(0))
-    for _ in range(FIRST_LAYOUT.most_loads if np.isinf(shipment.proxy.capacity) else 1):
+    loading = LoadSearch(problem, np.random.default_rng(0))
+    for _ in range(FIRST_LAYOUT.most_loads if np.isinf(problem.proxy.capacity) else 1):
         if not clock.stopped and (found := loading.step(work=1)) is not None:
             return bool(incumbent.submit(found))
     return True

@@ -15,8 +15,8 @@ from snugpack.proxy.ties import facings
 from snugpack.rules.joint import ANGLE_TOLERANCE
 from snugpack.search.budget import Budget, Interrupted
 from snugpack.search.construct.fit import square_turns
+from snugpack.search.decompress import decompressed
 from snugpack.search.incumbent import Incumbent
-from snugpack.search.release import release
 from snugpack.search.separator import Separator
 from snugpack.search.tuning import TIDY
 
@@ -89,7 +89,7 @@ def _squared(
     for body, turn in zip(bodies, squares, strict=True):
         proxy.move(trial, body, np.column_stack([turn, trial.poses[body, :, 3]]))
     separator.turning[bodies] = NO_TURN
-    found = release(separator, proxy.stretched(trial, 1.0), score_to_beat)
+    found = decompressed(separator, proxy.stretched(trial, 1.0), score_to_beat)
     if found is None:
         separator.turning[:] = turning
     return found

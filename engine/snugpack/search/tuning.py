@@ -11,16 +11,16 @@ class Separation(NamedTuple):
     """Removing overlap."""
 
     harmless_depth: float = 3e-3  # an overlap that the exact stage removes with ease
-    steps_to_ease: int = 30  # of a plain descent; more gain little
+    descent_steps: int = 30  # of a plain descent; more gain little
     least_gain: float = 0.01  # share of the energy; a descent ends when its steps gain less
     body_steps_per_call: int = 6000  # keeps a call short enough for Stop to feel immediate
-    tolerated_rise: float = 0.05  # share of the energy, on average, at which a shake is still kept
+    tolerated_rise: float = 0.05  # share of the energy, on average, at which a hop is still kept
     moved_share: float = 0.18  # of the bodies, perturbed in each round
     most_moved: int = 60  # bodies in a round, so that a large pile still descends often
     weight_gains: tuple[float, float] = (1.2, 2.0)  # factors a round, for the slightest and the worst overlap
     heaviest_weight: float = 1e4  # of a pair; beyond it, descent is ill-conditioned
     price_of_a_move: float = 0.03  # the usual energy of a fresh place
-    haste: float = 8.0  # factor by which weights gain faster until they are worth a move
+    most_weight_boost: float = 8.0  # factor by which weights gain faster until they are worth a move
     pressure_per_part: float = 0.003  # energy for a unit of score: firm enough to make parts slide
     usual_half_thickness: float = 0.2  # at least, so that a job of thin parts alone is stiffened too
 
@@ -30,10 +30,10 @@ class Pace(NamedTuple):
 
     steps_per_round: int
     fewest_moved: int  # bodies in a round
-    rounds_per_shake: int
+    rounds_per_hop: int
 
 
-class Release(NamedTuple):
+class Decompression(NamedTuple):
     """Letting the container give way until the overlap is gone."""
 
     # Descent steps, and the pressure's firmness.
@@ -53,14 +53,14 @@ class Shrinking(NamedTuple):
     """The strategy that makes the container smaller."""
 
     first_stride: float = 0.12  # a loose pile takes this much with ease
-    shortest_stride: float = 0.07  # below it, shaking gains more than strides
+    shortest_stride: float = 0.07  # below it, hopping gains more than strides
     most_at_full_stride: int = 64  # parts; with more, both shorten, so that gains come in good time
-    lightest_squeeze: float = 0.025  # how much too small the container is held while shaking
-    hardest_squeeze: float = 0.11  # likewise; each squeeze has its dead ends, so it is drawn between the two
+    lightest_squeeze: float = 0.025  # how much too small the container is held while hopping
+    hardest_squeeze: float = 0.11  # each squeeze has its dead ends, so one is drawn up to this
     stride_patience: int = 8  # rounds without progress before a stride is given up
-    worth_releasing: float = 0.85  # share of the energy at the last release
+    worth_decompressing: float = 0.85  # share of the energy at the last decompression
     worth_pressing_anew: float = 0.002  # a gain in score that leaves the pressed pile behind
-    most_idle_shakes: int = 6  # before another squeeze is drawn
+    most_idle_hops: int = 6  # before another squeeze is drawn
 
 
 class Restarting(NamedTuple):
@@ -71,9 +71,9 @@ class Restarting(NamedTuple):
     notable_gain: float = 0.003  # in score; anything less counts as a stall
     far_behind: float = 0.02  # in score, from the best of all searches
     patiences: tuple[int, ...] = (15, 35, 70)  # rounds for each ten parts: far behind, near, and in the lead
-    stirring_squeeze: float = 0.08  # hard enough to leave the best arrangement's basin
-    most_stirring_rounds: int = 20  # at least half as many are taken
-    worst_stirred: float = 0.15  # in score behind the best; a worse start is dropped
+    walk_squeeze: float = 0.08  # hard enough to leave the best arrangement's basin
+    most_walk_rounds: int = 20  # at least half as many are taken
+    worst_walk: float = 0.15  # in score behind the best; a worse start is dropped
 
 
 class Inserting(NamedTuple):
@@ -102,14 +102,17 @@ class Routing(NamedTuple):
 
     temperature: float = 0.015  # in score: the usual loss at which a move is still kept, at first
     worth_routing: float = 0.05  # in score without routes; a move that loses more is dropped
-    worth_pressing: float = 0.2  # in score, likewise after it is routed
+    worth_pressing: float = 0.2  # in score with routes; a move that loses more is not pressed
     far_behind: float = 0.06  # in score, from the best of all searches
     patience: int = 150  # moves without a gain, before going back to that best or starting anew
     end_of_exploring: float = 0.85  # share of the allowance; the rest goes to the best arrangement
     chain_slacks: tuple[float, float] = (0.005, 0.06)  # share of their spacing by which beads may shift
     rigid_share: float = 0.25  # of the routes in a pressing, since one at its tightest bend cannot shorten
     pulling: tuple[int, float] = (30, 3.0)  # descent steps with the routes pulling, and the firmness
-    easing: tuple[tuple[int, float], ...] = ((15, 0.2), (15, 0.0))  # likewise, to remove the overlap
+    easing: tuple[tuple[int, float], ...] = (
+        (15, 0.2),
+        (15, 0.0),
+    )  # steps and firmness, to remove the overlap
     notable_gain: float = 0.003  # in score; pressing ends when it gains less
     most_pressings: int = 12  # after one move
     most_tries_for_room: int = 3  # in each, the parts give way to the tubes that they pinch
@@ -122,11 +125,11 @@ class TableSearch(NamedTuple):
     """The strategy on depth tables."""
 
     tables_patience: float = 0.15  # share of the allowance without a gain, before the spheres take over
-    spheres_patience: float = 0.025  # likewise, before they hand back
+    spheres_patience: float = 0.025  # share of the allowance without a gain, before they hand back
     notable_gain: float = 0.002  # in score
     first_squeeze: float = 0.06  # halved at each failure, down to the next two
     lightest_squeeze: float = 0.004  # how much too small the container is held
-    hardest_squeeze: float = 0.02  # likewise
+    hardest_squeeze: float = 0.02  # a squeeze is drawn between these two
     patience: int = 150  # rounds on the tables without progress
     attempts_per_size: int = 8  # before another size is drawn
     reshaping: float = 2.0  # how much a smallest box's sides change by chance, over the squeeze
@@ -138,13 +141,13 @@ class Proving(NamedTuple):
 
     time_share: float = 0.06  # of the allowance, for proofs during the search
     least_for_polishing: float = 0.015  # share of the allowance, kept for the last narrowing of gaps
-    most_for_polishing: float = 0.35  # likewise
+    most_for_polishing: float = 0.35  # share of the allowance, however slow a proof is
     proofs_per_polishing: int = 2  # about what that takes, in the time of one proof
     mending_patience: int = 20  # rounds at each size
     mending_growths: tuple[float, ...] = (1.0, 1.02, 1.04, 1.08, *[1.15] * 6)  # factors on the size
     repair_tries: int = 3  # without fewer bodies at fault; each moves only those
     worth_repairing: float = 0.02  # a gain in score
-    worth_pressing_for: float = 0.015  # likewise; more than the exact stage's first gaps take
+    worth_pressing_for: float = 0.015  # a gain in score; more than the exact stage's first gaps take
     # Added to every clearance, since the spheres have missed something.
     margin_per_failed_proof: float = 0.001
     widest_margin: float = 0.009  # more would cost density
@@ -190,7 +193,7 @@ class Patterns(NamedTuple):
     """The search for periodic patterns. Work is counted in the steps of `slide_distance`."""
 
     trial_share: float = 0.2  # of the allowance, for a job that is all copies of one part
-    leading_share: float = 0.5  # of the time, likewise, while it keeps up
+    leading_share: float = 0.5  # of the time, for such a job, while it keeps up
     few_kinds: int = 2  # with more, the trial shortens by the square: a mixed pile gains less from patterns
     many_copies: int = 16  # with fewer, both shares fall in proportion
     least_promise: float = 0.25  # share of those shares, below which it is not tried
@@ -205,9 +208,9 @@ class Patterns(NamedTuple):
     steps_per_loading: int = 3  # every third step loads blocks; the others look for patterns
     steps_per_step: int = 500_000  # some hundredths of a second
     steps_per_call: int = 500  # what Python's share of a slide is worth
-    steps_per_recipe: int = 8_000  # likewise, of rating a recipe
+    steps_per_recipe: int = 8_000  # what rating a recipe is worth
     most_steps_per_slide: int = 500_000  # then the crates count instead of the triangles
-    hair: float = 0.02  # of the validator's tolerance
+    shrinkage: float = 0.02  # of a sliding part, as a share of the validator's tolerance
     shortest_period: float = 0.02  # of a crate; a shorter one would make too many neighbours
     share_of_changes: float = 0.55  # of the recipes; the others are drawn afresh
     share_close_packed: float = 0.25  # of those
@@ -236,8 +239,8 @@ class Mating(NamedTuple):
     least_area: float = 0.01  # of a face, over the square of the part's length
     mismatch: float = 2e-3  # share by which two faces may differ and count as equal
     most_spins: int = 6  # in which one face is laid on another
-    least_luck: float = 0.6  # factor on a face's area, so that attempts differ
-    least_box_luck: float = 0.1  # likewise, for the faces of boxes
+    least_area_factor: float = 0.6  # a face's area gets a random factor from this to 1
+    least_box_area_factor: float = 0.1  # the same for the faces of boxes
     most_box_copies: int = 2  # of a box that is joined with others
     most_refusals: int = 12  # guests in a row that run into a member, which end a cluster
     small_counts: tuple[int, ...] = (2, 3, 4, 6)  # of a cluster's first members, tried beside the whole
@@ -287,7 +290,7 @@ class ShapePlacing(NamedTuple):
     patience: int = 3  # layouts in a row that gain nothing, after which no more are built
     yielding: float = 0.04  # in score; if pressing the first layout gains this much, no other is built
     top_weights: tuple[float, float] = (0.4, 1.0)  # drawn between these; see `Recipe`
-    disorder: float = 0.1  # of all layouts but the first; likewise
+    disorder: float = 0.1  # of all layouts but the first; see `Recipe`
     spread_of_sides: float = 0.08  # of the logarithm of a smallest box's sides
     footprint_share: float = 0.95  # of the sides of a cube as large as the best box
 
@@ -310,13 +313,13 @@ class GpuTrial(NamedTuple):
     shortest_run: float = 10.0  # seconds; in a shorter one, importing torch costs more than it can gain
     squeeze: float = 0.2  # even a first layout is then tight
     body_share: float = 0.1  # of the bodies are taken out, and put in again
-    most_bodies: int = 30  # likewise
+    most_bodies: int = 30  # that are taken out
     repeats: int = 4  # of that, without the GPU and with it
 
 
 SEPARATION = Separation()
 TURNING_PACE, SLIDING_PACE = Pace(9, 6, 8), Pace(5, 10, 20)
-RELEASE = Release()
+DECOMPRESSION = Decompression()
 UNLOCK = Unlocking()
 SHRINK = Shrinking()
 RESTART = Restarting()

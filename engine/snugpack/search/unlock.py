@@ -12,7 +12,7 @@ from snugpack.arrays import Integers
 from snugpack.proxy.scene import Arrangement
 from snugpack.rules.removable import removal_within
 from snugpack.search.budget import Interrupted
-from snugpack.search.release import release
+from snugpack.search.decompress import decompressed
 from snugpack.search.separator import Separator
 from snugpack.search.tuning import UNLOCK
 
@@ -30,9 +30,9 @@ def unlocked(separator: Separator, clear: Arrangement, score_to_beat: float) -> 
             return None
         moved = clear.copy()
         separator.relocate_far(moved, held)
-        if (released := release(separator, moved, score_to_beat)) is None:
+        if (freed := decompressed(separator, moved, score_to_beat)) is None:
             return None
-        clear = released
+        clear = freed
     return clear
 
 

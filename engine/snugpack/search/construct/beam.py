@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from snugpack.arrays import Floats, Integers
-from snugpack.search.construct.loader import Cargo, finish_load, new_load, rate_branches
+from snugpack.search.construct.loader import LoadingArrays, finish_load, new_load, rate_branches
 from snugpack.search.tuning import BLOCKS
 
 
@@ -17,30 +17,32 @@ class Loaded(NamedTuple):
     is_complete: bool
 
 
-def beam_search(cargo: Cargo, width: int, random: np.random.Generator) -> Iterator[tuple[Loaded, int]]:
+def beam_search(
+    arrays: LoadingArrays, width: int, random: np.random.Generator
+) -> Iterator[tuple[Loaded, int]]:
     """After each short piece of work: the best load so far, and about how many blocks that piece placed.
 
     It ends once a load is complete. A width of 1 gives the greedy load alone.
     """
-    loads = new_load(cargo), new_load(cargo)
+    loads = new_load(arrays), new_load(arrays)
 
     def loaded(path: Integers) -> Loaded:
-        count = finish_load(cargo, loads[0], path)
+        count = finish_load(arrays, loads[0], path)
         blocks, boxes = loads[0].path[:count].copy(), loads[0].boxes[:count].copy()
-        return Loaded(blocks, boxes, float(cargo.values[blocks].sum()), not loads[0].stock.any())
+        return Loaded(blocks, boxes, float(arrays.values[blocks].sum()), not loads[0].stock.any())
 
     paths = np.empty((1, 0), dtype=np.int64)
     best = loaded(paths[0])
     yield best, len(best.blocks)
     while width > 1 and len(paths) and not best.is_complete:
-        branching = min(width * width // len(paths), len(cargo.sizes))
+        branching = min(width * width // len(paths), len(arrays.sizes))
         branches = np.empty((len(paths), branching), dtype=np.int64)
         values = np.full(branches.shape, -1.0)
         cost = max(1, len(best.blocks) - paths.shape[1]) * branching
         per_call = max(1, BLOCKS.placements_per_step // cost)
         for start in range(0, len(paths), per_call):
             rows = slice(start, start + per_call)
-            rate_branches(cargo, loads, paths[rows], branches[rows], values[rows])
+            rate_branches(arrays, loads, paths[rows], branches[rows], values[rows])
             row, column = divmod(int(values[rows].argmax()), branching)
             if values[start + row, column] > best.value * (1 + 1e-12):
                 best = loaded(np.append(paths[start + row], branches[start + row, column]))

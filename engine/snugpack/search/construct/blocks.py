@@ -61,7 +61,7 @@ class Stock:
         self.axes = [0, 1] if self.is_one_layer else [0, 1, 2]  # along which copies may follow each other
         self.near, self.far = proxy.crate_insets(list(turns))
         self.margins = self.near + self.far
-        self.room = proxy.limits - self.margins
+        self.room = proxy.max_size - self.margins
 
     def base(self) -> Arrangement:
         """A copy."""

@@ -61,12 +61,12 @@ class CellBuilder:
         mesh, self._unit, self._room = proxy.body_meshes[body].mesh, proxy.unit, room
         self._hull, self._centroid = proxy.hulls[body], proxy.centroids[body] / proxy.unit
         self._gap = proxy.scene.constants.clearance + 2 * proxy.scene.bodies["clearance"][body]
-        # Shrunk by a hair, so that flush faces slide past each other.
-        hair = PATTERNS.hair * tolerance_of(mesh, mesh.bounds, self._gap * proxy.unit)
-        shrunk = mesh.vertices + hair * inward_shifts(mesh)
+        # Shrunk a little, so that flush faces slide past each other.
+        shrinkage = PATTERNS.shrinkage * tolerance_of(mesh, mesh.bounds, self._gap * proxy.unit)
+        shrunk = mesh.vertices + shrinkage * inward_shifts(mesh)
         tree = tree_of(mesh)._replace(corners=np.ascontiguousarray(shrunk[outward_faces(mesh)]))
         self._slider = Slider(
-            tree, float(self._gap * proxy.unit + hair), 4 * hair, PATTERNS.most_steps_per_slide
+            tree, float(self._gap * proxy.unit + shrinkage), 4 * shrinkage, PATTERNS.most_steps_per_slide
         )
         self.work = 0
 

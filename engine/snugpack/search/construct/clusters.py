@@ -52,7 +52,7 @@ class ClusterGrower:
         while True:
             members.append(new)
             offers += [
-                (mate.area * random.uniform(MATES.least_luck, 1), mate, new.matrix)
+                (mate.area * random.uniform(MATES.least_area_factor, 1), mate, new.matrix)
                 for mate in self._mates[new.kind]
             ]
             offers.sort(key=lambda offer: offer[0])

@@ -56,7 +56,7 @@ def _join_two(boxes: list[_Compound], room: Floats, random: np.random.Generator)
     sizes = np.log([box.size + ROUNDING for box in boxes])
     faces = np.sort(sizes[:, [[1, 2], [0, 2], [0, 1]]], axis=2).reshape(-1, 2)
     hosts, guests = np.nonzero(np.abs(faces[:, None] - faces).max(axis=2) < MATES.mismatch)
-    areas = faces[hosts].sum(axis=1) + np.log(random.uniform(MATES.least_box_luck, 1, len(hosts)))
+    areas = faces[hosts].sum(axis=1) + np.log(random.uniform(MATES.least_box_area_factor, 1, len(hosts)))
     for pair in np.argsort(-areas):
         (host, axis), guest = divmod(int(hosts[pair]), 3), guests[pair] // 3
         if host != guest and (both := _joined(boxes[host], boxes[guest], axis, room)):

@@ -14,6 +14,7 @@ from snugpack.proxy.proxy import Proxy
 from snugpack.rules.joint import Joint
 
 _ROUNDING = 1e-7  # share by which a part may exceed the container and still count as fitting
+_NO_FIT = "does not fit the container in any allowed orientation"
 
 
 class Misfit(NamedTuple):
@@ -57,12 +58,12 @@ def misfit_of(proxy: Proxy, body: int) -> Misfit:
         is_kept = np.abs(directions @ joint.turn_axes.T).min(axis=1, initial=1) > 1 - 1e-9
         lengths = np.ptp(directions @ joint.turn @ hull.T, axis=1)
         excesses.append((lengths - rooms)[is_kept & (not joint.lean)].max(initial=-math.inf))
-    if 0 < (excess := min(excesses, default=0.0)):
+    if (excess := min(excesses, default=0.0)) > 0:
         standoff = (
             f", with its standoff of {item.mount.standoff:g} mm" if item.mount and item.mount.standoff else ""
         )
         return Misfit(
-            f"{title} does not fit the container in any allowed orientation: it is {excess:.3g} mm too large{standoff}.",
+            f"{title} {_NO_FIT}: it is {excess:.3g} mm too large{standoff}.",
             True,
         )
     # No turn makes it narrower than a ball within its hull.
@@ -70,10 +71,10 @@ def misfit_of(proxy: Proxy, body: int) -> Misfit:
     longest = np.linalg.norm(hull - hull[np.linalg.norm(hull, axis=1).argmax()], axis=1).max()
     if (
         rooms.min() < max(narrowest, 1e-300) * (1 - _ROUNDING)
-        or longest > math.hypot(*proxy.limits * proxy.unit)
+        or longest > math.hypot(*proxy.max_size * proxy.unit)
         or proxy.volumes[body] > proxy.capacity
     ):
-        return Misfit(f"{title} does not fit the container in any allowed orientation.", True)
+        return Misfit(f"{title} {_NO_FIT}.", True)
     return Misfit(f"No allowed orientation was found in which {title} fits the container.", False)
 
 
@@ -93,8 +94,8 @@ def _joints_of(proxy: Proxy, body: int) -> list[Joint]:
 def _rooms(proxy: Proxy, body: int) -> tuple[Floats, Floats]:
     """Directions that outline the container, and the room along each in mm."""
     gap = proxy.scene.bodies["wall_gap"][body] * (not proxy.is_held[body])  # none to the wall that it sits on
-    across, widths = proxy.section(proxy.limits).widths()
-    return np.vstack([across, UP]), (np.append(widths, proxy.limits[2]) - 2 * gap) * proxy.unit
+    across, widths = proxy.section(proxy.max_size).widths()
+    return np.vstack([across, UP]), (np.append(widths, proxy.max_size[2]) - 2 * gap) * proxy.unit
 
 
 def square_turns(part: PreparedPart, joint: Joint) -> Floats:

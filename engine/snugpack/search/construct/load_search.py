@@ -14,24 +14,26 @@ import numpy as np
 from snugpack.arrays import Floats
 from snugpack.proxy.scene import Arrangement
 from snugpack.search.construct.beam import Loaded, beam_search
-from snugpack.search.construct.shipment import Shipment
+from snugpack.search.construct.loading_problem import LoadingProblem
 from snugpack.search.tuning import BLOCKS
 
 
 class LoadSearch:
     """`hints` are the sizes of blocks around which a container is worth trying."""
 
-    def __init__(self, shipment: Shipment, random: np.random.Generator, hints: Sequence[Floats] = ()) -> None:
-        self._hints = [hint + shipment.stock.margins for hint in hints]
-        limits = shipment.proxy.limits.copy()
-        if shipment.stock.is_one_layer:  # more height would hold no more
-            limits[2] = min(limits[2], shipment.tallest)
+    def __init__(
+        self, problem: LoadingProblem, random: np.random.Generator, hints: Sequence[Floats] = ()
+    ) -> None:
+        self._hints = [hint + problem.stock.margins for hint in hints]
+        limits = problem.proxy.max_size.copy()
+        if problem.stock.is_one_layer:  # more height would hold no more
+            limits[2] = min(limits[2], problem.tallest)
         self._limits, self._is_bounded = limits, bool(np.isfinite(limits).all())
-        self.shipment, self._proxy, self._random = shipment, shipment.proxy, random
+        self.problem, self._proxy, self._random = problem, problem.proxy, random
         self._size: Floats | None = None  # the smallest that has held every part
         self._value = 0.0  # of the best load, until then
         self._work = self._trials()
-        volumes = np.array([kind.crate_volume**2 * len(kind.bodies) for kind in shipment.kinds]) + 1e-300
+        volumes = np.array([kind.crate_volume**2 * len(kind.bodies) for kind in problem.kinds]) + 1e-300
         self._odds = (volumes / volumes.sum()).cumsum()
 
     def step(self, work: int = BLOCKS.placements_per_step) -> Arrangement | None:
@@ -42,11 +44,11 @@ class LoadSearch:
             placements += cost + BLOCKS.placements_per_call
             if loaded.is_complete:
                 found, self._value = loaded, math.inf
-                reach = loaded.boxes[:, 3:].max(axis=0) + self.shipment.stock.far
-                self._size = np.where(self._proxy.free_sides, reach, self._proxy.limits)
+                reach = loaded.boxes[:, 3:].max(axis=0) + self.problem.stock.far
+                self._size = np.where(self._proxy.free_sides, reach, self._proxy.max_size)
             elif loaded.value > self._value and self._is_bounded:
                 found, self._value = loaded, loaded.value
-        return None if found is None else self.shipment.arrangement(found)
+        return None if found is None else self.problem.arrangement(found)
 
     def _trials(self) -> Iterator[tuple[Loaded, int]]:
         if self._is_bounded:
@@ -60,12 +62,12 @@ class LoadSearch:
         for attempt in count(1):
             if self._size is not None:
                 break
-            volume = self.shipment.least_volume * (1 + BLOCKS.first_slack * attempt**2)
+            volume = self.problem.least_volume * (1 + BLOCKS.first_slack * attempt**2)
             yield from self._loads(self._draw_size(volume, attempt), 1)
         yield from self._halving()
 
     def _loads(self, size: Floats, width: int) -> Iterator[tuple[Loaded, int]]:
-        return beam_search(self.shipment.cargo(size), width, self._random)
+        return beam_search(self.problem.arrays(size), width, self._random)
 
     def _halving(self) -> Iterator[tuple[Loaded, int]]:
         widths, tickets = BLOCKS.widths, count()
@@ -79,14 +81,14 @@ class LoadSearch:
             )
             limit = float(self._size.prod()) * (1 - BLOCKS.least_gain)
             if level == 0:
-                slack = max(0.0, limit - self.shipment.least_volume)
+                slack = max(0.0, limit - self.problem.least_volume)
                 size = self._draw_size(limit - slack * BLOCKS.boldest_cut * self._random.random() ** 2)
             else:
                 credits[level - 1], size = 0, heapq.heappop(waiting[level - 1])[2]
                 size = self._cut_to(size, limit)
             for loaded, cost in self._loads(size, widths[level]):
                 yield loaded, cost
-            missing = 1 - loaded.value / self.shipment.total_value
+            missing = 1 - loaded.value / self.problem.total_value
             needed = float(size.prod()) * (1 + BLOCKS.room_per_missing * missing)
             heapq.heappush(waiting[level], (needed, next(tickets), size))
             credits[level] += 1
@@ -103,7 +105,7 @@ class LoadSearch:
 
         With `least_share`, each free side is at least that many quarters of the longest crate's.
         """
-        proxy, random, size = self._proxy, self._random, self._proxy.limits.copy()
+        proxy, random, size = self._proxy, self._random, self._proxy.max_size.copy()
         if proxy.is_smallest_box:
             side = max(volume ** (1 / 3), (volume / self._limits[2]) ** 0.5)
             wanted = side * np.exp(random.normal(0, BLOCKS.spread_of_sides, 2))
@@ -116,8 +118,7 @@ class LoadSearch:
         size[2] = volume / size[:2].prod()
         if least_share:
             longest = (
-                max(kind.crate.sizes.max() for kind in self.shipment.kinds)
-                + self.shipment.stock.margins.max()
+                max(kind.crate.sizes.max() for kind in self.problem.kinds) + self.problem.stock.margins.max()
             )
             size = np.maximum(size, longest * least_share / 4)
         return np.minimum(size, self._limits)
@@ -126,10 +127,10 @@ class LoadSearch:
         """That of a row of crates drawn by chance, with the walls' clearance, near to `wanted`."""
         length, random = 0.0, self._random
         while True:
-            sides = self.shipment.kinds[int(self._odds[:-1].searchsorted(random.random()))].crate.sizes[
+            sides = self.problem.kinds[int(self._odds[:-1].searchsorted(random.random()))].crate.sizes[
                 :, axis
             ]
             side = max(float(sides[random.integers(len(sides))]), wanted / 1000)
             if length and length + side / 2 > wanted:
-                return max(length + self.shipment.stock.margins[axis], 1e-6)
+                return max(length + self.problem.stock.margins[axis], 1e-6)
             length += side * max(1, int((wanted - length) / side * random.random() * 1.5))

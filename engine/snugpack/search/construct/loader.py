@@ -18,7 +18,7 @@ from snugpack.search.construct.tuning import LOADING
 _SPACES, _PLACED, _USABLE = range(3)
 
 
-class Cargo(NamedTuple):
+class LoadingArrays(NamedTuple):
     """What is to be loaded, and where. The blocks come in order of falling appeal."""
 
     sizes: Floats
@@ -48,10 +48,10 @@ class Load(NamedTuple):
 
 @kernel
 def rate_branches(
-    cargo: Cargo, loads: tuple[Load, Load], paths: Integers, branches: Integers, values: Floats
+    arrays: LoadingArrays, loads: tuple[Load, Load], paths: Integers, branches: Integers, values: Floats
 ) -> None:
     """For each path: its best next blocks, or -1, and the value of the greedy load that follows each."""
-    stem, twig, given = by_reference(loads[0]), by_reference(loads[1]), by_reference(cargo)
+    stem, twig, given = by_reference(loads[0]), by_reference(loads[1]), by_reference(arrays)
     ratings, spare = np.empty(branches.shape[1]), np.empty(1, dtype=np.int64)
     for row in range(len(paths)):
         _follow(given, stem, paths[row])
@@ -64,23 +64,23 @@ def rate_branches(
 
 
 @kernel
-def finish_load(cargo: Cargo, load: Load, path: Integers) -> int:
+def finish_load(arrays: LoadingArrays, load: Load, path: Integers) -> int:
     """Make the greedy load that begins with this path. Returns how many blocks it has."""
     rating, spare = np.empty(1), np.empty(1, dtype=np.int64)
-    _follow(by_reference(cargo), by_reference(load), path)
-    _finish(by_reference(cargo), by_reference(load), rating, spare)
+    _follow(by_reference(arrays), by_reference(load), path)
+    _finish(by_reference(arrays), by_reference(load), rating, spare)
     return load.tallies[_PLACED]
 
 
-def new_load(cargo: Cargo) -> Load:
-    most_boxes, most_spaces = cargo.stock.sum(), max(LOADING.most_spaces, len(cargo.spaces))
+def new_load(arrays: LoadingArrays) -> Load:
+    most_boxes, most_spaces = arrays.stock.sum(), max(LOADING.most_spaces, len(arrays.spaces))
     return Load(
         np.empty(3, dtype=np.int64),
         np.empty((most_spaces, 6)),
         np.empty((most_boxes, 6)),
         np.empty(most_boxes, dtype=np.int64),
-        np.empty(len(cargo.stock), dtype=np.int64),
-        np.empty(len(cargo.sizes), dtype=np.int64),
+        np.empty(len(arrays.stock), dtype=np.int64),
+        np.empty(len(arrays.sizes), dtype=np.int64),
         np.empty((6 * most_spaces, 6)),
         np.empty(most_boxes, dtype=np.int64),
     )
@@ -108,31 +108,31 @@ def _copy(source: Load, target: Load) -> None:
 
 
 @routine
-def _follow(cargo: Cargo, load: Load, path: Integers) -> None:
+def _follow(arrays: LoadingArrays, load: Load, path: Integers) -> None:
     """Begin anew, and place the blocks of this path."""
-    load.tallies[_SPACES], load.tallies[_PLACED] = len(cargo.spaces), 0
-    load.tallies[_USABLE] = len(cargo.sizes)
-    for space in range(len(cargo.spaces)):
-        _copy_row(cargo.spaces, space, load.spaces, space)
-    for kind in range(len(cargo.stock)):
-        load.stock[kind] = cargo.stock[kind]
-    for block in range(len(cargo.sizes)):
+    load.tallies[_SPACES], load.tallies[_PLACED] = len(arrays.spaces), 0
+    load.tallies[_USABLE] = len(arrays.sizes)
+    for space in range(len(arrays.spaces)):
+        _copy_row(arrays.spaces, space, load.spaces, space)
+    for kind in range(len(arrays.stock)):
+        load.stock[kind] = arrays.stock[kind]
+    for block in range(len(arrays.sizes)):
         load.usable[block] = block
     for block in path:
-        _place(cargo, load, _next_space(cargo, load), block)
+        _place(arrays, load, _next_space(arrays, load), block)
 
 
 @routine
-def _finish(cargo: Cargo, load: Load, rating: Floats, best: Integers) -> float:
+def _finish(arrays: LoadingArrays, load: Load, rating: Floats, best: Integers) -> float:
     """Returns the value of the whole load."""
     while True:
-        space = _choose(cargo, load, rating, best)
+        space = _choose(arrays, load, rating, best)
         if space < 0:
             break
-        _place(cargo, load, space, best[0])
+        _place(arrays, load, space, best[0])
     value = 0.0
     for box in range(load.tallies[_PLACED]):
-        value += cargo.values[load.path[box]]
+        value += arrays.values[load.path[box]]
     return value
 
 
@@ -147,9 +147,9 @@ def _fits(sizes: Floats, block: int, room: tuple[float, float, float]) -> bool:
 
 
 @routine
-def _next_space(cargo: Cargo, load: Load) -> int:
+def _next_space(arrays: LoadingArrays, load: Load) -> int:
     """The nearest to a corner that some block fits, or -1. Nearer ones are dropped."""
-    spaces, walls, sizes, usable = load.spaces, cargo.walls, cargo.sizes, load.usable
+    spaces, walls, sizes, usable = load.spaces, arrays.walls, arrays.sizes, load.usable
     while load.tallies[_SPACES] and load.tallies[_USABLE]:
         nearest, least = 0, np.inf
         for space in range(load.tallies[_SPACES]):
@@ -169,41 +169,41 @@ def _next_space(cargo: Cargo, load: Load) -> int:
 
 
 @inlined
-def _span(cargo: Cargo, load: Load, space: int, block: int, axis: int) -> tuple[float, float]:
+def _span(arrays: LoadingArrays, load: Load, space: int, block: int, axis: int) -> tuple[float, float]:
     """Where a block begins and ends, at that end of the space which is nearer to a wall."""
-    low, high, size = load.spaces[space, axis], load.spaces[space, axis + 3], cargo.sizes[block, axis]
-    if low - cargo.walls[axis] <= cargo.walls[axis + 3] - high + LOADING.rounding:
+    low, high, size = load.spaces[space, axis], load.spaces[space, axis + 3], arrays.sizes[block, axis]
+    if low - arrays.walls[axis] <= arrays.walls[axis + 3] - high + LOADING.rounding:
         return low, low + size
     return high - size, high
 
 
 @routine
-def _choose(cargo: Cargo, load: Load, ratings: Floats, best: Integers) -> int:
+def _choose(arrays: LoadingArrays, load: Load, ratings: Floats, best: Integers) -> int:
     """Returns the next space, and leaves the best blocks for it in `best`, followed by -1."""
     last = len(best) - 1
     for rank in range(last + 1):
         ratings[rank], best[rank] = -1.0, -1
-    space = _next_space(cargo, load)
+    space = _next_space(arrays, load)
     if space < 0:
         return space
-    spaces, sizes, usable = load.spaces, cargo.sizes, load.usable
+    spaces, sizes, usable = load.spaces, arrays.sizes, load.usable
     room = _room(spaces, space, 0), _room(spaces, space, 1), _room(spaces, space, 2)
     neighbour_count = _list_neighbours(load, space)
     for place in range(load.tallies[_USABLE]):
         block = usable[place]
         if not _fits(sizes, block, room):
             continue
-        rating = cargo.appeals[block]
+        rating = arrays.appeals[block]
         if rating <= ratings[last]:
             break
         for axis in range(3):
             steps = min(
-                int((room[axis] - sizes[block, axis]) / cargo.length_step), cargo.fillable.shape[1] - 1
+                int((room[axis] - sizes[block, axis]) / arrays.length_step), arrays.fillable.shape[1] - 1
             )
-            rating *= min(1.0, (sizes[block, axis] + cargo.fillable[axis, steps]) / room[axis])
+            rating *= min(1.0, (sizes[block, axis] + arrays.fillable[axis, steps]) / room[axis])
         if rating <= ratings[last]:
             continue
-        rating *= _covered_share(cargo, load, space, block, neighbour_count) ** 4
+        rating *= _covered_share(arrays, load, space, block, neighbour_count) ** 4
         rank = last
         while rank >= 0 and rating > ratings[rank]:
             if rank < last:
@@ -228,10 +228,10 @@ def _list_neighbours(load: Load, space: int) -> int:
 
 
 @inlined
-def _covered_share(cargo: Cargo, load: Load, space: int, block: int, neighbour_count: int) -> float:
+def _covered_share(arrays: LoadingArrays, load: Load, space: int, block: int, neighbour_count: int) -> float:
     """Of the block's surface, by the walls and by other blocks."""
-    x, y = _span(cargo, load, space, block, 0), _span(cargo, load, space, block, 1)
-    z, boxes, walls = _span(cargo, load, space, block, 2), load.boxes, cargo.walls
+    x, y = _span(arrays, load, space, block, 0), _span(arrays, load, space, block, 1)
+    z, boxes, walls = _span(arrays, load, space, block, 2), load.boxes, arrays.walls
     size = x[1] - x[0], y[1] - y[0], z[1] - z[0]
     reach = LOADING.nearness * size[0], LOADING.nearness * size[1], LOADING.nearness * size[2]
     faces = size[1] * size[2], size[0] * size[2], size[0] * size[1]
@@ -252,18 +252,18 @@ def _covered_share(cargo: Cargo, load: Load, space: int, block: int, neighbour_c
 
 
 @routine
-def _place(cargo: Cargo, load: Load, space: int, block: int) -> None:
+def _place(arrays: LoadingArrays, load: Load, space: int, block: int) -> None:
     box, usable = load.tallies[_PLACED], load.usable
     for axis in range(3):
-        load.boxes[box, axis], load.boxes[box, axis + 3] = _span(cargo, load, space, block, axis)
+        load.boxes[box, axis], load.boxes[box, axis + 3] = _span(arrays, load, space, block, axis)
     load.path[box] = block
     load.tallies[_PLACED] += 1
-    load.stock[cargo.kinds[block]] -= cargo.counts[block]
+    load.stock[arrays.kinds[block]] -= arrays.counts[block]
     kept, thinnest = 0, (np.inf, np.inf, np.inf)
     for place in range(load.tallies[_USABLE]):
         other = usable[place]
-        if cargo.counts[other] <= load.stock[cargo.kinds[other]]:
-            usable[kept], size = other, cargo.sizes[other]
+        if arrays.counts[other] <= load.stock[arrays.kinds[other]]:
+            usable[kept], size = other, arrays.sizes[other]
             thinnest = min(thinnest[0], size[0]), min(thinnest[1], size[1]), min(thinnest[2], size[2])
             kept += 1
     load.tallies[_USABLE] = kept

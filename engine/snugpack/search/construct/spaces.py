@@ -33,16 +33,16 @@ def free_spaces(stock: Stock, footprint: Floats, smallest: float) -> Floats:
 
 def _first_spaces(proxy: Proxy, near: Floats, far: Floats, footprint: Floats, smallest: float) -> Floats:
     """Those of the empty container, within these insets. None is thinner than `smallest`."""
-    container, top = proxy.job.container, min(proxy.limits[2], _FAR) - far[2]
+    container, top = proxy.job.container, min(proxy.max_size[2], _FAR) - far[2]
     rectangles = proxy.section(footprint).inner_rectangles(near[0])
     spaces = np.concatenate([rectangles, np.tile([[near[2]], [top]], (len(rectangles), 1, 1))], axis=2)
     if not isinstance(container, Enclosure):
         return spaces
-    tree, spaces = tree_of(container.part.mesh), np.array([[np.zeros(3), proxy.limits]])
+    tree, spaces = tree_of(container.part.mesh), np.array([[np.zeros(3), proxy.max_size]])
     for low, high in (_wall_boxes(tree) - proxy.origin) / proxy.unit:
         spaces = without(spaces, low, high, smallest + (near + far).min())
     spaces = spaces[are_in_solid(tree, spaces.mean(axis=1) * proxy.unit + proxy.origin)]
-    return spaces + [near, -far]
+    return spaces + np.array([near, -far])
 
 
 def _wall_boxes(tree: TriangleTree) -> Floats:

@@ -67,7 +67,7 @@ class SeatSampler:
         return np.reshape(found, (-1, 3, 4))
 
     def _in_pockets(self, body: int, hold: Hold, seat: Seat, host_pose: Floats) -> Floats:
-        """With its whole outline between the face's ribs and holes. The tightest fits come first, and so win ties."""
+        """With its whole outline between the face's ribs. The tightest fits come first, and so win ties."""
         assert hold.feet is not None
         proxy, face, random = self._proxy, seat.face, self._random
         if len(face.pockets) < 2:

@@ -47,7 +47,7 @@ class SpectralSampler:
         self._kinds = np.unique(kinds, axis=0, return_inverse=True)[1].ravel()
         firsts, shapes = np.unique(proxy.scene.bodies["shape"], return_index=True, return_inverse=True)[1:]
         clouds = np.array([_cloud(proxy, body) for body in firsts], dtype=np.float32)
-        room = np.where(np.isinf(proxy.limits), size, proxy.limits)
+        room = np.where(np.isinf(proxy.max_size), size, proxy.max_size)
         self._obstacle_cell = max(cell / 2, float(room.prod() / SPECTRAL.most_cells) ** (1 / 3))
         obstacles = taken_cells(proxy, proxy.empty_arrangement(), room, self._obstacle_cell).astype(
             np.float32

@@ -4,14 +4,16 @@ import numpy as np
 
 from snugpack.arrays import Floats
 from snugpack.proxy.scene import Arrangement
-from snugpack.search.release import release
+from snugpack.search.decompress import decompressed
 from snugpack.search.strategies.strategy import Strategy
 from snugpack.search.tuning import GOALS
 
 
 class PursueGoals(Strategy):
     def wants_turn(self, best: Arrangement) -> bool:
-        return self.proxy.has_goals and self.random.random() < GOALS.attempt_share
+        return (
+            self.proxy.has_goals and super().wants_turn(best) and self.random.random() < GOALS.attempt_share
+        )
 
     def step(self, best: Arrangement) -> Arrangement | None:
         found = self.move(best, self.pulls(best), self.proxy.score(best))
@@ -33,5 +35,5 @@ class PursueGoals(Strategy):
             bodies = np.unique(random.choice(len(odds), 2, p=odds / odds.sum()))
             separator.insert(trial, random.permutation(bodies), 10 ** random.uniform(0.5, 2.5))
             trial = separator.separate(trial, GOALS.patience).arrangement.copy()
-        separator.relax(trial, GOALS.pulling_steps, GOALS.pulling_firmness)
-        return release(separator, trial, score_to_beat)
+        separator.compress(trial, GOALS.pulling_steps, GOALS.pulling_firmness)
+        return decompressed(separator, trial, score_to_beat)

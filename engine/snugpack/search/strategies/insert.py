@@ -70,7 +70,7 @@ class Insert(Strategy):
         """Each open side makes room for the longest of them, and the top for five times their volume."""
         proxy = self.proxy
         longest = 2 * max(proxy.radii[[body, *proxy.carried_by(body)]].sum() for body in entering)
-        size = np.where(np.isinf(proxy.limits), size + longest, proxy.limits)
+        size = np.where(np.isinf(proxy.max_size), size + longest, proxy.max_size)
         size[2] += 5 * proxy.volumes[entering].sum() / size[:2].prod() * math.isinf(proxy.capacity)
         return size
 

@@ -9,8 +9,8 @@ from snugpack.search.construct.blocks import Kind
 from snugpack.search.construct.clusters import ClusterGrower
 from snugpack.search.construct.compound_boxes import compounded
 from snugpack.search.construct.load_search import LoadSearch
+from snugpack.search.construct.loading_problem import LoadingProblem
 from snugpack.search.construct.mates import mates_of
-from snugpack.search.construct.shipment import Shipment
 from snugpack.search.strategies.constructor import Constructor
 from snugpack.search.strategies.strategy import SearchState
 from snugpack.search.tuning import MATES, PATTERNS
@@ -49,7 +49,7 @@ class _Joining(Constructor):
                 yield None
                 continue
             hints = list(max(kinds, key=lambda kind: kind.crate_volume).crate.sizes)
-            loading = LoadSearch(Shipment(self.stock.with_kinds(kinds)), self.random, hints)
+            loading = LoadSearch(LoadingProblem(self.stock.with_kinds(kinds)), self.random, hints)
             for _ in range(MATES.loading_steps):
                 yield loading.step()
         self.is_barred = True

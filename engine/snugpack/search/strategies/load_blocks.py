@@ -1,10 +1,10 @@
-"""Loading the parts' boxes like cargo, which wins where the parts nearly fill them."""
+"""Loading the parts' boxes like arrays, which wins where the parts nearly fill them."""
 
 import numpy as np
 
 from snugpack.proxy.scene import Arrangement
 from snugpack.search.construct.load_search import LoadSearch
-from snugpack.search.construct.shipment import Shipment
+from snugpack.search.construct.loading_problem import LoadingProblem
 from snugpack.search.strategies.constructor import Constructor
 from snugpack.search.strategies.strategy import SearchState
 from snugpack.search.tuning import BLOCKS
@@ -22,8 +22,8 @@ class LoadBlocks(Constructor):
         self.is_barred |= fullness < BLOCKS.least_fullness
 
     def can_beat(self, best: Arrangement) -> bool:
-        return self._search is None or self._search.shipment.may_beat(best)
+        return self._search is None or self._search.problem.may_beat(best)
 
     def build(self, best: Arrangement) -> Arrangement | None:
-        self._search = self._search or LoadSearch(Shipment(self.stock), self.random)
+        self._search = self._search or LoadSearch(LoadingProblem(self.stock), self.random)
         return self._search.step()

@@ -5,7 +5,7 @@ import numpy as np
 from snugpack.arrays import Floats
 from snugpack.proxy.scene import Arrangement
 from snugpack.search.construct.shape_placement import Recipe, place_by_shape
-from snugpack.search.release import tightened
+from snugpack.search.decompress import tightened
 from snugpack.search.strategies.constructor import Constructor
 from snugpack.search.strategies.strategy import SearchState
 from snugpack.search.tuning import SHAPES
@@ -30,7 +30,7 @@ class PlaceShapes(Constructor):
         ].sum() < len(state.placeable)
 
     def can_beat(self, best: Arrangement) -> bool:
-        has_room = self._is_complete(best) or np.isfinite(self.proxy.limits).all()
+        has_room = self._is_complete(best) or np.isfinite(self.proxy.max_size).all()
         return bool(has_room) and self._fruitless < SHAPES.patience
 
     def step(self, best: Arrangement) -> Arrangement | None:
@@ -91,7 +91,7 @@ class PlaceShapes(Constructor):
 
     def _size(self, best: Arrangement) -> Floats:
         if not self._is_complete(best):
-            return self.proxy.limits
+            return self.proxy.max_size
         if not self.proxy.is_smallest_box:
             return best.size
         volume = best.size.prod()

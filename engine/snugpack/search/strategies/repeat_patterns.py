@@ -4,8 +4,8 @@ import numpy as np
 
 from snugpack.proxy.scene import Arrangement
 from snugpack.search.construct.load_search import LoadSearch
+from snugpack.search.construct.loading_problem import LoadingProblem
 from snugpack.search.construct.pattern_search import PatternSearch
-from snugpack.search.construct.shipment import Shipment
 from snugpack.search.strategies.constructor import Constructor
 from snugpack.search.strategies.strategy import SearchState
 from snugpack.search.tuning import PATTERNS
@@ -43,7 +43,7 @@ class RepeatPatterns(Constructor):
             return None
         if self._has_news:
             self._loading, self._has_news = self._new_loading(), False
-        is_hopeful = self._loading is not None and self._loading.shipment.may_beat(best)
+        is_hopeful = self._loading is not None and self._loading.problem.may_beat(best)
         return self._loading.step() if self._loading and is_hopeful else None
 
     def _next_search(self) -> PatternSearch:
@@ -62,4 +62,4 @@ class RepeatPatterns(Constructor):
             block for search in searches for block in search.blocks(PATTERNS.most_blocks // len(searches))
         ]
         hints = [pattern.size for pattern in searches[0].best]
-        return LoadSearch(Shipment(self.stock, blocks), self.random, hints)
+        return LoadSearch(LoadingProblem(self.stock, blocks), self.random, hints)

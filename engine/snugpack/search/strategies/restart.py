@@ -1,13 +1,14 @@
 """Choosing which arrangement to shrink.
 
 Shrinking gains most within seconds, and where it ends is largely luck. So when it stalls, it begins
-again: from the loose pile, or from the best arrangement stirred up. The last of the time goes to the best.
+again: from the loose pile, or from the best arrangement after a random walk. The last of the time goes to
+the best.
 """
 
 import math
 
 from snugpack.proxy.scene import Arrangement
-from snugpack.search.release import release
+from snugpack.search.decompress import decompressed
 from snugpack.search.strategies.shrink import Shrink
 from snugpack.search.strategies.strategy import SearchState, Strategy
 from snugpack.search.tuning import RESTART, SHRINK
@@ -53,13 +54,11 @@ class Restart(Strategy):
         if self._loose is not None and self.budget.progress < RESTART.end_of_fresh_starts:
             self._begin(self._loose, SHRINK.first_stride)
             return
-        pressed = separator.ease(proxy.stretched(best, math.exp(-RESTART.stirring_squeeze)))
-        rounds = int(
-            separator.random.integers(RESTART.most_stirring_rounds // 2, RESTART.most_stirring_rounds)
-        )
-        stirred = separator.stir(pressed, rounds, reshape=proxy.is_smallest_box)[0]
+        pressed = separator.descend(proxy.stretched(best, math.exp(-RESTART.walk_squeeze)))
+        rounds = int(separator.random.integers(RESTART.most_walk_rounds // 2, RESTART.most_walk_rounds))
+        walked = separator.random_walk(pressed, rounds, reshape=proxy.is_smallest_box)[0]
         for _ in range(3):
-            stirred = separator.shake(stirred, reshape=proxy.is_smallest_box)
+            walked = separator.hop(walked, reshape=proxy.is_smallest_box)
         self._begin(
-            release(separator, stirred.arrangement, proxy.score(best) + RESTART.worst_stirred) or best, 0.0
+            decompressed(separator, walked.arrangement, proxy.score(best) + RESTART.worst_walk) or best, 0.0
         )

@@ -105,10 +105,10 @@ class LayRoutes(PursueGoals):
             )
             separator.chain_slacks[:] = slack * (random.random(count) > ROUTES.rigid_share)
             trial = routed.arrangement.copy()
-            separator.relax(trial, *ROUTES.pulling)
+            separator.compress(trial, *ROUTES.pulling)
             separator.chain_slacks[:] /= 4
             for steps, firmness in ROUTES.easing:
-                separator.relax(trial, steps, firmness)
+                separator.compress(trial, steps, firmness)
             trial = proxy.stretched(trial, 1.0)
             found = with_routes(separator, trial, proxy.chains.routes(trial))
             gain = routed.rank[-1] - found.rank[-1] if found is not None and found.rank < routed.rank else 0.0

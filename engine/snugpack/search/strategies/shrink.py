@@ -1,7 +1,7 @@
 """Making one arrangement's container smaller and smaller.
 
 While the pile is loose, the container shrinks in strides and the overlap is removed each time. After
-that, the parts are shaken in a container that is a little too small, and released whenever they overlap less.
+that, the pile hops in a container that is a little too small, and is decompressed whenever it overlaps less.
 """
 
 import math
@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from snugpack.proxy.scene import Arrangement
-from snugpack.search.release import release, tightened
+from snugpack.search.decompress import decompressed, tightened
 from snugpack.search.separator import Outcome
 from snugpack.search.strategies.strategy import SearchState, Strategy
 from snugpack.search.tuning import SHRINK
@@ -39,7 +39,7 @@ class Stride(Strategy):
             self.own, gain = self._better(own, tightened(self.separator, outcome.arrangement))
         else:
             self.own, gain = self._better(
-                own, release(self.separator, outcome.arrangement, self.proxy.score(own))
+                own, decompressed(self.separator, outcome.arrangement, self.proxy.score(own))
             )
         gain /= self._scale
         longest = SHRINK.first_stride * (2 if gain > 1.3 * self._stride else 1)
@@ -56,14 +56,14 @@ class Stride(Strategy):
 
 
 class Shrink(Stride):
-    """Strides while they pay, and then shakes."""
+    """Strides while they pay, and then hops."""
 
     def __init__(self, state: SearchState, stride: float = SHRINK.first_stride) -> None:
         super().__init__(state, stride)
         self._pressed: Outcome | None = None
         self._reshape = False
-        self._released_energy = math.inf
-        self._idle_shakes = 0
+        self._decompressed_energy = math.inf
+        self._idle_hops = 0
 
     def reset(self) -> None:
         super().reset()
@@ -73,22 +73,22 @@ class Shrink(Stride):
         if self._stride >= SHRINK.shortest_stride:
             return super().step(best)
         own = self.own or best
-        found = self._shake(own)
+        found = self._hop(own)
         self.own, gain = self._better(own, found)
         was_locked = (
             found is not None and found is not self.own and self.proxy.score(found) < self.proxy.score(own)
         )
-        if was_locked or gain > SHRINK.worth_pressing_anew or self._idle_shakes >= SHRINK.most_idle_shakes:
+        if was_locked or gain > SHRINK.worth_pressing_anew or self._idle_hops >= SHRINK.most_idle_hops:
             self._pressed = None
         return self.own
 
-    def _shake(self, own: Arrangement) -> Arrangement | None:
-        self._pressed = self.separator.shake(self._pressed or self._press_anew(own), reshape=self._reshape)
-        self._idle_shakes += 1
-        if self._pressed.overlaps.energy > SHRINK.worth_releasing * self._released_energy:
+    def _hop(self, own: Arrangement) -> Arrangement | None:
+        self._pressed = self.separator.hop(self._pressed or self._press_anew(own), reshape=self._reshape)
+        self._idle_hops += 1
+        if self._pressed.overlaps.energy > SHRINK.worth_decompressing * self._decompressed_energy:
             return None
-        self._released_energy, self._idle_shakes = self._pressed.overlaps.energy, 0
-        return release(self.separator, self._pressed.arrangement, self.proxy.score(own))
+        self._decompressed_energy, self._idle_hops = self._pressed.overlaps.energy, 0
+        return decompressed(self.separator, self._pressed.arrangement, self.proxy.score(own))
 
     def _press_anew(self, own: Arrangement) -> Outcome:
         """How hard, and for a smallest box from which side, is left to chance: each has its dead ends."""
@@ -99,5 +99,5 @@ class Shrink(Stride):
         from_one_side = proxy.is_smallest_box and random.random() < 0.5
         sides = np.eye(3)[random.integers(3)] if from_one_side else None
         self._reshape = proxy.is_smallest_box and not from_one_side
-        self._released_energy, self._idle_shakes = math.inf, 0
-        return self.separator.ease(proxy.stretched(own, math.exp(-squeeze), sides), reshape=self._reshape)
+        self._decompressed_energy, self._idle_hops = math.inf, 0
+        return self.separator.descend(proxy.stretched(own, math.exp(-squeeze), sides), reshape=self._reshape)

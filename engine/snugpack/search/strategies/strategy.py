@@ -34,7 +34,7 @@ class Strategy:
         )
 
     def wants_turn(self, best: Arrangement) -> bool:
-        return True
+        return bool((best.present & self.proxy.movable).any())
 
     def step(self, best: Arrangement) -> Arrangement | None:
         """A short piece of work. An arrangement that it gives has no overlap, and is kept if better."""

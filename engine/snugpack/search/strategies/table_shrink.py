@@ -6,7 +6,7 @@ from snugpack.overlap.tables.attempt import Attempt, room_for_parts
 from snugpack.overlap.tables.pile import DepthTables
 from snugpack.overlap.tuning import ROUNDS
 from snugpack.proxy.scene import Arrangement
-from snugpack.search.release import release
+from snugpack.search.decompress import decompressed
 from snugpack.search.separator import Separator
 from snugpack.search.tuning import TABLES
 
@@ -78,10 +78,10 @@ class TableShrink:
     def _confirm(self, attempt: Attempt, best: Arrangement) -> Arrangement | None:
         """If the spheres find overlap that the tables have missed, those pairs keep further apart."""
         self._attempt, clear = None, attempt.best
-        found = release(self._separator, clear, self._proxy.score(best))
+        found = decompressed(self._separator, clear, self._proxy.score(best))
         self._refusals += 1
         if found is None and self._refusals < TABLES.most_refusals:
-            overlaps, margins = self._separator.ease(clear).overlaps, attempt.pile.margins
+            overlaps, margins = self._separator.descend(clear).overlaps, attempt.pile.margins
             first, second = np.searchsorted(attempt.bodies, overlaps.pairs).T
             if len(first):
                 margins[first, second] += ROUNDS.table_error * np.sqrt(

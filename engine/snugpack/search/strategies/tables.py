@@ -18,7 +18,7 @@ class Tables(Strategy):
         self._notable_score, self._idle_since = math.inf, 0.0
 
     def wants_turn(self, best: Arrangement) -> bool:
-        return self.state.depth_tables is not None and bool((best.present & self.proxy.movable).any())
+        return self.state.depth_tables is not None and super().wants_turn(best)
 
     def reset(self) -> None:
         self._on_tables = self._on_spheres = None

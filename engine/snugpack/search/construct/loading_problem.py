@@ -11,12 +11,12 @@ from snugpack.proxy.scene import Arrangement
 from snugpack.proxy.ties import carried_along
 from snugpack.search.construct.beam import Loaded
 from snugpack.search.construct.blocks import Block, Kind, Stock, grid_blocks
-from snugpack.search.construct.loader import Cargo
+from snugpack.search.construct.loader import LoadingArrays
 from snugpack.search.construct.spaces import free_spaces
 from snugpack.search.tuning import BLOCKS
 
 
-class Shipment:
+class LoadingProblem:
     """`patterns` are blocks beside those of plain crates."""
 
     def __init__(self, stock: Stock, patterns: Sequence[Block] = ()) -> None:
@@ -44,12 +44,12 @@ class Shipment:
         self._fullest = float((volumes / least).max())
         self.tallest = float(sizes[:, 2].max(initial=0.0)) + stock.margins[2]
         smallest = sizes.min(initial=np.inf) - ROUNDING
-        footprint = np.minimum(proxy.limits[:2], 1e6)
+        footprint = np.minimum(proxy.max_size[:2], 1e6)
         spaces = free_spaces(stock, footprint, smallest).reshape(-1, 6)
         self._is_upright = bool((spaces[:, 2::3] == spaces[:1, 2::3]).all())  # no obstacle is under a space
         longest = np.minimum(stock.room, 4 * max(self.least_volume ** (1 / 3), sizes.max(initial=0.0))).max()
         step = float(min(longest, 1e6)) / BLOCKS.length_steps
-        self._cargo = Cargo(
+        self._arrays = LoadingArrays(
             sizes[order],
             of_kind,
             counts,
@@ -72,16 +72,16 @@ class Shipment:
         placed = proxy.volumes @ (best.present & proxy.movable)[: proxy.part_count]
         return bool(self._fullest * self.stock.room.prod() > placed or proxy.priority_levels.any())
 
-    def cargo(self, size: Floats) -> Cargo:
+    def arrays(self, size: Floats) -> LoadingArrays:
         """For a container of this size."""
-        cargo, spaces = self._cargo, self._cargo.spaces.copy()
+        arrays, spaces = self._arrays, self._arrays.spaces.copy()
         np.minimum(spaces[:, 3:], size - self.stock.far, out=spaces[:, 3:])
         walls = np.concatenate([self.stock.near, size - self.stock.far])
         if self.stock.is_one_layer:  # each block takes the whole height
-            sizes, height = cargo.sizes.copy(), walls[5] - walls[2]
+            sizes, height = arrays.sizes.copy(), walls[5] - walls[2]
             sizes[:, 2] = np.maximum(sizes[:, 2], height)
-            cargo = cargo._replace(sizes=sizes)
-        return cargo._replace(spaces=spaces, walls=walls)
+            arrays = arrays._replace(sizes=sizes)
+        return arrays._replace(spaces=spaces, walls=walls)
 
     def arrangement(self, loaded: Loaded) -> Arrangement:
         arrangement, used = self.stock.base(), [0] * len(self.kinds)

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 import torch
 from scipy.spatial.transform import Rotation
-from snugpack.proxy.max_size import slacks_of
 from torch.utils._pytree import tree_map_only
 
 from snugpack import Box, Connection, Item, Job, Reserved, Spacing
@@ -14,6 +13,7 @@ from snugpack.overlap.backend import Effort
 from snugpack.overlap.cpu.backend import CpuBackend
 from snugpack.overlap.gpu import descent
 from snugpack.overlap.gpu.backend import TorchBackend
+from snugpack.proxy.limits import slacks_of
 from snugpack.proxy.scene import EXACT, FINE, JOINT_TURN, LIMIT_STIFFNESS, Forces
 from snugpack.proxy.ties import pair_gaps
 from snugpack.search.sample.seats import SeatSampler

@@ -12,7 +12,7 @@ from snugpack.exact.tuning import EXACT_STAGE
 from snugpack.exact.wall_contacts import wall_contacts
 from snugpack.exact.ways_out import with_one_way_out
 from snugpack.geometry.triangle_tree import tree_of
-from snugpack.proxy.max_size import slacks_of
+from snugpack.proxy.limits import slacks_of
 from snugpack.proxy.proxy import Proxy
 from snugpack.proxy.scene import CONTACT, EXACT, Arrangement
 from snugpack.proxy.ties import facings, pair_gaps

@@ -14,7 +14,7 @@ from snugpack.model.job import Job
 from snugpack.model.layout import CONTAINER, Layout, Placement
 from snugpack.proxy.bodies import Bodies
 from snugpack.proxy.chains import Chains
-from snugpack.proxy.max_size import LimitTables
+from snugpack.proxy.limits import LimitTables
 from snugpack.proxy.prepared import PreparedPart
 from snugpack.proxy.scene import (
     ANY_TURN,

@@ -131,7 +131,7 @@ def test_the_measurement_weighs_better_places_against_the_time_that_they_take(mo
     class CountedClock:
         stopped, seconds, wait_while_paused = False, 0.0, staticmethod(lambda: None)
 
-    def ease(separator, arrangement, original=assistant.Separator.ease):
+    def descend(separator, arrangement, original=assistant.Separator.descend):
         clock.seconds += 1
         return original(separator, arrangement)
 
@@ -140,7 +140,7 @@ def test_the_measurement_weighs_better_places_against_the_time_that_they_take(mo
         return {}
 
     clock = CountedClock()
-    monkeypatch.setattr(assistant.Separator, "ease", ease)
+    monkeypatch.setattr(assistant.Separator, "descend", descend)
     trial = assistant.Assistant(setup, start.incumbent, clock, Settings(time=1e3))
     assert trial._gain_of(useless) == pytest.approx(0.1, rel=0.6)
 

@@ -7,7 +7,6 @@ import pickle
 import threading
 import time
 import uuid
-from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -34,27 +33,27 @@ _SILENCE = 120  # after which a task takes its run for gone
 class _Queues:
     """A channel through the scheduler, since this computer may not reach the workers. No bytes end it."""
 
-    def __init__(self, incoming: Any, outgoing: Any, gives_up: Callable[[float, bool], bool]) -> None:
-        """`gives_up` hears the seconds of silence, and whether any message has come yet."""
-        self._has_heard = False
-        self._incoming, self._outgoing, self._gives_up = incoming, outgoing, gives_up
+    def __init__(
+        self, incoming: Any, outgoing: Any, timeouts: tuple[float | None, float | None] = (None, None)
+    ) -> None:
+        """`timeouts` are for the first message, and for each later one."""
+        self._incoming, self._outgoing = incoming, outgoing
+        self._timeout, self._later_timeout = timeouts
 
     def send(self, message: bytes) -> None:
         self._outgoing.put(message)
 
     def receive(self) -> bytes:
-        began = time.monotonic()
-        while not self._gives_up(time.monotonic() - began, self._has_heard):
-            with suppress(TimeoutError):
-                if message := self._incoming.get(timeout=1):
-                    self._has_heard = True
-                    return bytes(message)
-                break
+        with suppress(TimeoutError):
+            if message := self._incoming.get(timeout=self._timeout):
+                self._timeout = self._later_timeout
+                return bytes(message)
         raise EOFError
 
-
-def _has_gone(seconds: float, has_heard: bool) -> bool:
-    return seconds > (_SILENCE if has_heard else _PATIENCE)
+    def close(self) -> None:
+        """Both ends hear of it."""
+        for queue in (self._outgoing, self._incoming):
+            queue.put(b"")
 
 
 def _search_task(pickled_setup: bytes, version: str, lobby: str) -> None:
@@ -69,7 +68,7 @@ def _search_task(pickled_setup: bytes, version: str, lobby: str) -> None:
 
     # Dask begins a lost task again elsewhere, so each beginning has queues of its own.
     name, queue = uuid.uuid4().hex, partial(Queue, client=get_client())
-    channel = _Queues(queue(f"{name} there"), queue(f"{name} back"), _has_gone)
+    channel = _Queues(queue(f"{name} there"), queue(f"{name} back"), (_PATIENCE, _SILENCE))
     queue(lobby).put([name, get_worker().address])
     serve(channel, load_setup)
 
@@ -85,6 +84,7 @@ class Cluster(RemoteSearches):
         self._workers: dict[Peer, str] = {}  # their addresses
         self._talking: set[Peer] = set()
         self._tasks: list[Any] = []
+        self._channels: list[_Queues] = []
 
     def search(self, setup: Setup, start: SearchStart) -> None:
         """Returns when the allowance is used, the user stops, or the cluster fails."""
@@ -100,8 +100,8 @@ class Cluster(RemoteSearches):
         with suppress(Exception):  # it may be gone already
             if self._client.status == "running":
                 self._client.cancel(self._tasks)  # or one that waits for a thread would now begin
-                for peer in self._peers:
-                    peer.channel.send(b"")
+                for channel in self._channels:
+                    channel.close()
         with suppress(Exception):
             self._client.close(_PARTING_PATIENCE)
 
@@ -147,6 +147,7 @@ class Cluster(RemoteSearches):
         threads = self._client.nthreads(callback_timeout=_PATIENCE)
         for peer in [each for each in self._talking.copy() if self._workers[each] not in threads]:
             peer.has_failed = True
+            self._talking.discard(peer)
             incumbent.notify("The cluster lost a worker. The run goes on with the others.")
         if not threads:
             incumbent.notify(
@@ -159,10 +160,8 @@ class Cluster(RemoteSearches):
 
         incoming, outgoing = (Queue(f"{name} {way}", self._client) for way in ("back", "there"))
         number = _FIRST_NUMBER + len(self._peers)
-        peer: Peer = Peer(
-            range(number, number + 1),
-            _Queues(incoming, outgoing, lambda *_: peer.has_failed or self._closed.is_set()),
-        )
+        self._channels.append(_Queues(incoming, outgoing))
+        peer = Peer(range(number, number + 1), self._channels[-1])
         self._peers.append(peer)
         self._workers[peer] = worker
         self._talking.add(peer)

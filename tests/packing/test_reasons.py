@@ -1,5 +1,6 @@
 """What a run says of the parts that it leaves out, and of its own end."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -31,7 +32,7 @@ from snugpack import (
 )
 from snugpack.model.overflow import split_faults
 from tests.rules.test_build_rules import underside
-from tests.shapes import brick, mesh_of, pose
+from tests.shapes import brick, elbow, mesh_of, pose
 
 SETTINGS = Settings(iterations=400, threads=1, device="cpu", spheres=100)
 CUBE, PLATE = brick(10, 10, 10, "cube"), brick(40, 30, 20, "plate")
@@ -174,3 +175,20 @@ def test_a_split_tie_is_never_dropped_in_silence():
     assert split_faults(job, layout) == ["c 1 is to stay near b 1, and so cannot go into a further container"]
     with pytest.raises(InputError, match="c 1 is to stay near b 1"):
         remainder(job, layout)
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "ending"),
+    [
+        ((0, 0, 1.0), (0, 0, 0.9), Ending.STILL_GAINING),
+        ((0, 0, 1.0), (0, 0, 0.99), Ending.OUT_OF_TIME),
+        ((2, 0, 1.0), (1, 0, 1.5), Ending.STILL_GAINING),
+        ((1, 0, 1.0), (1, 0, 0.5), Ending.OUT_OF_TIME),
+    ],
+)
+def test_a_run_is_still_gaining_if_its_last_quarter_brought_much(before, after, ending):
+    run = Run(Job([Item(elbow(), 2)]), replace(SETTINGS, iterations=10))
+    list(run)
+    setup, start = run._prepared
+    run._clock.stopped, start.incumbent.history = False, [(0.0, before), (math.inf, after)]
+    assert run._ending(setup, start) is ending

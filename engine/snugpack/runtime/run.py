@@ -179,12 +179,10 @@ class Run:
         if max((each.budget.progress for each in self._separators.values()), default=0.0) < _EARLY:
             return Ending.NOT_FOUND
         earlier = [rank for seconds, rank in start.incumbent.history if seconds < _LATE * self._clock.seconds]
-        *rest, score = start.incumbent.history[-1][1]
-        return (
-            Ending.STILL_GAINING
-            if earlier and (*rest, score + _FAST_GAIN) < earlier[-1]
-            else Ending.OUT_OF_TIME
-        )
+        *missing, score = start.incumbent.history[-1][1]
+        # While parts are missing, a lower pile is no news.
+        latest = (*missing, math.inf if any(missing) else score + _FAST_GAIN)
+        return Ending.STILL_GAINING if earlier and latest < earlier[-1] else Ending.OUT_OF_TIME
 
     def _budget_for_tidying(self) -> Budget:
         if self._settings.iterations and not self._clock.stopped:

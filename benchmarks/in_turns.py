@@ -23,7 +23,7 @@ JOBS: dict[str, tuple[Callable[[], Job], float, int, Any]] = {
     "control-box": (
         lambda: load_project(jobs.JOBS / "rules/control-box.snugpack").job,
         5,
-        4,
+        8,
         "spgd",
     ),
     "cups": (lambda: jobs.cups(40), 2, 1, "spgd"),

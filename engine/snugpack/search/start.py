@@ -120,7 +120,7 @@ def _submit_a_load(problem: LoadingProblem, incumbent: Incumbent, clock: Timer) 
     loading = LoadSearch(problem, np.random.default_rng(0))
     for _ in range(FIRST_LAYOUT.most_loads if np.isinf(problem.proxy.capacity) else 1):
         if not clock.stopped and (found := loading.step(work=1)) is not None:
-            return bool(incumbent.submit(found))
+            return bool(incumbent.submit(loading.step(FIRST_LAYOUT.further_placements) or found))
     return True
 
 

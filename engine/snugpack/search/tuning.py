@@ -175,6 +175,7 @@ class FirstLayout(NamedTuple):
     air: float = 1e-3  # share of a part's radius, round each part if a tight load is refused
     most_wall_boxes: int = 600  # that cover an enclosure's surface
     most_loads: int = 60  # greedy ones in ever more room, until one holds every part, if a side is open
+    further_placements: int = 2_000  # to better that load: the next constructor sizes its grid by it
     share_for_tied_parts: float = 0.15  # of the allowance, at most, before loose parts go in round them
     fewest_rounds: int = 20  # for that, in a run that counts rounds
 

@@ -178,15 +178,11 @@ class Diagnosis:
         """A fault's amount is often just what is missing, so that is tried first."""
         low, high = 0.0, relaxation.most
         guess = max((fault.amount for case in cases for fault in case.faults), default=0.0)
-        while (
-            low
-            < (
-                amount := _rounded_up(
-                    guess if low < guess < high else max(high / 4, (low + high) / 2 * bool(low))
-                )
-            )
-            < high
-        ):
+        while True:
+            halfway = max(high / 4, (low + high) / 2) if low else high / 4
+            amount = _rounded_up(guess if low < guess < high else halfway)
+            if not low < amount < high:
+                return
             is_guess = guess > 0
             if self._lets_in(cases, *relaxation.at(amount)):
                 high, guess = amount, 0.9 * amount * is_guess

@@ -12,7 +12,14 @@ from snugpack.runtime.run import Run
 from snugpack.search.incumbent import result_of
 
 
-class FillingRun(Run):
+class _ContainerRun(Run):
+    """It expects parts to be left over, and so looks for reasons only if none went in."""
+
+    def _wants_reasons(self, layout: Layout) -> bool:
+        return _has_only_fixed(self._job, layout)
+
+
+class FillingRun(_ContainerRun):
     """Counts the copies of one item that fit. Each result has the `job` with that quantity."""
 
     def __init__(
@@ -36,17 +43,9 @@ class FillingRun(Run):
             self._counted = full, without_surplus(self._job, self._index, self._priority, full)
         return self._counted[1]
 
-    def _wants_reasons(self, layout: Layout) -> bool:
-        return _has_only_fixed(self._job, layout)
-
     def _snapshot(self, phase: Phase) -> Snapshot:
         snapshot = super()._snapshot(phase)
         return replace(snapshot, current=best.layout, job=best.job) if (best := snapshot.best) else snapshot
-
-
-class _ContainerRun(Run):
-    def _wants_reasons(self, layout: Layout) -> bool:
-        return _has_only_fixed(self._job, layout)  # or else the rest gets another container
 
 
 class OverflowRun:

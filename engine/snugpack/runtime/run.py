@@ -45,10 +45,8 @@ _SNAPSHOT_INTERVAL = 0.1  # seconds
 _STOP_GRACE = 0.4  # seconds; a search that is deep in a long step ends on its own after the run has
 _STALE_SECONDS = 1.5
 _EARLY = 0.6  # of the allowance; searches that end before this have given up
-_LATE, _FAST_GAIN = (
-    0.75,
-    0.02,
-)  # a run is still gaining if, after this share of it, a part or this much score came
+# A run is still gaining if, after this share of it, a part or this much score came.
+_LATE, _FAST_GAIN = 0.75, 0.02
 _EXPLAINING = "Looking for what would let the other parts in"
 _LIVE_LAYOUT_SHARE = 0.05  # of the time, at most: making one holds Python's lock, long for a large pile
 _COMPILING = "Compiling the packing kernels for this computer. This happens once and takes about a minute."

@@ -46,9 +46,7 @@ class Incumbent:
         self._taken: dict[str, Ranked | None] = {}
         self.seconds_to_check = self.seconds_to_prove = 0.0  # the last time
         self.searches = 0
-        self.blockages: tuple[
-            Fault, ...
-        ] = ()  # why routes were missing from the last arrangement that lacked some
+        self.blockages: tuple[Fault, ...] = ()  # of the last arrangement that lacked some routes
         self.deadline = math.inf  # on the clock; routing that is not done by then is given up
         self.history: list[tuple[float, tuple[float, ...]]] = []  # when each result came, and its rank
         self._given: tuple[float, ...] | None = None  # the rank of a valid layout that the user brought

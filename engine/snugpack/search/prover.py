@@ -60,9 +60,8 @@ class Prover:
         if verdict is None:
             return Failure(stage.culprits, stage.crossing_bodies)
         at_fault = [name for fault in verdict.faults for name in fault.names]
-        unrouted = tuple(
-            fault for fault in verdict.faults if not fault.routes
-        )  # those have their own strategy
+        # A route's faults have their own strategy.
+        unrouted = tuple(fault for fault in verdict.faults if not fault.routes)
         return Failure(
             np.flatnonzero(np.isin(self._proxy.names, at_fault)), least_wanted(self._proxy, unrouted)
         )

@@ -160,10 +160,8 @@ class Search:
         to_beat = math.inf if has_more else proven.rank[-1] - PROOF.worth_repairing
         fewest, tries = math.inf, 0
         while len(failure.to_move) and proxy.score(arrangement) < to_beat:
-            fewest, tries = (
-                min(fewest, len(failure.to_move)),
-                0 if len(failure.to_move) < fewest else tries + 1,
-            )
+            tries = 0 if len(failure.to_move) < fewest else tries + 1
+            fewest = min(fewest, len(failure.to_move))
             if tries >= PROOF.repair_tries:
                 break
             moved = arrangement.copy()
